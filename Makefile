@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+QIM := $(BIN)/qim
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/.has-all
+	$(QIM) check circuits/*.yaml
+	$(QIM) draw circuits/qft.yaml
+	$(QIM) draw circuits/teleport.yaml
+	$(QIM) simulate circuits/repeat_until_success.yaml --shots 100000
+	$(QIM) qaoa --graph circuits/petersen.yaml -p 2
+	$(QIM) vqe --hamiltonian circuits/h2.yaml
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# ONLY=startup runs one file of tests/benchmarks.
+bench: $(VENV)/.has-test
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+clean:
+	rm -rf $(VENV) .mypy_cache .ruff_cache .pytest_cache
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# One marker for each extra of pyproject.toml that is installed.
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@

@@ -1,0 +1,1 @@
+"""The commands: parse flags, call, render. The only package that prints or exits."""

@@ -1,0 +1,1 @@
+"""Plain immutable values that every other package shares. No input or output."""

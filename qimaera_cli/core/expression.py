@@ -1,0 +1,149 @@
+"""Expressions: as a file writes them, and as they remain when a value is only known at run time."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from .angle import Angle
+from .diagnostic import Offsets
+
+NOWHERE: Offsets = (0, 0)
+KINDS = ("bit", "int", "real")  # each may stand where a later one is expected
+
+
+class Type(NamedTuple):
+    """A bit, an integer or a real; with a size, a list of them."""
+
+    kind: str
+    size: int | None = None
+
+    def __str__(self) -> str:
+        return self.kind if self.size is None else f"{self.kind}s({self.size})"
+
+    def fits(self, wanted: "Type") -> bool:
+        known = self.kind in KINDS and wanted.kind in KINDS
+        return self == wanted or (
+            known and self.size == wanted.size and KINDS.index(self.kind) <= KINDS.index(wanted.kind)
+        )
+
+
+BIT, INT, REAL = Type("bit"), Type("int"), Type("real")
+
+
+class Const(NamedTuple):
+    value: Any
+    at: Offsets = NOWHERE  # counted from the start of the step or field that holds the expression
+    text: str = ""  # as typed: `011` is eleven, or three bits where bits are expected
+
+
+class Name(NamedTuple):
+    name: str
+    at: Offsets = NOWHERE
+
+
+class Op(NamedTuple):
+    """An operator of `arithmetic.OPERATORS`, or `and`, `or`, `if`."""
+
+    op: str
+    args: tuple["Expr", ...]
+    at: Offsets = NOWHERE
+
+
+class Call(NamedTuple):
+    """`name(args)`: a function where a number is expected, an operation elsewhere."""
+
+    name: str
+    args: tuple["Expr", ...]
+    keywords: tuple[tuple[str, "Expr"], ...] = ()
+    at: Offsets = NOWHERE
+
+
+class Var(NamedTuple):
+    """A run-time variable of the procedure numbered `owner`."""
+
+    name: str
+    type: Type
+    owner: int
+    at: Offsets = NOWHERE
+
+
+Expr: TypeAlias = Const | Name | Op | Call | Var
+
+
+def children(expr: Expr) -> tuple[Expr, ...]:
+    match expr:
+        case Op():
+            return expr.args
+        case Call():
+            return (*expr.args, *(value for _, value in expr.keywords))
+        case Const(Angle() as angle):
+            return unknowns(angle)
+    return ()
+
+
+def unknowns(angle: Angle) -> tuple[Expr, ...]:
+    """The run-time expressions that an angle depends on."""
+    return tuple(symbol for symbol, _ in angle.terms if isinstance(symbol, Op | Var))
+
+
+def walk(expr: Expr) -> Iterator[Expr]:
+    pending = [expr]
+    while pending:
+        yield (expr := pending.pop())
+        pending.extend(reversed(children(expr)))
+
+
+def root_name(expr: Expr) -> str | None:
+    """`q`, for `q`, `q[i]` and `q[a:b]`."""
+    if isinstance(expr, Op) and expr.op in ("index", "slice"):
+        expr = expr.args[0]
+    return expr.name if isinstance(expr, Name) else None
+
+
+class Place(NamedTuple):
+    """A run-time variable, or one element of it."""
+
+    var: Var
+    element: int | None = None
+
+    @property
+    def expr(self) -> Expr:
+        return self.var if self.element is None else Op("index", (self.var, Const(self.element)))
+
+    def cells(self) -> list["Place"]:
+        """The single numbers or bits that this place holds."""
+        if self.element is not None or self.var.type.size is None:
+            return [self]
+        return [Place(self.var, element) for element in range(self.var.type.size)]
+
+
+def as_place(expr: Expr) -> Place | None:
+    match expr:
+        case Var():
+            return Place(expr)
+        case Op("index", (Var() as var, Const(element))):
+            return Place(var, element)
+    return None
+
+
+def reads(expr: Expr) -> list[Place]:
+    """The cells that a run-time expression reads."""
+    found, pending = [], [expr]
+    while pending:
+        if place := as_place(expr := pending.pop()):
+            found += place.cells()
+        else:
+            pending.extend(reversed(children(expr)))
+    return found
+
+
+def replaced(expr: Expr, values: Mapping[Place, Expr]) -> Expr:
+    """A run-time expression with some of its cells replaced."""
+    if place := as_place(expr):
+        if place in values:
+            return values[place]
+        cells = place.cells()
+        if any(cell in values for cell in cells):
+            return Op("list", tuple(values.get(cell, cell.expr) for cell in cells))
+    elif isinstance(expr, Op):
+        return Op(expr.op, tuple(replaced(arg, values) for arg in expr.args))
+    return expr

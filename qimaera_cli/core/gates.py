@@ -1,0 +1,185 @@
+"""The gate table, which everything reads, and the flat gate."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from .angle import PI, Angle
+
+Matrix: TypeAlias = Sequence[Sequence[complex]]
+Rewiring: TypeAlias = Sequence[int] | Mapping[int, int]
+
+
+class Kind(NamedTuple):
+    """A base gate. Controls are no part of it: CNOT is X with one control."""
+
+    name: str
+    wires: int
+    angles: int
+    matrix: Callable[..., Matrix]
+    axis: str = ""  # the Pauli matrix that commutes with the gate on each of its wires
+    inverse: str = ""  # the name of the adjoint, where it is another gate
+    phase: Angle | None = None  # the gate is P of this angle
+    period: int = 0  # for a gate whose angles add up: its period, in multiples of pi
+
+    @property
+    def diagonal(self) -> bool:
+        return self.axis == "Z"
+
+
+_ROOT = math.sqrt(0.5)
+_PAULIS: dict[str, Matrix] = {"X": ((0, 1), (1, 0)), "Y": ((0, -1j), (1j, 0)), "Z": ((1, 0), (0, -1))}
+
+
+def _phase_matrix(angle: Angle) -> Matrix:
+    return ((1, 0), (0, angle.phasor()))
+
+
+def _u_matrix(theta: Angle, phi: Angle, lam: Angle) -> Matrix:
+    half, before, after = theta.phasor(halved=True), lam.phasor(), phi.phasor()
+    return ((half.real, -before * half.imag), (after * half.imag, before * after * half.real))
+
+
+def _fixed(name: str, matrix: Matrix, axis: str = "", inverse: str = "", phase: Angle | None = None) -> Kind:
+    return Kind(name, len(matrix).bit_length() - 1, 0, lambda: matrix, axis, inverse, phase)
+
+
+def _phase_gate(name: str, pis: Fraction, inverse: str = "") -> Kind:
+    return _fixed(name, _phase_matrix(Angle(pis)), "Z", inverse, Angle(pis))
+
+
+def _rotation(axis: str, wires: int) -> Kind:
+    """exp(-i a G / 2), where G is one Pauli matrix on each wire."""
+    generator = pauli = _PAULIS[axis]
+    if wires == 2:
+        generator = [[a * b for a in top for b in bottom] for top in pauli for bottom in pauli]
+
+    def matrix(angle: Angle) -> Matrix:
+        half = angle.phasor(halved=True)
+        return [[half.real * (i == j) - 1j * half.imag * g for j, g in enumerate(row)] for i, row in enumerate(generator)]
+
+    return Kind("R" + axis * wires, wires, 1, matrix, axis, period=4)
+
+
+def _exchange(factor: complex) -> Matrix:
+    return ((1, 0, 0, 0), (0, 0, factor, 0), (0, factor, 0, 0), (0, 0, 0, 1))
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("phase", 0, 1, lambda angle: ((angle.phasor(),),), "Z", period=2),
+        Kind("P", 1, 1, _phase_matrix, "Z", period=2),
+        Kind("U", 1, 3, _u_matrix),
+        _fixed("H", ((_ROOT, _ROOT), (_ROOT, -_ROOT))),
+        _fixed("X", _PAULIS["X"], "X"),
+        _fixed("Y", _PAULIS["Y"], "Y"),
+        _phase_gate("I", Fraction(0)),
+        _phase_gate("Z", Fraction(1)),
+        _phase_gate("S", Fraction(1, 2), "Sdg"),
+        _phase_gate("Sdg", Fraction(-1, 2), "S"),
+        _phase_gate("T", Fraction(1, 4), "Tdg"),
+        _phase_gate("Tdg", Fraction(-1, 4), "T"),
+        _fixed("SX", ((0.5 + 0.5j, 0.5 - 0.5j), (0.5 - 0.5j, 0.5 + 0.5j)), "X", "SXdg"),
+        _fixed("SXdg", ((0.5 - 0.5j, 0.5 + 0.5j), (0.5 + 0.5j, 0.5 - 0.5j)), "X", "SX"),
+        _fixed("SWAP", _exchange(1)),
+        _fixed("ISWAP", _exchange(1j), inverse="ISWAPdg"),
+        _fixed("ISWAPdg", _exchange(-1j), inverse="ISWAP"),
+        *(_rotation(axis, wires) for wires in (1, 2) for axis in "XYZ"),
+    )
+}
+
+# Every gate that a file can name: its base gate and its number of controls.
+BUILT_IN = {name: (name, 0) for name in KINDS} | {"CNOT": ("X", 1), "CCX": ("X", 2), "CCZ": ("Z", 2)}
+BUILT_IN |= {"C" + name: (name, 1) for name in ("Y", "Z", "H", "P", "RX", "RY", "RZ", "SWAP")}
+ALIASES = {"CX": "CNOT", "Toffoli": "CCX", "Fredkin": "CSWAP"}
+
+_NAMES = {shape: name for name, shape in BUILT_IN.items()}
+_BY_LOWER_CASE = {name.lower(): BUILT_IN[ALIASES.get(name, name)] for name in (*BUILT_IN, *ALIASES)}
+_ORDER = 8  # this power of any gate without angles is the identity
+
+
+def built_in(name: str) -> tuple[str, int] | None:
+    return _BY_LOWER_CASE.get(name.lower())
+
+
+class Gate(NamedTuple):
+    """A base gate on its targets, applied where each control is 1, or 0 if it is among `negated`."""
+
+    base: str
+    targets: tuple[int, ...]
+    angles: tuple[Angle, ...] = ()
+    controls: tuple[int, ...] = ()
+    negated: tuple[int, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.base]
+
+    @property
+    def wires(self) -> tuple[int, ...]:
+        return self.controls + self.targets
+
+    @property
+    def matrix(self) -> Matrix:
+        """The matrix on the targets alone."""
+        return KINDS[self.base].matrix(*self.angles)
+
+    @property
+    def phase(self) -> Angle | None:
+        """The angle `a`, if the base gate is P(a) under any name."""
+        return self.angles[0] if self.base == "P" else KINDS[self.base].phase
+
+    def spelling(self, arguments: str = "") -> str:
+        """The operation as a file writes it, such as `CNOT` or `controlled(S, 2)`."""
+        if not self.negated and (name := _NAMES.get((self.base, len(self.controls)))):
+            return name + arguments
+        return controlled_spelling(self.base + arguments, self.controls, self.negated)
+
+    def adjoint(self) -> "Gate":
+        angles = tuple(-angle for angle in self.angles)
+        if self.base == "U":
+            angles = (angles[0], angles[2], angles[1])
+        return Gate(self.kind.inverse or self.base, self.targets, angles, self.controls, self.negated)
+
+    def moved(self, wires: Rewiring) -> "Gate":
+        """The same gate, with each wire k replaced by `wires[k]`."""
+        on = wires.__getitem__
+        controls = self.controls and tuple(map(on, self.controls))
+        negated = self.negated and tuple(map(on, self.negated))
+        return Gate(self.base, tuple(map(on, self.targets)), self.angles, controls, negated)
+
+    def controlled(self, controls: tuple[int, ...], negated: tuple[int, ...]) -> list["Gate"]:
+        """The gate under more controls. A global phase becomes P on one of them."""
+        if self.targets or not controls:
+            return [Gate(self.base, self.targets, self.angles, controls + self.controls, negated + self.negated)]
+        target = next((wire for wire in reversed(controls) if wire not in negated), controls[-1])
+        others, negated_others = (tuple(wire for wire in wires if wire != target) for wires in (controls, negated))
+        flips = [Gate("X", (target,))] if target in negated else []
+        return [*flips, Gate("P", (target,), self.angles, others, negated_others), *flips]
+
+    def power(self, times: int) -> list["Gate"] | None:
+        """A few gates equal to this one repeated, where the table gives them."""
+        if self.kind.period:
+            return [self._replace(angles=(self.angles[0] * times,))]
+        return None if self.angles else [self] * (times % _ORDER)
+
+
+def controlled_spelling(operation: str, controls: Sequence[int], negated: Sequence[int]) -> str:
+    if negated:
+        return f'controlled({operation}, "{"".join("10"[wire in negated] for wire in controls)}")'
+    return f"controlled({operation})" if len(controls) == 1 else f"controlled({operation}, {len(controls)})"
+
+
+def phase_gate(wire: int, angle: Angle, controls: tuple[int, ...] = (), negated: tuple[int, ...] = ()) -> Gate:
+    """P(angle) by its shortest built-in name: Z, S, T or their adjoints where it is one."""
+    angle = angle.reduced()
+    name = _PHASE_NAMES.get(angle) if angle.exact else None
+    if name and (name, len(controls)) in _NAMES:
+        return Gate(name, (wire,), (), controls, negated)
+    return Gate("P", (wire,), (angle,), controls, negated)
+
+
+_PHASE_NAMES = {kind.phase: name for name, kind in KINDS.items() if kind.phase is not None}
+QUARTER_TURN = PI / 2

@@ -1,0 +1,40 @@
+"""What QAOA and VQE are asked about: a graph, or a sum of Pauli strings."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+PauliString: TypeAlias = tuple[tuple[int, str], ...]  # wires in ascending order, each with X, Y or Z
+
+
+class Graph(NamedTuple):
+    """Node k is wire k. An edge is two different wires and a weight."""
+
+    nodes: tuple[str | int, ...]
+    edges: tuple[tuple[int, int, float], ...]
+
+
+class Hamiltonian(NamedTuple):
+    qubits: int
+    terms: tuple[tuple[float, PauliString], ...]
+    reference: str | None = None  # the basis state that every ansatz starts from
+
+
+def pauli_product(factors: Iterable[tuple[int, str]]) -> tuple[complex, PauliString]:
+    """Multiply Pauli matrices out, left to right: a phase, and at most one matrix a wire."""
+    phase: complex = 1
+    letters: dict[int, str] = {}
+    for wire, letter in factors:
+        earlier = letters.pop(wire, "I")
+        if "I" in (earlier, letter):
+            letters[wire] = letter if earlier == "I" else earlier
+        elif earlier != letter:
+            phase *= 1j if earlier + letter in "XYZX" else -1j
+            (letters[wire],) = set("XYZ") - {earlier, letter}
+    return phase, tuple(sorted(item for item in letters.items() if item[1] != "I"))
+
+
+def cut_weight(graph: Graph) -> Hamiltonian:
+    """The weight of a cut as an operator: each edge gives w (1 - ZZ) / 2."""
+    couplings = [(-weight / 2, tuple((wire, "Z") for wire in sorted(ends))) for *ends, weight in graph.edges]
+    constant = sum(weight for _, _, weight in graph.edges) / 2
+    return Hamiltonian(len(graph.nodes), ((constant, ()), *couplings))  # type: ignore[arg-type]

@@ -1,0 +1,185 @@
+"""A checked program: its sizes are fixed, its qubits are numbered, and only run-time choices remain."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from .diagnostic import Span
+from .expression import BIT, Expr, Op, Place, Type, Var, as_place, reads
+from .gates import Gate
+from .unitary import Unitary, Use, cells_read
+
+
+class New(NamedTuple):
+    wires: tuple[int, ...]
+
+
+class Measure(NamedTuple):
+    """Measure wires. With no `into` the bits are forgotten."""
+
+    wires: tuple[int, ...]
+    into: tuple[Place, ...]
+    verb: str = "measure"  # `measure` and `discard` end the wires; `observe` keeps them; `reset` keeps them at 0
+
+    @property
+    def keeps(self) -> bool:
+        return self.verb in ("observe", "reset")
+
+
+class Assign(NamedTuple):
+    place: Place
+    value: Expr
+    span: Span | None = None
+
+
+class Move(NamedTuple):
+    """Qubits change wires, all at once, so that the paths through a program agree on where each one is."""
+
+    sources: tuple[int, ...]
+    destinations: tuple[int, ...]
+
+
+class If(NamedTuple):
+    condition: Expr
+    then: tuple["Step", ...]
+    otherwise: tuple["Step", ...] = ()
+    span: Span | None = None
+
+
+class While(NamedTuple):
+    condition: Expr
+    body: tuple["Step", ...]
+    span: Span | None = None
+
+
+class Invoke(NamedTuple):
+    """A call of the procedure numbered `callee`."""
+
+    callee: int
+    arguments: tuple[Expr, ...]
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    into: tuple[Place, ...]
+    span: Span | None = None
+
+
+Step: TypeAlias = Gate | Use | New | Measure | Assign | Move | If | While | Invoke
+
+
+class Procedure(NamedTuple):
+    """One definition at one set of sizes. Its steps number their wires as `wires` lists their names."""
+
+    name: str
+    arguments: tuple[object, ...]
+    wires: tuple[str, ...]
+    steps: tuple[Step, ...]
+    parameters: tuple[Var, ...] = ()
+    takes: tuple[int, ...] = ()
+    gives: tuple[int, ...] = ()
+    results: tuple[Expr, ...] = ()
+
+
+class Program(NamedTuple):
+    """Procedure 0 is the entry. Its results are single bits, which `bits` names: together they are the outcome."""
+
+    procedures: tuple[Procedure, ...]
+    bits: tuple[str, ...]
+
+    @property
+    def entry(self) -> Procedure:
+        return self.procedures[0]
+
+    def __repr__(self) -> str:
+        return f"<Program giving {', '.join(self.bits) or 'no bits'}>"
+
+
+def measuring_all(circuit: Unitary, names: Sequence[str]) -> Program:
+    """What it means to run a circuit: take its qubits, apply it, measure them all."""
+    wires = tuple(range(circuit.arity))
+    into = tuple(Place(Var(name, BIT, 0)) for name in names)
+    steps = (Use(circuit, wires), Measure(wires, into))
+    entry = Procedure("main", (), tuple(names), steps, takes=wires, results=tuple(place.expr for place in into))
+    return Program((entry,), tuple(names))
+
+
+def nested(steps: Iterable[Step]) -> Iterator[Step]:
+    """Each step, and each step of its blocks."""
+    for step in steps:
+        yield step
+        if isinstance(step, If):
+            yield from nested(step.then + step.otherwise)
+        elif isinstance(step, While):
+            yield from nested(step.body)
+
+
+def with_blocks(step: Step, change: Callable[[tuple[Step, ...]], Iterable[Step]]) -> Step:
+    """The step, with `change` applied to each of its blocks."""
+    if isinstance(step, If):
+        return step._replace(then=tuple(change(step.then)), otherwise=tuple(change(step.otherwise)))
+    if isinstance(step, While):
+        return step._replace(body=tuple(change(step.body)))
+    return step
+
+
+def wires_of(step: Step) -> Sequence[int]:
+    """The wires that a step touches, leaving its blocks aside."""
+    if isinstance(step, Move):
+        return tuple(dict.fromkeys(step.sources + step.destinations))
+    if isinstance(step, Invoke):
+        return tuple(dict.fromkeys(step.inputs + step.outputs))
+    return () if isinstance(step, Assign | If | While) else step.wires
+
+
+def read_by(step: Step) -> list[Place]:
+    """The cells that a step reads, leaving its blocks aside."""
+    match step:
+        case Gate(angles=angles):
+            return cells_read([step]) if any(angle.terms for angle in angles) else []
+        case Use():
+            return cells_read([step])
+        case Assign(value=expr) | If(condition=expr) | While(condition=expr):
+            return reads(expr)
+        case Invoke(arguments=arguments):
+            return reads(Op("list", arguments))
+    return []
+
+
+def written_by(step: Step) -> list[Place]:
+    """The cells that a step writes, leaving its blocks aside."""
+    places = (step.place,) if isinstance(step, Assign) else step.into if isinstance(step, Measure | Invoke) else ()
+    return [cell for place in places for cell in place.cells()]
+
+
+def moves(sources: Sequence[int], destinations: Sequence[int]) -> list[Step]:
+    """A `Move` of those qubits that are not where they should be; none if all are."""
+    pairs = [pair for pair in zip(sources, destinations, strict=True) if pair[0] != pair[1]]
+    return [Move(*zip(*pairs, strict=True))] if pairs else []
+
+
+def swaps(move: Move) -> list[Gate]:
+    """A move on wires that stay in place, as those of a device do."""
+    holder = {wire: wire for wire in move.sources + move.destinations}  # where each wire's first content is now
+    content = dict(holder)
+    gates = []
+    for source, there in zip(move.sources, move.destinations, strict=True):
+        here = holder[source]
+        if here != there:
+            gates.append(Gate("SWAP", (here, there)))
+            content[here], content[there] = content[there], source
+            holder[content[here]], holder[source] = here, there
+    return gates
+
+
+def assignments(places: Sequence[Place], values: Sequence[Expr], span: Span | None = None) -> list[Step]:
+    """Give each place its value as if all at once, through spare variables where one reads another."""
+    pairs = [(place, value) for place, value in zip(places, values, strict=True) if as_place(value) != place]
+    written = {cell for place, _ in pairs for cell in place.cells()}
+    if len(pairs) < 2 or not any(written.intersection(reads(value)) for _, value in pairs):
+        return [Assign(place, value, span) for place, value in pairs]
+    spares = [_spare(place, index) for index, (place, _) in enumerate(pairs)]
+    saved: list[Step] = [Assign(Place(spare), value, span) for spare, (_, value) in zip(spares, pairs, strict=True)]
+    return saved + [Assign(place, spare, span) for spare, (place, _) in zip(spares, pairs, strict=True)]
+
+
+def _spare(place: Place, index: int) -> Var:
+    var = place.var
+    return Var(f"next {var.name} {index}", var.type if place.element is None else Type(var.type.kind), var.owner)

@@ -1,0 +1,148 @@
+"""A file as it was written, whatever its format. Each expression is located within the `span` beside it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from .diagnostic import Span
+from .expression import Expr
+
+EFFECTS = ("new", "measure", "observe", "reset", "discard")
+RESERVED = (*EFFECTS, "let", "for", "do", "if", "then", "else", "while", "compute", "ancilla", "main")
+
+
+class Scalar(NamedTuple):
+    text: str
+    span: Span
+    quoted: bool = False
+
+
+class Items(NamedTuple):
+    items: Sequence["Node"]
+    span: Span
+
+
+class Fields(NamedTuple):
+    pairs: Sequence[tuple[Scalar, "Node"]]
+    span: Span
+
+
+Node: TypeAlias = Scalar | Items | Fields  # the data of a YAML or JSON file, with each scalar as it was typed
+
+
+class Located(NamedTuple):
+    expr: Expr
+    span: Span
+
+
+class Apply(NamedTuple):
+    """A unitary or a procedure on its operands. `outputs` is what follows `->`."""
+
+    operation: Expr
+    operands: tuple[Expr, ...]
+    outputs: tuple[Expr, ...] | None
+    span: Span
+
+
+class Effect(NamedTuple):
+    verb: str
+    operands: tuple[Expr, ...]
+    outputs: tuple[Expr, ...]
+    span: Span
+
+
+class Let(NamedTuple):
+    target: Expr
+    value: Expr
+    span: Span
+
+
+class If(NamedTuple):
+    condition: Expr
+    then: tuple["Step", ...]
+    otherwise: tuple["Step", ...]
+    span: Span
+
+
+class For(NamedTuple):
+    variable: str
+    values: Expr
+    body: tuple["Step", ...]
+    span: Span
+
+
+class While(NamedTuple):
+    condition: Expr
+    body: tuple["Step", ...]
+    span: Span
+
+
+class Compute(NamedTuple):
+    compute: tuple["Step", ...]
+    body: tuple["Step", ...]
+    ancillas: tuple[Located, ...]
+    span: Span
+
+
+class Broken(NamedTuple):
+    """A step that could not be read. Nothing more is said about the names in it."""
+
+    names: tuple[str, ...]
+    span: Span
+
+
+Step: TypeAlias = Apply | Effect | Let | If | For | While | Compute | Broken
+
+
+class Declaration(NamedTuple):
+    """`nat n = 4`, `qubits(n) q`, or a bare name, whose `type` is empty."""
+
+    type: str
+    size: Expr | None
+    name: str
+    default: Expr | None
+    span: Span
+
+
+class Definition(NamedTuple):
+    """A circuit, or with `effectful` a procedure. A body that is one expression is `unitary`, and has no steps."""
+
+    name: str
+    span: Span
+    params: tuple[Declaration, ...] = ()
+    requires: tuple[Located, ...] = ()
+    qubits: Located | None = None
+    steps: tuple[Step, ...] = ()
+    unitary: Located | None = None
+    effectful: bool = False
+    takes: tuple[Declaration, ...] = ()
+    returns: tuple[Declaration, ...] | None = None
+    description: str = ""
+    broken: bool = False  # its heading could not be read, so its uses are not checked
+
+
+class Module(NamedTuple):
+    """A file. The entry is the definition called `main`; `about` holds the keys that do not affect its meaning."""
+
+    span: Span
+    definitions: Mapping[str, Definition]
+    imports: tuple[Scalar, ...] = ()
+    about: tuple[tuple[Scalar, Node], ...] = ()
+    tests: Node | None = None
+
+
+def blocks(step: Step) -> tuple[tuple[Step, ...], ...]:
+    match step:
+        case If():
+            return step.then, step.otherwise
+        case For() | While():
+            return (step.body,)
+        case Compute():
+            return step.compute, step.body
+    return ()
+
+
+def nested(steps: Sequence[Step]) -> Iterator[Step]:
+    for step in steps:
+        yield step
+        for block in blocks(step):
+            yield from nested(block)

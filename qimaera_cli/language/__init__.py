@@ -1,0 +1,1 @@
+"""The rules of the language: from a syntax tree to a checked circuit or program."""

@@ -1,0 +1,124 @@
+"""From a file, and the values given for its parameters, to the checked circuit or program that it describes."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ..core import limits
+from ..core.angle import Angle, Free
+from ..core.arithmetic import Value
+from ..core.diagnostic import Findings, QimError, Source, Span, suggest
+from ..core.expression import Const
+from ..core.program import Program
+from ..core.syntax import Declaration
+from ..core.unitary import Unitary
+from ..read.expressions import parse_expression
+from . import faults
+from .arguments import Argument, Fallback, bind, known_parameters
+from .modules import Defined, Namespace, open_file
+from .operations import Elaborator
+from .procedures import Procedures
+
+_FRAMES_A_CALL = 40  # Python frames for one call of a definition, with a few blocks around it
+
+
+class FreeParameter(NamedTuple):
+    name: str
+    size: int | None
+    span: Span | None = None
+
+    @property
+    def symbols(self) -> list[Free]:
+        return [Free(self.name)] if self.size is None else [Free(self.name, k) for k in range(self.size)]
+
+
+class Entry(NamedTuple):
+    """What a file runs, with the parameters that are left free, in the order declared."""
+
+    body: Unitary | Program
+    free: tuple[FreeParameter, ...]
+    defined: Defined
+
+
+@contextmanager
+def room_for_recursion() -> Iterator[None]:
+    """The checker recurses as a file's definitions do, which may be far deeper than Python allows by default."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, limits.CALL_DEPTH * _FRAMES_A_CALL))
+    try:
+        yield
+    except RecursionError:
+        raise limits.FIXED(what="this file nests too deeply", remedy="use loops in place of recursion") from None
+    finally:
+        sys.setrecursionlimit(before)
+
+
+def find_entry(home: Namespace, name: str | None) -> Defined:
+    names = home.names()
+    if name in (None, "main"):
+        if "main" in home.module.definitions:
+            return Defined(home, "main")
+        remedy = f"choose a definition, as in `--entry {names[0]}`" if names else "add `qubits` and `gates`"
+        raise faults.NO_ENTRY(home.module.span, file=home.file, remedy=remedy)
+    assert name is not None
+    if defined := home.find(name):
+        return defined
+    listed = "it defines " + ", ".join(f"`{each}`" for each in names) if names else "leave `--entry` out"
+    raise faults.BAD_ENTRY(file=home.file, name=name, remedy=suggest(name, names, listed))
+
+
+def settings_as_arguments(defined: Defined, settings: Mapping[str, object]) -> dict[str, Argument]:
+    """Text is an expression. A number, a list of numbers or a unitary stands for itself."""
+    names = [each.name for each in defined.definition.params]
+    given = {}
+    for name, value in settings.items():
+        if name not in names and not defined.definition.broken:
+            remedy = suggest(name, names, known_parameters(defined.definition))
+            raise faults.BAD_SETTING(callee=defined.name, name=name, remedy=remedy)
+        text = _setting_text(value)
+        span = Span(Source("--set", f"{name}={text}"), len(name) + 1, len(name) + 1 + len(text))
+        given[name] = Argument(Const(value) if isinstance(value, Unitary) else parse_expression(text, span), span)
+    return given
+
+
+def _setting_text(value: object) -> str:
+    if hasattr(value, "tolist"):  # numpy's arrays and scalars
+        value = value.tolist()
+    return f"[{', '.join(map(_setting_text, value))}]" if isinstance(value, list | tuple | range) else str(value)
+
+
+def elaborate(
+    defined: Defined, given: Mapping[str, Argument | None], elaborator: Elaborator, fallback: Fallback | None = None
+) -> Entry:
+    """Check a definition as the entry. Errors in its steps go to the elaborator's findings."""
+    free: list[FreeParameter] = []
+
+    def leave_free(param: Declaration, size: int | None) -> Value:
+        if not param.type.startswith("real"):
+            return None
+        free.append(FreeParameter(param.name, size, param.span))
+        angles = tuple(map(Angle.unknown, free[-1].symbols))
+        return angles[0] if size is None else angles
+
+    scope = bind(defined, given, None, elaborator.budget, elaborator.unitary, fallback or leave_free)
+    if defined.definition.effectful:
+        return Entry(Procedures(elaborator).entry(defined, scope), tuple(free), defined)
+    return Entry(elaborator.circuit(defined, scope, None), tuple(free), defined)
+
+
+def load_entry(
+    source: Source, settings: Mapping[str, object], name: str | None, optimise: Callable[[Unitary], Unitary]
+) -> Entry:
+    """Raises one error with every diagnostic."""
+    findings = Findings()
+    with room_for_recursion():
+        try:
+            defined = find_entry(open_file(source, findings), name)
+            given = settings_as_arguments(defined, settings)
+            entry = elaborate(defined, given, Elaborator(findings, limits.Budget(), optimise))
+        except QimError as error:
+            if not (findings and error.codes == {"missing-value"}):  # an entry may be missing because it is misspelt
+                findings.add(error)
+    findings.raise_any()
+    return entry

@@ -1,0 +1,197 @@
+"""Unitary expressions: gates, the algebra, and the circuits that a file defines."""
+
+import math
+from collections.abc import Callable, Hashable
+
+from ..core import algebra, arithmetic, limits
+from ..core.arithmetic import Value
+from ..core.diagnostic import Findings, QimError, Span, plural, suggest
+from ..core.expression import Call, Const, Expr, Name, Op, Type
+from ..core.gates import ALIASES, BUILT_IN, built_in
+from ..core.syntax import EFFECTS, Definition
+from ..core.unitary import Unitary
+from . import dynamic, faults
+from .arguments import Calls, arguments_of, bind, constant_size, values_of
+from .circuits import CircuitBody, numbered_wires, spliced, wire_operand
+from .modules import Defined, Namespace
+from .scope import Scope
+
+# What each function of the algebra takes: `u` a unitary, `n` a number, `w` wires. Then the fewest, and an example.
+COMBINATORS = {
+    "id": ("n", 1, "id(2)"),
+    "compose": ("u...", 1, "compose(CNOT, CZ)"),
+    "tensor": ("u...", 1, "tensor(H, id(1))"),
+    "apply": ("uuw", 3, "apply(CNOT, id(3), [2, 0])"),
+    "adjoint": ("u", 1, "adjoint(T)"),
+    "controlled": ("un", 1, "controlled(H, 2)"),
+    "power": ("un", 2, "power(T, 3)"),
+    "optimise": ("u", 1, "optimise(u)"),
+    "optimize": ("u", 1, "optimize(u)"),
+}
+
+
+def is_built_in(name: str) -> bool:
+    return name.lower() in COMBINATORS or built_in(name) is not None
+
+
+def takes_unitary(combinator: str, position: int) -> bool:
+    signature = COMBINATORS[combinator][0]
+    return signature == "u..." or signature[position : position + 1] == "u"
+
+
+def unknown_operation(name: str, home: Namespace, parameters: list[str], span: Span) -> QimError:
+    if not home.complete:
+        return QimError()
+    known = [*ALIASES, *COMBINATORS, *EFFECTS, "let", *reversed(BUILT_IN), *home.names(), *parameters]
+    remedy = suggest(name, known, "define it under `define`, or `import` the file that does")
+    return faults.UNKNOWN_OPERATION(span, name=name, remedy=remedy)
+
+
+class Elaborator:
+    """Turns unitary expressions into unitaries. A definition is checked once for each set of arguments."""
+
+    def __init__(self, findings: Findings, budget: limits.Budget, optimise: Callable[[Unitary], Unitary]) -> None:
+        self.findings, self.budget, self.optimise = findings, budget, optimise
+        self.calls = Calls()
+        self._made: dict[Hashable, Unitary] = {}
+        self._fixed: set[Defined] = set()  # the definitions whose arity depends on no size
+
+    def unitary(self, scope: Scope, expr: Expr) -> Unitary:
+        try:
+            return self._unitary(scope, expr)
+        except QimError as error:
+            raise error.at(scope.locate(expr)) from None
+
+    def _unitary(self, scope: Scope, expr: Expr) -> Unitary:
+        if not isinstance(expr, Name | Call):
+            if isinstance(expr, Const) and isinstance(expr.value, Unitary):  # given through the Python API
+                return expr.value
+            if isinstance(expr, Op) and expr.op == "if":
+                holds = arithmetic.truth(scope.static(expr.args[0], "the choice of a unitary"))
+                return self.unitary(scope, expr.args[1 if holds else 2])
+            raise faults.NOT_A_UNITARY()
+        name, args = expr.name, expr.args if isinstance(expr, Call) else ()
+        if name not in scope.unitaries and (defined := scope.home.find(name)):
+            return self._defined(defined, expr, scope)
+        if name not in scope.unitaries and not is_built_in(name):
+            raise unknown_operation(name, scope.home, list(scope.unitaries), name_span(scope.span, expr))
+        if isinstance(expr, Call) and expr.keywords:
+            raise faults.NO_KEYWORDS(name=name, keyword=expr.keywords[0][0])
+        if name in scope.unitaries:
+            if args:
+                raise faults.ARGUMENT_COUNT(name=name, wanted="no arguments", given=len(args), example=f"{name} ...")
+            return scope.unitaries[name]
+        if name.lower() in COMBINATORS:
+            return self._combined(name.lower(), args, scope)
+        if not args:
+            return self._once(algebra.gate, name)
+        return algebra.gate(name, *[dynamic.as_angle(scope.evaluate(arg)) for arg in args])
+
+    def _once(self, make: Callable[..., Unitary], *args: Value) -> Unitary:
+        """Equal expressions give the same object, so that a definition given one twice is checked once."""
+        key = (make, *args)
+        if key not in self._made:
+            self._made[key] = make(*args)
+        return self._made[key]
+
+    def _combined(self, name: str, exprs: tuple[Expr, ...], scope: Scope) -> Unitary:
+        signature, fewest, example = COMBINATORS[name]
+        if not fewest <= len(exprs) <= (math.inf if signature == "u..." else len(signature)):
+            wanted = plural(fewest, "argument") + (" or more" if len(signature) > fewest else "")
+            raise faults.ARGUMENT_COUNT(name=name, wanted=wanted, given=len(exprs), example=example)
+        units = [self.unitary(scope, expr) for index, expr in enumerate(exprs) if takes_unitary(name, index)]
+        self.budget.charge(sum(each.arity for each in units) // 4, "this expression")
+        last = exprs[-1]
+        match name:
+            case "id":
+                return self._once(algebra.identity, scope.natural(last, "a size"))
+            case "apply":
+                return self._once(algebra.apply, *units, tuple(spliced([wire_operand(scope, last)])))
+            case "power":
+                return self._once(algebra.power, *units, scope.natural(last, "a power"))
+            case "controlled":
+                return self._once(algebra.controlled, *units, _controls(scope, last) if len(exprs) > 1 else 1)
+            case "optimise" | "optimize":
+                return units[0] if units[0].chooses else self._once(self.optimise, *units)
+        return self._once(getattr(algebra, name), *units)
+
+    def _defined(self, defined: Defined, expr: Name | Call, caller: Scope) -> Unitary:
+        definition, call = defined.definition, caller.locate(expr)
+        if definition.effectful:
+            raise faults.PROCEDURE_AS_UNITARY(name=defined.name)
+        scope = bind(defined, arguments_of(expr, definition, caller), call, self.budget, self.unitary)
+        return self.circuit(defined, scope, call)
+
+    def circuit(self, defined: Defined, scope: Scope, call: Span | None) -> Unitary:
+        """A definition's unitary, at the arguments that `scope` holds."""
+        definition = defined.definition
+        values = values_of(definition, scope)
+        if definition.qubits is None and self.calls.innermost(defined) is not None:
+            raise faults.RECURSION_NEEDS_QUBITS(call, name=defined.name)
+        self.calls.repeats(defined, values, call)
+        if (defined, values) not in self._made:
+            if call:
+                self.budget.charge(20 + (len(definition.steps) if values else 0), "this call", call)
+            with self.calls.inside(defined, values, call):
+                body = self._body(definition, scope)
+            shown = [each.expr if isinstance(each, dynamic.Dynamic) else each for each in values]
+            self._made[defined, values] = body.named("" if defined.name == "main" else defined.name, shown)
+            if constant_size(definition.qubits and definition.qubits.expr) or (
+                definition.unitary and self.has_fixed_arity(scope, definition.unitary.expr)
+            ):
+                self._fixed.add(defined)
+        return self._made[defined, values]
+
+    def _body(self, definition: Definition, scope: Scope) -> Unitary:
+        width = None
+        if definition.qubits:
+            scope.span = definition.qubits.span
+            width = scope.natural(definition.qubits.expr, "a number of qubits")
+            limits.WIRES.check(width, "this circuit", scope.span)
+        if definition.unitary:
+            scope.span = definition.unitary.span
+            unitary = self.unitary(scope, definition.unitary.expr)
+            if width not in (None, unitary.arity):
+                wanted = plural(width or 0, "wire")
+                raise faults.WRONG_WIDTH(scope.span, name=definition.name, wanted=wanted, found=unitary.arity)
+            return Unitary(unitary.arity, [unitary.on(range(unitary.arity))])
+        assert width is not None
+        body = CircuitBody(self, scope, numbered_wires(scope, width))
+        body.run(definition.steps)
+        return Unitary(width, body.out)
+
+    def has_fixed_arity(self, scope: Scope, expr: Expr) -> bool:
+        """Whether an expression that has been checked has the same arity at every size."""
+        if isinstance(expr, Op):
+            return all(self.has_fixed_arity(scope, arm) for arm in expr.args[1:])
+        if not isinstance(expr, Name | Call):
+            return False
+        if expr.name in scope.unitaries:
+            return expr.name in scope.one_wire
+        if defined := scope.home.find(expr.name):
+            qubits = defined.definition.qubits
+            return defined in self._fixed or constant_size(qubits and qubits.expr)
+        name = expr.name.lower()
+        if isinstance(expr, Name) or name not in COMBINATORS:
+            return True
+        fixed = [
+            self.has_fixed_arity(scope, arg) if takes_unitary(name, index) else constant_size(arg)
+            for index, arg in enumerate(expr.args)
+        ]
+        deciding = {"compose": [any(fixed)], "power": fixed[:1], "apply": fixed[1:2]}
+        return all(deciding.get(name, fixed))
+
+
+def name_span(span: Span, operation: Name | Call) -> Span:
+    return span.within((operation.at[0], operation.at[0] + len(operation.name)))
+
+
+def _controls(scope: Scope, expr: Expr) -> int | str:
+    """A count of controls, or their values. Digits with a leading 0 can only be values."""
+    if isinstance(expr, Const) and len(expr.text) > 1 and expr.text.startswith("0"):
+        value = scope.expecting(Type("bit", 0), expr)
+    else:
+        value = scope.static(expr, "the controls")
+    if not arithmetic.is_list(value):
+        return scope.natural(expr, "a number of controls")
+    return "".join(str(int(bit)) if bit in (0, 1) else "?" for bit in arithmetic.elements(value))

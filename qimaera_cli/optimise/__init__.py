@@ -1,0 +1,1 @@
+"""The optimiser's passes, and the driver that checks them."""

@@ -1,0 +1,65 @@
+"""A YAML or JSON document, and the checks on its shape that every reader of one needs."""
+
+from collections.abc import Collection, Sequence
+
+from ..core.diagnostic import Fault, Findings, QimError, Source, suggest
+from ..core.syntax import Fields, Items, Node, Scalar
+
+SHAPE = Fault("syntax", "{what} must be {wanted}", "write it like `{example}`")
+_UNKNOWN_KEY = Fault("unknown-key", "`{key}` is not a key of {what}", "{remedy}")
+_DUPLICATE_KEY = Fault("duplicate-key", "`{key}` is given twice", "keep one, or merge the two", "given again here")
+
+
+def parse_tree(source: Source) -> Node:
+    """JSON if it reads as JSON; else YAML. Each parser is imported only when it is needed."""
+    if source.text.lstrip()[:1] in ("{", "["):
+        from .json_tree import parse_json
+
+        try:
+            return parse_json(source)
+        except QimError:
+            if source.name.lower().endswith(".json"):
+                raise
+    from .yaml_tree import parse_yaml
+
+    return parse_yaml(source)
+
+
+def is_empty(node: Node) -> bool:
+    return isinstance(node, Scalar) and (not node.text or (node.text in ("null", "~") and not node.quoted))
+
+
+def fields(node: Node, what: str, known: Collection[str] | None, findings: Findings, example: str) -> dict[str, Node]:
+    """A mapping by its keys. Repeated keys, and those that are not `known`, are reported and left out."""
+    if not isinstance(node, Fields):
+        raise SHAPE(node.span, what=what, wanted="a mapping", example=example)
+    first: dict[str, Scalar] = {}
+    values = {}
+    for key, value in node.pairs:
+        if key.text in first:
+            findings.add(_DUPLICATE_KEY(key.span, key=key.text).noting(first[key.text].span, "first given here"))
+        elif known is not None and key.text not in known:
+            remedy = suggest(key.text, known, "its keys are " + ", ".join(f"`{each}`" for each in known))
+            findings.add(_UNKNOWN_KEY(key.span, key=key.text, what=what, remedy=remedy))
+        else:
+            first[key.text], values[key.text] = key, value
+    return values
+
+
+def key_of(node: Node, name: str) -> Scalar:
+    assert isinstance(node, Fields)
+    return next(key for key, _ in node.pairs if key.text == name)
+
+
+def items(node: Node, what: str, example: str) -> Sequence[Node]:
+    if is_empty(node):
+        return ()
+    if not isinstance(node, Items):
+        raise SHAPE(node.span, what=what, wanted="a list", example=example)
+    return node.items
+
+
+def scalar(node: Node, what: str, example: str) -> Scalar:
+    if not isinstance(node, Scalar):
+        raise SHAPE(node.span, what=what, wanted="a single value", example=example)
+    return node

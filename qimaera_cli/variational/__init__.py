@@ -1,0 +1,1 @@
+"""QAOA, VQE, their ansätze and their classical optimisers."""
