@@ -131,11 +131,10 @@ class Gate(NamedTuple):
         """The angle `a`, if the base gate is P(a) under any name."""
         return self.angles[0] if self.base == "P" else KINDS[self.base].phase
 
-    def spelling(self, arguments: str = "") -> str:
-        """The operation as a file writes it, such as `CNOT` or `controlled(S, 2)`."""
-        if not self.negated and (name := _NAMES.get((self.base, len(self.controls)))):
-            return name + arguments
-        return controlled_spelling(self.base + arguments, self.controls, self.negated)
+    @property
+    def name(self) -> str | None:
+        """The built-in name of the gate with its controls, such as `CNOT`, if it has one."""
+        return None if self.negated else _NAMES.get((self.base, len(self.controls)))
 
     def adjoint(self) -> "Gate":
         angles = tuple(-angle for angle in self.angles)
@@ -166,19 +165,12 @@ class Gate(NamedTuple):
         return None if self.angles else [self] * (times % _ORDER)
 
 
-def controlled_spelling(operation: str, controls: Sequence[int], negated: Sequence[int]) -> str:
-    if negated:
-        return f'controlled({operation}, "{"".join("10"[wire in negated] for wire in controls)}")'
-    return f"controlled({operation})" if len(controls) == 1 else f"controlled({operation}, {len(controls)})"
-
-
-def phase_gate(wire: int, angle: Angle, controls: tuple[int, ...] = (), negated: tuple[int, ...] = ()) -> Gate:
-    """P(angle) by its shortest built-in name: Z, S, T or their adjoints where it is one."""
-    angle = angle.reduced()
-    name = _PHASE_NAMES.get(angle) if angle.exact else None
-    if name and (name, len(controls)) in _NAMES:
-        return Gate(name, (wire,), (), controls, negated)
-    return Gate("P", (wire,), (angle,), controls, negated)
+def by_shortest_name(gate: Gate) -> Gate:
+    """P of an angle as Z, S, T or their adjoints, where it is one and a file can name it with its controls."""
+    if gate.base == "P" and (base := _PHASE_NAMES.get(gate.angles[0].reduced())):
+        named = gate._replace(base=base, angles=())
+        return named if named.name or not gate.name else gate
+    return gate
 
 
 _PHASE_NAMES = {kind.phase: name for name, kind in KINDS.items() if kind.phase is not None}

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from .angle import Angle, Free
 from .diagnostic import Span
-from .expression import BIT, Expr, Op, Place, Type, Var, as_place, reads
+from .expression import BIT, Const, Expr, Op, Place, Type, Var, as_place, reads, walk
 from .gates import Gate
-from .unitary import Unitary, Use, cells_read
+from .unitary import Unitary, Use, angles_in, cells_read, free_parameters
 
 
 class New(NamedTuple):
@@ -75,7 +76,8 @@ class Procedure(NamedTuple):
     parameters: tuple[Var, ...] = ()
     takes: tuple[int, ...] = ()
     gives: tuple[int, ...] = ()
-    results: tuple[Expr, ...] = ()
+    results: tuple[Expr, ...] = ()  # single bits and numbers
+    result_kinds: tuple[str, ...] = ()
 
 
 class Program(NamedTuple):
@@ -97,8 +99,12 @@ def measuring_all(circuit: Unitary, names: Sequence[str]) -> Program:
     wires = tuple(range(circuit.arity))
     into = tuple(Place(Var(name, BIT, 0)) for name in names)
     steps = (Use(circuit, wires), Measure(wires, into))
-    entry = Procedure("main", (), tuple(names), steps, takes=wires, results=tuple(place.expr for place in into))
-    return Program((entry,), tuple(names))
+    entry = Procedure("main", (), tuple(names), steps, takes=wires)
+    return Program((giving_bits(entry, [place.expr for place in into]),), tuple(names))
+
+
+def giving_bits(procedure: Procedure, bits: Sequence[Expr]) -> Procedure:
+    return procedure._replace(gives=(), results=tuple(bits), result_kinds=("bit",) * len(bits))
 
 
 def nested(steps: Iterable[Step]) -> Iterator[Step]:
@@ -131,16 +137,28 @@ def wires_of(step: Step) -> Sequence[int]:
 
 def read_by(step: Step) -> list[Place]:
     """The cells that a step reads, leaving its blocks aside."""
+    if isinstance(step, Gate):
+        return cells_read([step]) if any(angle.terms for angle in step.angles) else []
+    return cells_read([step]) if isinstance(step, Use) else reads(Op("list", _expressions(step)))
+
+
+def free_symbols(body: Unitary | Program) -> list[Free]:
+    if isinstance(body, Unitary):
+        return free_parameters(body.parts)
+    steps = [step for procedure in body.procedures for step in nested(procedure.steps)]
+    exprs = [expr for procedure in body.procedures for expr in procedure.results]
+    exprs += [expr for step in steps for expr in _expressions(step)]
+    exprs += map(Const, angles_in(step for step in steps if isinstance(step, Gate | Use)))
+    values = [each.value for expr in exprs for each in walk(expr) if isinstance(each, Const)]
+    angles = [each for value in values for each in (value if isinstance(value, tuple) else [value]) if isinstance(each, Angle)]
+    return list(dict.fromkeys(symbol for angle in angles for symbol, _ in angle.terms if isinstance(symbol, Free)))
+
+
+def _expressions(step: Step) -> tuple[Expr, ...]:
     match step:
-        case Gate(angles=angles):
-            return cells_read([step]) if any(angle.terms for angle in angles) else []
-        case Use():
-            return cells_read([step])
         case Assign(value=expr) | If(condition=expr) | While(condition=expr):
-            return reads(expr)
-        case Invoke(arguments=arguments):
-            return reads(Op("list", arguments))
-    return []
+            return (expr,)
+    return step.arguments if isinstance(step, Invoke) else ()
 
 
 def written_by(step: Step) -> list[Place]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from .diagnostic import Span
+from .diagnostic import Source, Span
 from .expression import Expr
 
+NOWHERE = Span(Source("", ""), 0, 0)  # for a tree that no file gave
 EFFECTS = ("new", "measure", "observe", "reset", "discard")
 RESERVED = (*EFFECTS, "let", "for", "do", "if", "then", "else", "while", "compute", "ancilla", "main")
 

@@ -203,18 +203,18 @@ def distinct_parts(parts: Iterable[Part]) -> Iterator[Part]:
                 pending.append(iter(part.body.parts))
 
 
-def _angles(parts: Iterable[Part]) -> Iterator[Angle]:
+def angles_in(parts: Iterable[Part]) -> Iterator[Angle]:
     return (angle for part in distinct_parts(parts) if isinstance(part, Gate) for angle in part.angles)
 
 
 def free_parameters(parts: Iterable[Part]) -> list[Free]:
-    symbols = (symbol for angle in _angles(parts) for symbol, _ in angle.terms if isinstance(symbol, Free))
+    symbols = (symbol for angle in angles_in(parts) for symbol, _ in angle.terms if isinstance(symbol, Free))
     return list(dict.fromkeys(symbols))
 
 
 def cells_read(parts: Sequence[Part]) -> list[Place]:
     """The run-time values that some parts depend on."""
-    exprs = [expr for angle in _angles(parts) if angle.terms for expr in unknowns(angle)]
+    exprs = [expr for angle in angles_in(parts) if angle.terms for expr in unknowns(angle)]
     if any(map(chooses, parts)):
         exprs += [part.condition for part in distinct_parts(parts) if isinstance(part, Choice)]
     return list(dict.fromkeys(cell for expr in exprs for cell in reads(expr)))

@@ -1,5 +1,6 @@
 """`qim check` of one file: every definition, with a verdict on each."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from .references import check_names
 
 # Errors that may come only from treating a parameter as unknown, when any one value of it would be fine.
 _ARTEFACTS = {"runtime-wire", "branch-mismatch", "endless-definition"}
+_OUR_KEYS = re.compile(r'^(qubits|gates|unitary|program|define):|"(qubits|gates|unitary)"\s*:', re.MULTILINE)
 
 
 class Verdict(NamedTuple):
@@ -37,6 +39,14 @@ class CheckReport(NamedTuple):
     @property
     def ok(self) -> bool:
         return all(each.severity != "error" for each in self.diagnostics)
+
+
+def is_ours(source: Source) -> bool:
+    """Whether a file found in a folder is meant for qim. One that cannot be parsed is judged by how it looks."""
+    try:
+        return kind_of(parse_tree(source)) is not None
+    except QimError:
+        return _OUR_KEYS.search(source.text) is not None
 
 
 def check_source(source: Source, settings: Mapping[str, object], entry: str | None) -> CheckReport:

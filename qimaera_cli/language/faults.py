@@ -36,7 +36,6 @@ NO_KEYWORDS = Fault("syntax", "`{name}` takes its arguments by position", "leave
 ARGUMENT_COUNT = Fault("arity-mismatch", "`{name}` takes {wanted}, but is given {given}", "write it as `{example}`")
 ARGUMENT_TWICE = Fault("duplicate-key", "`{name}` is given twice", "give it by position or by name, once")
 MISSING_ARGUMENT = Fault("missing-value", "`{callee}` needs a value for `{name}`", "{remedy}")
-FREE_PARAMETER = Fault("missing-value", "`{name}` needs a value before this can run", "give it one: `--set {setting}`")
 REQUIREMENT = Fault("requirement-unmet", "`{callee}` requires `{condition}`, but {values}", "{remedy}")
 ENDLESS = Fault("endless-definition", "this call of `{name}` does not bring its recursion nearer the end", "{remedy}")
 RECURSION_NEEDS_QUBITS = Fault("missing-value", "`{name}` is recursive, so it needs `qubits`", "add its `qubits`")

@@ -28,9 +28,8 @@ class Procedures:
 
     def entry(self, defined: Defined, scope: Scope) -> Program:
         """A procedure as a whole program. The qubits that it returns are measured, and numbers are left out."""
-        definition = defined.definition
         self.made.append(None)
-        values = arguments.values_of(definition, scope)
+        values = arguments.values_of(defined.definition, scope)
         procedure, returned = self._procedure(defined, scope, 0, values, None)
         steps, bits = list(procedure.steps), []
         for name, value, span in returned:
@@ -43,7 +42,7 @@ class Procedures:
                     bits += single_bits(name, value, span)
                 except QimError as error:
                     self.elaborator.findings.add(error)
-        self.made[0] = procedure._replace(steps=tuple(steps), gives=(), results=tuple(expr for _, expr in bits))
+        self.made[0] = program.giving_bits(procedure._replace(steps=tuple(steps)), [expr for _, expr in bits])
         return Program(tuple(each or procedure for each in self.made), tuple(name for name, _ in bits))
 
     def callee_of(self, caller: Scope, expr: Expr) -> Callee | None:
@@ -111,13 +110,13 @@ class Procedures:
             body.run(definition.steps)
             returned = _returned(body, definition, wanted)
         gives = tuple(wire for _, value, _ in returned if isinstance(value, list) for _, wire in value)
-        results = tuple(
-            expr for _, value, _ in returned if not isinstance(value, list) for expr in dynamic.cells(value)
-        )
+        results = tuple(expr for _, value, _ in returned if not isinstance(value, list) for expr in dynamic.cells(value))
+        kinds = [each.kind for _, each in wanted if each for _ in range(1 if each.size is None else each.size)]
         shown = tuple(each.expr if isinstance(each, Dynamic) else each for each in values)
         wires, steps = tuple(body.qubits.wire_names), tuple(body.out)
         parameters += _captured(values)
-        return Procedure(defined.name, shown, wires, steps, tuple(parameters), tuple(takes), gives, results), returned
+        procedure = Procedure(defined.name, shown, wires, steps, tuple(parameters), tuple(takes), gives, results)
+        return procedure._replace(result_kinds=tuple(kind for kind in kinds if kind != "qubit")), returned
 
 
 def _captured(values: tuple[Value, ...]) -> list[Var]:

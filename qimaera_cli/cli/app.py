@@ -1,0 +1,58 @@
+"""The commands as a typer application, for help, and for any command line that is not plainly right."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from .. import __version__
+from .flags import USAGE, Flag, declared
+
+Command = Callable[..., int | None]
+
+
+def application(commands: Mapping[str, Command], hidden: Sequence[str] = ()) -> typer.Typer:
+    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+
+    @app.callback()
+    def qim(version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_version)] = False) -> None:
+        """Check, draw, optimise and simulate quantum circuits and programs, and run QAOA and VQE."""
+
+    for name, command in commands.items():
+        summary, _, example = (inspect.getdoc(command) or "").partition("\n\nExample: ")
+        app.command(name, help=summary, epilog=f"Example: {example}", hidden=name in hidden)(_for_typer(command))
+    return app
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"qim {__version__}")
+        raise typer.Exit()
+
+
+def _for_typer(command: Command) -> Command:
+    def wrapper(**values: Any) -> int | None:
+        return command(**values)
+
+    hints = {name: Annotated[hint, _parameter(flag)] for name, (hint, flag) in declared(command).items()}
+    signature = inspect.signature(command)
+    parameters = [each.replace(annotation=hints[name]) for name, each in signature.parameters.items()]
+    wrapper.__annotations__ = hints
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    return wrapper
+
+
+def _parameter(flag: Flag) -> Any:
+    if not flag.names:
+        return typer.Argument(help=flag.help, metavar=flag.metavar)
+    return typer.Option(*flag.names.split(), help=flag.help, metavar=flag.metavar, min=flag.least, max=flag.most)
+
+
+def run_with_typer(app: typer.Typer, words: Sequence[str]) -> int:
+    try:
+        return int(app(args=list(words), prog_name="qim", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        remedy = f"see `{context.command_path if context else 'qim'} --help`"
+        raise USAGE(problem=" ".join(error.format_message().split()), remedy=remedy) from None

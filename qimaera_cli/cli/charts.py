@@ -1,0 +1,66 @@
+"""Histograms, states and matrices in the terminal."""
+
+from collections.abc import Mapping, Sequence
+from heapq import nlargest
+from itertools import groupby
+
+import numpy as np
+
+from ..core.diagnostic import plural
+from ..simulator.dense import Array
+from ..simulator.interpreter import NEGLIGIBLE
+from ..simulator.results import bit_string
+from .terminal import Line, has_unicode, table, width
+
+MOST_ROWS = 64
+_LONGEST_BAR = 40
+
+
+def histogram(bits: Sequence[str], weights: Mapping[str, float], shots: int | None) -> list[Line]:
+    shown = sorted(nlargest(MOST_ROWS, weights, key=weights.__getitem__))
+    if shots:
+        rows = [[key or "-", f"{weights[key]:,}", f"{weights[key] / shots:.2%}"] for key in shown]
+    else:
+        rows = [[key or "-", f"{weights[key]:.6f}" if weights[key] >= 1e-4 else f"{weights[key]:.2e}"] for key in shown]
+    heading: Line = [("bits: " + (_bit_names(bits) or "none"), "dim")]
+    return [heading, *_with_bars(rows, [weights[key] for key in shown]), *_rest(len(weights), "outcome")]
+
+
+def amplitude_lines(amplitudes: Array) -> list[Line]:
+    flat = amplitudes.reshape(-1)
+    weights = np.abs(flat) ** 2
+    kept = np.flatnonzero(weights >= NEGLIGIBLE)
+    shown = np.sort(kept[np.argsort(-weights[kept].round(12), kind="stable")[:MOST_ROWS]]).tolist()
+    rows = [[bit_string(k, amplitudes.ndim) or "-", _complex(flat[k], 6), f"{weights[k]:.2%}"] for k in shown]
+    return [*_with_bars(rows, weights[shown].tolist()), *_rest(len(kept), "amplitude")]
+
+
+def matrix_lines(matrix: Array) -> list[Line]:
+    names = [bit_string(index, len(matrix).bit_length() - 1) for index in range(len(matrix))]
+    rows = [[name, *(_complex(entry, 4) for entry in row)] for name, row in zip(names, matrix.tolist(), strict=True)]
+    return table([["", *names], *rows], header=True, numbers=True)
+
+
+def _with_bars(rows: Sequence[Sequence[str]], weights: Sequence[float]) -> list[Line]:
+    used = sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True))
+    scale = 8 * max(4, min(_LONGEST_BAR, width() - used - 1)) / max(weights, default=1)
+    eighths = [max(1, round(weight * scale)) for weight in weights]
+    bars = ["█" * (n // 8) + " ▏▎▍▌▋▊▉"[n % 8] if has_unicode() else "#" * -(-n // 8) for n in eighths]
+    return [[*line, (f"  {bar}", "cyan")] for line, bar in zip(table(rows, numbers=True), bars, strict=True)]
+
+
+def _rest(count: int, noun: str) -> list[Line]:
+    text = f"... and {plural(count - MOST_ROWS, 'more ' + noun)}, none more likely; `--json` lists them all"
+    return [[(text, "dim")]] * (count > MOST_ROWS)
+
+
+def _bit_names(bits: Sequence[str]) -> str:
+    groups = [list(group) for _, group in groupby(bits, lambda name: name.rstrip("0123456789]"))]
+    return " ".join(" ".join(group) if len(group) < 7 else f"{group[0]} ... {group[-1]}" for group in groups)
+
+
+def _complex(value: complex, digits: int) -> str:
+    real, imaginary = (f"{round(float(part), digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".") for part in (value.real, value.imag))
+    if imaginary == "0":
+        return real
+    return f"{imaginary}i" if real == "0" else f"{real}{'' if imaginary.startswith('-') else '+'}{imaginary}i"

@@ -1,0 +1,1 @@
+"""One file a command. Its function `run` declares the flags, and its docstring is the help."""

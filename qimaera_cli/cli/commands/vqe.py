@@ -1,0 +1,56 @@
+import os
+from typing import Annotated
+
+from ...core.diagnostic import plural
+from ...loading import as_circuit
+from ...read.hamiltonian import read_hamiltonian
+from ...read.source import read_source
+from ...variational import loop
+from ...variational.vqe import ANSATZES, OwnAnsatz, VqeReport, vqe
+from ..files import load, output_format
+from ..flags import USAGE, EntryName, Flag, Format, Json, Output, Seed, Settings
+from ..terminal import progress_bar
+from ..tuning import Backend, Iterations, Optimiser, Restarts, Shots, report
+
+
+def run(
+    *,
+    hamiltonian: Annotated[str, Flag("--hamiltonian", "The operator to minimise.", "FILE")],
+    ansatz: Annotated[str, Flag("--ansatz", "auto, layered, uccsd, or a circuit with free parameters.", "NAME|FILE")] = "auto",
+    electrons: Annotated[int | None, Flag("--electrons", "Search the states with this many electrons.", "N", 0)] = None,
+    optimiser: Optimiser = None,
+    iterations: Iterations = None,
+    restarts: Restarts = None,
+    shots: Shots = None,
+    seed: Seed = None,
+    backend: Backend = "auto",
+    to: Format = None,
+    output: Output = None,
+    settings: Settings = None,
+    entry: EntryName = None,
+    as_json: Json = False,
+) -> None:
+    """Run VQE: tune a circuit to the lowest energy of a Hamiltonian.
+
+    Example: qim vqe --hamiltonian circuits/h2.yaml
+    """
+    format, operator = output_format(output, to), read_hamiltonian(read_source(hamiltonian))
+    choice: str | OwnAnsatz = ansatz
+    if ansatz not in ANSATZES and (os.path.exists(ansatz) or not ansatz.isalpha()):
+        loaded = load(ansatz, settings, entry)
+        symbols = [symbol for each in loaded.free for symbol in each.symbols]
+        choice = OwnAnsatz(ansatz, as_circuit(loaded, "`--ansatz`"), symbols)
+    elif settings or entry:
+        raise USAGE(problem="`--set` and `--entry` are for an ansatz in a file", remedy="give `--ansatz FILE`")
+    with progress_bar("VQE") as progress:
+        found = vqe(operator, choice, electrons, loop.Settings(optimiser, iterations, restarts, shots, seed, progress))
+    report(found, _rows(found), output, format, as_json)
+
+
+def _rows(found: VqeReport) -> list[list[str]]:
+    noise = "" if found.standard_error is None else f" +/- {found.standard_error:.2g}"
+    rows = [["energy", f"{found.energy:.9f}{noise}"]]
+    if found.exact is not None:
+        rows += [["exact", f"{found.exact:.9f}"], ["error", f"{found.error:.2g}"]]
+    converged = "yes" if found.converged else "no: try `--restarts`, `--iterations` or another `--ansatz`"
+    return [*rows, ["converged", converged], ["ansatz", f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"]]

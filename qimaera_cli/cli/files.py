@@ -1,0 +1,68 @@
+"""The file that a command reads, and the circuit that it writes."""
+
+import os
+import stat
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from ..core.diagnostic import Fault
+from ..language.entry import Entry
+from ..loading import load_source
+from ..read.source import read_source
+from .flags import USAGE, settings_of
+from .terminal import print_json
+
+_ENDINGS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".py": "qiskit"}
+_UNWRITABLE = Fault("unwritable", "cannot write `{path}`: {reason}", "check the folder and its permissions")
+
+
+def load(file: str, settings: Sequence[str] | None, entry: str | None) -> Entry:
+    return load_source(read_source(file), settings_of(settings), entry)
+
+
+def output_format(path: str | None, chosen: str | None) -> str:
+    """Called before the work, so that none is lost to a bad path."""
+    if path in (None, "-"):
+        return chosen or "yaml"
+    assert path is not None
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise _UNWRITABLE(path=path, reason="there is no such folder")
+    if found := chosen or _ENDINGS.get(os.path.splitext(path)[1].lower()):
+        return found
+    raise USAGE(problem=f"`{path}` has no ending that names a format", remedy=f"use {', '.join(_ENDINGS)}, or `--to`")
+
+
+def deliver(text: str, path: str | None, as_json: bool, report: Mapping[str, Any] | None = None) -> None:
+    """A circuit goes to its file, or into the JSON report, or to standard output."""
+    to_file = path not in (None, "-")
+    if path and to_file:
+        write_atomically(path, text.encode())
+    if as_json:
+        print_json({**(report or {}), **({"path": path} if to_file else {"output": text})})
+    elif not to_file:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+
+
+def write_atomically(path: str, data: bytes) -> None:
+    target = os.path.realpath(path)
+    temporary = os.path.join(os.path.dirname(target), f".qim-{os.urandom(6).hex()}.tmp")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe, which must not be replaced
+            with open(path, "wb") as file:
+                file.write(data)
+            return
+        with open(temporary, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(temporary, target)
+    except OSError as error:
+        raise _UNWRITABLE(path=path, reason=(error.strerror or str(error)).lower()) from None
+    finally:
+        with suppress(OSError):
+            os.remove(temporary)

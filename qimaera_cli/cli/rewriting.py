@@ -1,0 +1,47 @@
+"""What `convert`, `adjoint` and `controlled` share: change the file as written where the format can hold that."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..core.diagnostic import Findings, QimError, Source
+from ..core.syntax import Module
+from ..core.unitary import Unitary
+from ..language.check import check_source
+from ..language.entry import find_entry, room_for_recursion, settings_as_arguments
+from ..language.modules import open_file
+from ..language.rewrite import standalone
+from ..loading import as_circuit, load_source
+from ..read.source import read_source
+from ..write.formats import DESCRIPTION_FORMATS, body_text, module_text
+from .flags import settings_of
+
+
+class Change(NamedTuple):
+    """One change to a circuit, in its two forms."""
+
+    name: str
+    of_module: Callable[[Module], Module]
+    of_unitary: Callable[[Unitary], Unitary]
+
+
+def rewritten(file: str, assignments: Sequence[str] | None, name: str | None, format: str, change: Change | None) -> str:
+    source, settings = read_source(file), settings_of(assignments)
+    if format in DESCRIPTION_FORMATS:
+        with room_for_recursion():
+            if module := _as_written(source, settings, name, change):
+                return module_text(module, format)
+    entry = load_source(source, settings, name)
+    return body_text(change.of_unitary(as_circuit(entry, change.name)) if change else entry.body, entry.free, format)
+
+
+def _as_written(source: Source, settings: dict[str, str], name: str | None, change: Change | None) -> Module | None:
+    """None for a procedure that is to be changed or made the entry. A library, or sizes left open, are fine."""
+    report = check_source(source, settings, name)
+    if not report.ok:
+        raise QimError(*(each for each in report.diagnostics if each.severity == "error"))
+    home = open_file(source, Findings())
+    entry = find_entry(home, name) if name or settings or change else None
+    if entry and entry.definition.effectful and (change or entry.name != "main"):
+        return None
+    module = standalone(home, entry, settings_as_arguments(entry, settings) if entry else {})
+    return change.of_module(module) if change else module

@@ -1,0 +1,88 @@
+"""Printing. Text from a file is never read as markup, and its control characters never reach the terminal."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TextIO, TypeAlias
+
+Line: TypeAlias = Sequence[str | tuple[str, str]]  # pieces of text, each alone or with a style
+
+
+def printable(text: str) -> str:
+    """One character for each, so that a caret stays under its column."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+
+
+def _is_coloured(stream: TextIO) -> bool:
+    return not os.environ.get("NO_COLOR") and (stream.isatty() or bool(os.environ.get("FORCE_COLOR")))
+
+
+def show(lines: Iterable[Line], stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    styled = ([(printable(p), "") if isinstance(p, str) else (printable(p[0]), p[1]) for p in line] for line in lines)
+    if not _is_coloured(stream):
+        stream.writelines("".join(text for text, _ in line).rstrip() + "\n" for line in styled)
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    Console(file=stream).print(Text("\n").join(Text.assemble(*line) for line in styled), soft_wrap=True)
+
+
+def note(text: str) -> None:
+    show([[("note", "bold"), f": {text}"]], sys.stderr)
+
+
+def table(rows: Sequence[Sequence[str]], header: bool = False, numbers: bool = False) -> list[Line]:
+    """Columns lined up. The first names the row; with `numbers` the others are set to the right."""
+    widths = [max(len(row[k]) for row in rows if k < len(row)) for k in range(max(map(len, rows), default=0))]
+    align = str.rjust if numbers else str.ljust
+    return [
+        [
+            (row[0].ljust(widths[0]), "bold"),
+            *((f"  {align(cell, width)}", "bold" * (header and not index)) for cell, width in zip(row[1:], widths[1:], strict=False)),
+        ]
+        for index, row in enumerate(rows)
+    ]
+
+
+def width() -> int:
+    if os.environ.get("COLUMNS", "").isdecimal():
+        return int(os.environ["COLUMNS"]) or 120
+    try:
+        return os.get_terminal_size(sys.stdout.fileno()).columns or 120
+    except (OSError, ValueError):
+        return 120
+
+
+def has_unicode() -> bool:
+    return (sys.stdout.encoding or "").lower().replace("-", "").startswith("utf")
+
+
+def plain_data(value: Any) -> Any:
+    """Named tuples as objects, not as the lists that JSON would make of them."""
+    if hasattr(value, "_asdict"):
+        return {key: plain_data(each) for key, each in value._asdict().items()}
+    return [plain_data(each) for each in value] if isinstance(value, tuple) else value
+
+
+def print_json(fields: Mapping[str, Any], ok: bool = True) -> None:
+    import json
+
+    sys.stdout.write(json.dumps({"ok": ok, **fields}) + "\n")
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int | None, float], None] | None]:
+    """On a terminal: a bar to call at each evaluation, with their total if that is known, and the latest value."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = (title, BarColumn(), "{task.completed} evaluations", "{task.description}", TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda total, value: bar.update(task, total=total, advance=1, description=f"{value:.6f}")

@@ -1,0 +1,61 @@
+"""The short texts of a drawing."""
+
+from collections.abc import Sequence
+
+from ..core.expression import Call, Const, Expr, Name, Op, Place, Var
+from ..core.gates import Gate
+from ..core.notation import Notation
+from ..core.spelling import call_expr, gate_expr, use_expr
+from ..core.unitary import Unitary, Use
+
+_LONGEST = 48
+_DEEPEST = 3  # unitaries within the arguments of unitaries
+_NOTATION = Notation(real=lambda value: f"{value:.4g}", name=lambda name: "π" if name == "pi" else name)
+
+
+def text(expr: Expr) -> str:
+    full = _NOTATION.text(expr).replace("*π", "π")
+    return full if len(full) <= _LONGEST else full[: _LONGEST - 2] + "…" + ")" * full.endswith(")")
+
+
+def gate_label(gate: Gate) -> str:
+    return text(call_expr(gate.base, [Const(angle) for angle in gate.angles]))
+
+
+def call_label(name: str, arguments: Sequence[object]) -> str:
+    return text(_call(name, arguments, 0))
+
+
+def use_label(use: Use) -> str:
+    return text(_unitary(use.body, 0)) + "†" * use.inverted + f"^{use.times}" * (use.times > 1)
+
+
+def places_label(places: Sequence[Place]) -> str:
+    whole = dict.fromkeys(place.var for place in places)
+    if list(places) == [cell for var in whole for cell in Place(var).cells()]:
+        places = [Place(var) for var in whole]
+    return " ".join(text(place.expr) for place in places)
+
+
+def _call(name: str, arguments: Sequence[object], depth: int) -> Expr:
+    def argument(value: object) -> Expr:
+        if isinstance(value, Unitary):
+            return _unitary(value, depth + 1)
+        return value if isinstance(value, Const | Name | Op | Call | Var) else Const(value)
+
+    return call_expr(name, [argument(each) for each in arguments])
+
+
+def _unitary(unitary: Unitary, depth: int) -> Expr:
+    only = unitary.parts[0] if len(unitary.parts) == 1 else None
+    if depth > _DEEPEST:
+        return Name("…")
+    if unitary.name:
+        return _call(unitary.name, unitary.arguments, depth)
+    if not unitary.parts:
+        return Call("id", (Const(unitary.arity),))
+    if isinstance(only, Gate) and list(only.wires) == list(range(unitary.arity)):
+        return gate_expr(only, [Const(angle) for angle in only.angles])
+    if isinstance(only, Use) and list(only.wires) == list(range(unitary.arity)):
+        return use_expr(only, _unitary(only.body, depth + 1))
+    return Name("circuit")

@@ -1,0 +1,197 @@
+"""Where everything in a drawing goes: which column, and on which wires. Renderers only paint it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..core import limits
+from ..core.angle import Angle
+from ..core.expression import Const, Name
+from ..core.gates import Gate
+from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, read_by, swaps
+from ..core.unitary import Unitary, Use, expanded, flatten
+from ..transform.inline import inlined
+from . import labels
+
+
+class Element(NamedTuple):
+    """`shape` is `box`, `plus`, `dot`, `cross` or `start`. It is drawn on each target, and a box around them all."""
+
+    shape: str
+    targets: tuple[int, ...]
+    label: str = ""
+    controls: tuple[int, ...] = ()
+    negated: tuple[int, ...] = ()
+    ports: tuple[str, ...] = ()  # beside each target of a box, where their order matters
+
+
+class Frame(NamedTuple):
+    """A block around all the wires, from one fence to the next. A `let` has one fence, and holds nothing."""
+
+    label: str
+    first: int
+    last: int
+    depth: int
+
+
+class Layout(NamedTuple):
+    """`lives` are the stretches in which a wire holds a qubit: the wire, and its first and last column."""
+
+    wires: tuple[str, ...]
+    columns: list[list[Element]]
+    frames: list[Frame]
+    lives: list[tuple[int, int, int]]
+    phase: str
+
+
+def laid_out(body: Unitary | Program, expand: bool) -> Layout:
+    if isinstance(body, Unitary):
+        placer = _Placer([str(wire) for wire in range(body.arity)], range(body.arity), expand, None)
+        placer.opened = _only_step(body)
+        placer.steps([part for part in body.parts if isinstance(part, Gate | Use)])
+    else:
+        procedure = inlined(body) if expand else body.entry
+        placer = _Placer(procedure.wires, procedure.takes, expand, body)
+        placer.steps(procedure.steps)
+    return placer.layout()
+
+
+def _only_step(circuit: Unitary) -> set[str]:
+    """The definitions to open because a drawing of one box would say nothing."""
+    names = set()
+    while len(circuit.parts) == 1 and isinstance(only := circuit.parts[0], Use) and only.times == 1:
+        circuit = only.body
+        names.add(circuit.name)
+    return names
+
+
+class _Placer:
+    def __init__(self, wires: Sequence[str], live: Iterable[int], expand: bool, program: Program | None) -> None:
+        self.wires, self.expand, self.program = tuple(wires), expand, program
+        self.opened: set[str] = set()
+        self.columns: list[list[Element]] = []
+        self.frames: list[Frame] = []
+        self.lives: list[tuple[int, int, int]] = []
+        self.since = dict.fromkeys(live, -1)  # the column in which each live wire began
+        self.free = [0] * len(wires)  # the first column with room on each wire
+        self.floor = self.depth = 0
+        self.measured_by = 0  # the column after the last measurement
+        self.phase = Angle()
+        self.budget = limits.Budget()
+
+    def layout(self) -> Layout:
+        self.end(list(self.since), len(self.columns))
+        limits.WORK.check(len(self.columns) * len(self.wires), "this drawing")
+        phase = "" if self.phase.is_multiple_of(2) or self.program else labels.text(Const(self.phase.reduced()))
+        return Layout(self.wires, self.columns, self.frames, self.lives, phase)
+
+    def place(self, element: Element, earliest: int = 0) -> int:
+        wires = element.targets + element.controls
+        low, high = min(wires), max(wires) + 1
+        self.budget.charge(10 + (high - low) // 8, "this drawing")
+        column = max(earliest, self.floor, *self.free[low:high])
+        self.free[low:high] = [column + 1] * (high - low)
+        self.columns += [[] for _ in range(column + 1 - len(self.columns))]
+        self.columns[column].append(element)
+        return column
+
+    def fence(self) -> int:
+        """A column of its own, after all that has come so far and before all that follows."""
+        self.columns.append([])
+        self.floor = len(self.columns)
+        return self.floor - 1
+
+    def end(self, wires: Iterable[int], column: int) -> None:
+        self.lives += [(wire, self.since.pop(wire), column) for wire in wires if wire in self.since]
+
+    def change_live(self, ending: Iterable[int], starting: Iterable[int], column: int) -> None:
+        starting = set(starting)
+        self.end([wire for wire in ending if wire not in starting], column)
+        self.since = dict.fromkeys(starting, column) | self.since
+
+    def opens(self, use: Use) -> bool:
+        return use.times == 1 and (not use.body.name or use.body.name in self.opened) or not use.targets
+
+    def steps(self, steps: Sequence[Step]) -> None:
+        for step in steps:
+            match step:
+                case Gate() | Use():
+                    for part in flatten([step]) if self.expand else expanded([step], self.opens, fold_powers=True):
+                        assert isinstance(part, Gate | Use)
+                        self.part(part)
+                case New(wires):
+                    for wire in wires:
+                        self.since[wire] = self.place(Element("start", (wire,)))
+                case Measure():
+                    self.measure(step)
+                case Move(sources, destinations):
+                    columns = [self.place(Element("cross", gate.targets)) for gate in swaps(step)]
+                    self.change_live((), destinations, min(columns))
+                    self.change_live(sources, destinations, max(columns))
+                case Assign(place, value):
+                    if not (isinstance(value, Const) and not self.depth and _is_zero(value.value)):
+                        self.note(f"let {labels.text(place.expr)} = {labels.text(value)}")
+                case If(condition, then, otherwise):
+                    self.blocks([(f"if {labels.text(condition)}", then), *[("else", otherwise)] * bool(otherwise)])
+                case While(condition, body):
+                    self.blocks([(f"while {labels.text(condition)}", body)])
+                case Invoke():
+                    self.call(step)
+
+    def part(self, part: Gate | Use) -> None:
+        if isinstance(part, Gate) and not part.wires:
+            self.phase += part.angles[0]
+            return
+        shape, label, ports = "box", "", ()
+        if isinstance(part, Use):
+            label, ports = labels.use_label(part), _numbered(part.targets)
+        elif part.base == "SWAP" or (part.controls and part.base in ("X", "Z")):
+            shape = {"SWAP": "cross", "X": "plus", "Z": "dot"}[part.base]
+        else:
+            label, ports = labels.gate_label(part), _numbered(part.targets)
+        element = Element(shape, tuple(part.targets), label, part.controls, part.negated, ports)
+        self.place(element, self.measured_by if self.program and read_by(part) else 0)
+
+    def measure(self, step: Measure) -> None:
+        for index, wire in enumerate(step.wires):
+            label = f"{step.verb} → {labels.text(step.into[index].expr)}" if step.into else step.verb
+            column = self.place(Element("box", (wire,), label))
+            self.measured_by = max(self.measured_by, column + 1)
+            self.end([] if step.keeps else [wire], column)
+
+    def call(self, step: Invoke) -> None:
+        assert self.program is not None
+        callee = self.program.procedures[step.callee]
+        passed = dict(zip((var.name for var in callee.parameters), step.arguments, strict=True))
+        shown = [passed[each.name] if isinstance(each, Name) else each for each in callee.arguments]
+        label = labels.call_label(callee.name, shown) + (f" → {labels.places_label(step.into)}" if step.into else "")
+        wires = tuple(dict.fromkeys(step.inputs + step.outputs))
+        if not wires:
+            self.note(label)
+            return
+        ports = _numbered(wires)[: len(step.inputs)]
+        column = self.place(Element("box", wires, label, ports=ports), self.measured_by if read_by(step) else 0)
+        self.measured_by = max(self.measured_by, column + 1)
+        self.change_live(step.inputs, step.outputs, column)
+
+    def note(self, label: str) -> None:
+        column = self.fence()
+        self.frames.append(Frame(label, column, column, self.depth))
+
+    def blocks(self, arms: Sequence[tuple[str, Sequence[Step]]]) -> None:
+        first, live = self.fence(), list(self.since)
+        for label, steps in arms:
+            self.change_live(list(self.since), live, first)
+            self.depth += 1
+            self.steps(steps)
+            self.depth -= 1
+            last = self.fence()
+            self.frames.append(Frame(label, first, last, self.depth))
+            first = last
+
+
+def _numbered(targets: Sequence[int]) -> tuple[str, ...]:
+    return tuple(map(str, range(len(targets)))) if len(targets) > 1 else ()
+
+
+def _is_zero(value: object) -> bool:
+    return not any(value) if isinstance(value, tuple) else not value

@@ -1,0 +1,40 @@
+"""The paper's `QuantumOp`: all that a program, QAOA or VQE may ask of a quantum device."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Protocol, Self
+
+from numpy.random import Generator
+
+from ..core.gates import Gate
+
+
+class Backend(Protocol):
+    """A state of qubits, each known by a number. An outcome is an integer with the first qubit most significant.
+
+    The paper's `measure` comes in two halves, so that many shots can share one state: `sample` says how they
+    divide among the outcomes, and `measured` gives the state that each group goes on with.
+    """
+
+    engine: str
+
+    @property
+    def size(self) -> int:
+        """How many numbers the state holds: a measure of its memory, and of the cost of a gate."""
+
+    def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
+        """Add qubits in a basis state."""
+
+    def copy(self) -> Self: ...
+
+    def apply(self, gates: Iterable[Gate]) -> None: ...
+
+    def sample(self, qubits: Sequence[int], shots: int, rng: Generator) -> dict[int, int]: ...
+
+    def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
+        """The outcomes that are at least as likely as `floor`."""
+
+    def measured(self, qubits: Sequence[int], outcome: int) -> Self:
+        """The state of the other qubits, given an outcome. This state is left as it is."""
+
+    def fingerprint(self) -> Hashable | None:
+        """Equal only for states that are the same up to a global phase and rounding. None if that costs too much."""

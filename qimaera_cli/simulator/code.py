@@ -1,0 +1,183 @@
+"""A program laid out for the interpreter: each procedure as a list of instructions with jumps."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple, TypeAlias
+
+from ..core import limits
+from ..core.diagnostic import Span
+from ..core.expression import Expr, Op, Place, Var, reads
+from ..core.gates import Gate
+from ..core.program import (
+    Assign,
+    If,
+    Invoke,
+    Measure,
+    Move,
+    New,
+    Procedure,
+    Program,
+    Step,
+    While,
+    nested,
+    read_by,
+    wires_of,
+    written_by,
+)
+from ..core.unitary import Use, cells_read, size_of
+from ..transform.loops import with_loops
+
+
+class Gates(NamedTuple):
+    parts: tuple[Gate | Use, ...]
+    size: int
+    reads: tuple[Place, ...]
+
+
+class Jump(NamedTuple):
+    """Go to `target`, unless the condition holds."""
+
+    target: int
+    unless: Expr | None = None
+    span: Span | None = None
+
+
+Instruction: TypeAlias = Gates | Jump | New | Measure | Assign | Move | Invoke
+
+
+class Routine(NamedTuple):
+    """`live[k]` holds the variables that may be read from instruction k on: branches that agree on them may merge."""
+
+    procedure: Procedure
+    instructions: tuple[Instruction, ...]
+    live: tuple[tuple[Var, ...], ...]
+
+
+class Code(NamedTuple):
+    """`last` gives the wire of each bit whose measurement nothing waits for. Those are all sampled in one go."""
+
+    routines: tuple[Routine, ...]
+    last: dict[Place, int]
+    recursive: frozenset[int]  # the procedures that may be entered again before they return
+
+
+def compiled(program: Program) -> Code:
+    entry, *others = with_loops(program).procedures
+    steps, last = split_last_measurements(entry.steps)
+    routines = tuple(map(_routine, [_taking_first_qubits(entry._replace(steps=steps)), *others]))
+    return Code(routines, last, _recursive(routines))
+
+
+def _recursive(routines: Sequence[Routine]) -> frozenset[int]:
+    """One procedure of each cycle of calls, by a depth-first search."""
+    found, done, stack = set(), set(), [(0, iter(routines[0].instructions))]
+    entered = {0}
+    while stack:
+        call = next((each for each in stack[-1][1] if isinstance(each, Invoke) and each.callee not in done), None)
+        if call is None:
+            done.add(stack.pop()[0])
+        elif call.callee in entered:
+            found.add(call.callee)
+        else:
+            entered.add(call.callee)
+            stack.append((call.callee, iter(routines[call.callee].instructions)))
+    return frozenset(found)
+
+
+def _taking_first_qubits(entry: Procedure) -> Procedure:
+    """The qubits that a program makes before all else are its input."""
+    first = next((k for k, step in enumerate(entry.steps) if not isinstance(step, New | Assign)), len(entry.steps))
+    if entry.takes:
+        return entry
+    made = tuple(wire for step in entry.steps[:first] if isinstance(step, New) for wire in step.wires)
+    kept = tuple(step for step in entry.steps[:first] if not isinstance(step, New))
+    return entry._replace(takes=made, steps=kept + entry.steps[first:])
+
+
+def split_last_measurements(steps: Sequence[Step]) -> tuple[tuple[Step, ...], dict[Place, int]]:
+    """Put off each measurement that no later step depends on, unless later qubits could use its room."""
+    kept: list[Step] = []
+    last: dict[Place, int] = {}
+    touched: set[int] = set()
+    needed: set[Place] = set()
+    waiting: set[int] = set()
+    grows = False
+    for step in reversed(steps):
+        if isinstance(step, Measure) and not grows:
+            stays = []
+            for wire, cell in reversed(list(zip(step.wires, step.into or [None] * len(step.wires), strict=True))):
+                if wire in touched or cell in needed or (step.verb == "reset" and wire in waiting):
+                    stays.append((wire, cell))
+                elif cell:
+                    waiting.add(last.setdefault(cell, wire))
+            if not stays:
+                continue
+            wires, cells = zip(*reversed(stays), strict=True)
+            step = Measure(wires, cells if step.into else (), step.verb)
+        kept.append(step)
+        for inner in nested([step]):
+            touched.update(wires_of(inner))
+            needed.update(read_by(inner), written_by(inner))
+            grows |= isinstance(inner, New | Invoke)
+    return tuple(reversed(kept)), last
+
+
+def _routine(procedure: Procedure) -> Routine:
+    instructions: list[Instruction] = []
+    _lay_out(procedure.steps, instructions)
+    limits.GATES.check(sum(each.size for each in instructions if isinstance(each, Gates)), "this circuit, once expanded,")
+    return Routine(procedure, tuple(instructions), _liveness(instructions, procedure.results))
+
+
+def _lay_out(steps: Sequence[Step], out: list[Instruction]) -> None:
+    for unitary, group in groupby(steps, lambda step: isinstance(step, Gate | Use)):
+        if unitary:
+            parts = tuple(step for step in group if isinstance(step, Gate | Use))
+            out.append(Gates(parts, sum(map(size_of, parts)), tuple(cells_read(parts))))
+            continue
+        for step in group:
+            if isinstance(step, If | While):
+                _lay_out_block(step, out)
+            elif not isinstance(step, Gate | Use):
+                out.append(step)
+
+
+def _lay_out_block(step: If | While, out: list[Instruction]) -> None:
+    start = len(out)
+    out.append(Jump(start))
+    _lay_out(step.then if isinstance(step, If) else step.body, out)
+    end = len(out)
+    out.append(Jump(start, span=step.span))
+    out[start] = Jump(end + 1, step.condition, step.span)
+    if isinstance(step, If):
+        _lay_out(step.otherwise, out)
+        out[end] = Jump(len(out))
+
+
+def _liveness(instructions: Sequence[Instruction], results: tuple[Expr, ...]) -> tuple[tuple[Var, ...], ...]:
+    effects = [_effect(each) for each in instructions]
+    live = [frozenset[Var]()] * len(instructions) + [frozenset(cell.var for cell in reads(Op("list", results)))]
+    changed = True
+    while changed:
+        changed = False
+        for index in reversed(range(len(instructions))):
+            instruction, after = instructions[index], live[index + 1]
+            if isinstance(instruction, Jump):
+                after = live[instruction.target] | (after if instruction.unless else frozenset())
+            read, overwritten = effects[index]
+            before = after - overwritten | read if read or overwritten else after
+            changed |= before != live[index]
+            live[index] = before
+    ordered = {each: tuple(each) for each in set(live)}
+    return tuple(ordered[each] for each in live)
+
+
+def _effect(instruction: Instruction) -> tuple[set[Var], set[Var]]:
+    """The variables that an instruction reads, and those that it overwrites whole."""
+    if isinstance(instruction, Gates):
+        return {cell.var for cell in instruction.reads}, set()
+    if isinstance(instruction, Jump):
+        return {cell.var for cell in reads(instruction.unless)} if instruction.unless else set(), set()
+    written = set(written_by(instruction))
+    whole = {var for var in {cell.var for cell in written} if written.issuperset(Place(var).cells())}
+    return {cell.var for cell in read_by(instruction)}, whole

@@ -1,0 +1,233 @@
+"""The one interpreter of programs. It keeps its own stack, so a file's recursion never meets Python's.
+
+A branch is a state, a place in the program and a weight: its shots, or its probability. At a measurement the weight
+splits among the outcomes. Branches wait there, so that those which have become the same go on as one.
+"""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import count, islice
+from operator import itemgetter
+from typing import NamedTuple, TypeAlias
+
+from ..core import limits
+from ..core.arithmetic import Value, as_angle, evaluate, truth
+from ..core.diagnostic import QimError, Span
+from ..core.expression import Op, Place, Var, as_place
+from ..core.program import Assign, Invoke, Measure, Move, New
+from ..core.unitary import bound, flatten
+from .backend import Backend
+from .code import Code, Gates, Jump
+
+Split: TypeAlias = Callable[[Backend, Sequence[int], float], Mapping[int, float]]  # a weight, among the outcomes
+
+NEGLIGIBLE = 1e-15
+_ROOM_TO_WAIT = 2**22  # amplitudes held by waiting branches, past which the newest goes first to free memory
+_BRANCH_OVERHEAD = 100  # a branch's bookkeeping, in amplitudes
+_ROUND_COST, _BRANCH_COST, _AMPLITUDES_A_UNIT = 100, 5, 4096
+
+
+class _Caller:
+    """A procedure that waits for a call to return. Equal ones are one object, so stacks compare at once."""
+
+    def __init__(self, branch: "_Branch") -> None:
+        self.routine, self.index, self.caller = branch.routine, branch.index, branch.caller
+        self.variables, self.qubits = branch.variables, branch.qubits
+
+
+class _Branch:
+    def __init__(self, state: Backend, weight: float) -> None:
+        self.state, self.weight = state, weight
+        self.routine = self.index = 0
+        self.variables: dict[Var, Value] = {}
+        self.qubits: dict[int, int] = {}  # the backend's qubit on each live wire of the running procedure
+        self.caller: _Caller | None = None
+        self.in_use: frozenset[int] = frozenset()
+        self.work = 0  # since the last round of a loop
+
+    def fork(self, state: Backend, weight: float) -> "_Branch":
+        twin = _Branch(state, weight)
+        twin.resume(self)
+        twin.in_use, twin.work = self.in_use, self.work
+        return twin
+
+    def resume(self, frame: "_Branch | _Caller") -> None:
+        self.routine, self.index, self.caller = frame.routine, frame.index, frame.caller
+        self.variables, self.qubits = dict(frame.variables), dict(frame.qubits)
+
+    def new(self, wires: Sequence[int], outcome: int = 0) -> None:
+        fresh = list(islice((qubit for qubit in count() if qubit not in self.in_use), len(wires)))
+        self.state.new(fresh, outcome)
+        self.qubits.update(zip(wires, fresh, strict=True))
+        self.in_use = self.in_use.union(fresh)
+
+    def store(self, places: Iterable[Place], values: Iterable[Value]) -> None:
+        for (var, element), value in zip(places, values, strict=True):
+            if element is not None:
+                old = self.variables.get(var) or (False,) * (var.type.size or 0)
+                value = (*old[:element], value, *old[element + 1 :])
+            self.variables[var] = value
+
+
+class Outcomes(NamedTuple):
+    weights: dict[str, float]
+    unresolved: float  # the weight of the branches that were still looping when it became negligible
+
+
+def run(code: Code, state: Backend, start: int, weight: float, split: Split) -> Outcomes:
+    """`start` is the basis state of the qubits that the entry takes."""
+    branch = _Branch(state, weight)
+    branch.new(code.routines[0].procedure.takes, start)
+    return _Interpreter(code, split).run(branch)
+
+
+class _Interpreter:
+    def __init__(self, code: Code, split: Split) -> None:
+        self.code, self.split = code, split
+        self.budget = limits.Budget()
+        self.waiting: OrderedDict[Hashable, _Branch] = OrderedDict()
+        self.held = 0
+        self.callers: dict[Hashable, _Caller] = {}
+        self.weights: dict[str, float] = {}
+        self.unresolved = 0.0
+
+    def run(self, first: _Branch) -> Outcomes:
+        splits: list[Iterator[_Branch]] = [iter([first])]
+        while splits or self.waiting:
+            crowded = self.held > _ROOM_TO_WAIT
+            if crowded or not splits:
+                _, branch = self.waiting.popitem(last=crowded)
+                self.held -= branch.state.size + _BRANCH_OVERHEAD
+                splits.append(self.outcomes(branch))
+            if child := next(splits[-1], None):
+                self.advance(child)
+            else:
+                splits.pop()
+        return Outcomes(dict(sorted(self.weights.items())), self.unresolved)
+
+    def outcomes(self, branch: _Branch) -> Iterator[_Branch]:
+        step = self.code.routines[branch.routine].instructions[branch.index]
+        assert isinstance(step, Measure)
+        qubits = [branch.qubits.pop(wire) for wire in step.wires]
+        branch.index, branch.in_use = branch.index + 1, branch.in_use.difference(qubits)
+        weights = self.split(branch.state, qubits, branch.weight)
+        self.budget.charge(_BRANCH_COST * len(weights), "following every branch of this program")
+        for outcome, weight in weights.items():
+            child = branch.fork(branch.state.measured(qubits, outcome), weight)
+            child.store(step.into, (bool(outcome >> shift & 1) for shift in reversed(range(len(step.into)))))
+            if step.keeps:
+                child.new(step.wires, outcome if step.verb == "observe" else 0)
+            yield child
+
+    def advance(self, branch: _Branch) -> None:
+        """Run a branch up to its next measurement, or to the end."""
+        while True:
+            instructions = self.code.routines[branch.routine].instructions
+            if branch.index == len(instructions):
+                if branch.caller is None:
+                    return self.finish(branch)
+                self.leave(branch, branch.caller)
+                continue
+            step = instructions[branch.index]
+            if isinstance(step, Measure):
+                return self.wait(branch)
+            try:
+                if self.repeats(branch, step) and not self.go_round(branch):
+                    return None
+                branch.index += 1
+                self.perform(branch, step)
+            except QimError as error:
+                span: Span | None = getattr(step, "span", None)
+                raise error.at(span) from None
+
+    def repeats(self, branch: _Branch, step: object) -> bool:
+        """Whether a step starts another round of a loop, or of a recursion."""
+        if isinstance(step, Jump):
+            return step.target <= branch.index
+        return isinstance(step, Invoke) and step.callee in self.code.recursive
+
+    def go_round(self, branch: _Branch) -> bool:
+        if branch.weight < NEGLIGIBLE:
+            self.unresolved += branch.weight
+            return False
+        self.budget.charge(_ROUND_COST + branch.work, "this program, which may never stop,")
+        branch.work = 0
+        return True
+
+    def perform(self, branch: _Branch, step: Gates | Jump | New | Assign | Move | Invoke) -> None:
+        variables, qubits = branch.variables, branch.qubits
+        branch.work += 1
+        match step:
+            case Gates():
+                gates = flatten([part.moved(qubits) for part in step.parts], fold_powers=True)
+                if step.reads:
+                    gates = (bound(gate, lambda symbol: _angle(symbol, variables)) for gate in gates)
+                branch.state.apply(gates)
+                branch.work += step.size * (1 + branch.state.size // _AMPLITUDES_A_UNIT)
+            case Jump():
+                if step.unless is None or not truth(evaluate(step.unless, variables)):
+                    branch.index = step.target
+            case New():
+                branch.new(step.wires)
+            case Assign():
+                branch.store([step.place], [evaluate(step.value, variables)])
+            case Move():
+                qubits.update(zip(step.destinations, [qubits.pop(wire) for wire in step.sources], strict=True))
+            case Invoke():
+                self.enter(branch, step)
+
+    def place(self, branch: _Branch) -> Hashable:
+        """All that decides a branch's future, apart from its quantum state."""
+        live = self.code.routines[branch.routine].live[branch.index]
+        values = tuple(map(branch.variables.get, live))
+        return branch.routine, branch.index, branch.caller, values, frozenset(branch.qubits.items())
+
+    def enter(self, branch: _Branch, call: Invoke) -> None:
+        self.budget.charge(_BRANCH_COST, "this program's calls")
+        callee = self.code.routines[call.callee].procedure
+        arguments = [evaluate(each, branch.variables) for each in call.arguments]
+        inputs = [branch.qubits.pop(wire) for wire in call.inputs]
+        branch.caller = self.callers.setdefault(self.place(branch), _Caller(branch))
+        branch.routine, branch.index = call.callee, 0
+        branch.variables = dict(zip(callee.parameters, arguments, strict=True))
+        branch.qubits = dict(zip(callee.takes, inputs, strict=True))
+
+    def leave(self, branch: _Branch, caller: _Caller) -> None:
+        self.budget.charge(1, "this program's calls")
+        callee = self.code.routines[branch.routine].procedure
+        results = [evaluate(each, branch.variables) for each in callee.results]
+        outputs = [branch.qubits[wire] for wire in callee.gives]
+        branch.resume(caller)
+        call = self.code.routines[branch.routine].instructions[branch.index - 1]
+        assert isinstance(call, Invoke)
+        branch.store(call.into, results)
+        branch.qubits.update(zip(call.outputs, outputs, strict=True))
+
+    def wait(self, branch: _Branch) -> None:
+        fingerprint = branch.state.fingerprint()
+        key = branch if fingerprint is None else (self.place(branch), fingerprint)
+        if twin := self.waiting.get(key):
+            twin.weight += branch.weight
+        else:
+            self.waiting[key] = branch
+            self.held += branch.state.size + _BRANCH_OVERHEAD
+
+    def finish(self, branch: _Branch) -> None:
+        """Sample the measurements that were put off, and spell each outcome."""
+        results = self.code.routines[0].procedure.results
+        wires = [self.code.last.get(place) if (place := as_place(each)) else None for each in results]
+        sampled = {wire: index for index, wire in enumerate(dict.fromkeys(w for w in wires if w is not None))}
+        picks = [  # into the sampled bits followed by "01"
+            len(sampled) + bool(evaluate(result, branch.variables)) if wire is None else sampled[wire]
+            for result, wire in zip(results, wires, strict=True)
+        ]
+        spell = itemgetter(*picks) if picks else lambda _: ""
+        qubits = [branch.qubits[wire] for wire in sampled]
+        for outcome, weight in (self.split(branch.state, qubits, branch.weight) if qubits else {0: branch.weight}).items():
+            bits = "".join(spell((format(outcome, f"0{len(qubits)}b") if qubits else "") + "01"))
+            self.weights[bits] = self.weights.get(bits, 0) + weight
+
+
+def _angle(symbol: Hashable, variables: Mapping[Var, Value]) -> Value:
+    assert isinstance(symbol, Op | Var)
+    return as_angle(evaluate(symbol, variables))

@@ -1,0 +1,42 @@
+"""A procedure that ends by calling itself, as repeat-until-success does, rewritten as a loop."""
+
+from collections.abc import Sequence
+
+from ..core.expression import BIT, Const, Place, Var, as_place
+from ..core.program import Assign, If, Invoke, Move, Procedure, Program, Step, While, assignments, moves
+
+
+def with_loops(program: Program) -> Program:
+    return program._replace(procedures=tuple(_looped(each, index) for index, each in enumerate(program.procedures)))
+
+
+def _looped(procedure: Procedure, index: int) -> Procedure:
+    again = Var("go again", BIT, index)  # no file can spell this name
+
+    def rewritten(steps: Sequence[Step], gives: Sequence[int]) -> tuple[Step, ...] | None:
+        """None if the steps do not end with a call of the procedure, whose qubits they then leave on `gives`."""
+        if not steps:
+            return None
+        *before, last = steps
+        if isinstance(last, Move):
+            source = dict(zip(last.destinations, last.sources, strict=True))
+            ends_in_call = bool(before) and isinstance(before[-1], Invoke)
+            return rewritten(before, [source.get(wire, wire) for wire in gives]) if ends_in_call else None
+        if isinstance(last, If):
+            then, otherwise = rewritten(last.then, gives), rewritten(last.otherwise, gives)
+            if then or otherwise:
+                return (*before, last._replace(then=then or last.then, otherwise=otherwise or last.otherwise))
+        elif (
+            isinstance(last, Invoke)
+            and (last.callee, last.outputs) == (index, tuple(gives))
+            and last.into == tuple(map(as_place, procedure.results))
+        ):
+            arguments = assignments([Place(var) for var in procedure.parameters], last.arguments, last.span)
+            return (*before, *arguments, *moves(last.inputs, procedure.takes), Assign(Place(again), Const(True)))
+        return None
+
+    body = rewritten(procedure.steps, procedure.gives)
+    if body is None:
+        return procedure
+    start, stop = (Assign(Place(again), Const(value)) for value in (True, False))
+    return procedure._replace(steps=(start, While(again, (stop, *body))))

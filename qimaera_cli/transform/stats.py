@@ -1,0 +1,200 @@
+"""Width, depth and counts, as written and after lowering.
+
+In a program each step counts once: both arms of an `if`, one round of a `while`, and one level of a recursion that
+keeps its sizes. A measurement or a reset counts one, and a step comes after the measurements that it reads.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..core import limits
+from ..core.angle import Angle
+from ..core.expression import Place
+from ..core.gates import Gate
+from ..core.notation import EXACT
+from ..core.spelling import gate_expr
+from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, nested, read_by, written_by
+from ..core.unitary import Unitary, Use, flatten, size_of
+from .inline import inlined
+from .lower import to_atoms
+
+Rule = Callable[[Gate], Iterable[Gate]]
+
+_GENERIC = tuple(Angle.unknown(index) for index in range(3))
+
+
+class Lowered(NamedTuple):
+    gates: int
+    depth: int
+    h: int
+    p: int
+    cnot: int
+    t: int
+    rotations: int
+
+
+class Stats(NamedTuple):
+    qubits: int
+    gates: int
+    depth: int
+    counts: dict[str, int]
+    atomic: Lowered
+
+
+def stats(body: Unitary | Program, rule: Rule = to_atoms) -> Stats:
+    """`rule` is the lowering that the `atomic` figures count."""
+    if isinstance(body, Unitary):
+        steps: Sequence[Step] = [Use(body, range(body.arity))]
+        tally = _Tally(body.arity, body.arity, rule)
+    else:
+        procedure = inlined(body)
+        steps, tally = procedure.steps, _Tally(len(procedure.wires), len(procedure.takes), rule)
+    size = sum(size_of(step) for step in nested(steps) if isinstance(step, Gate | Use))
+    limits.GATES.check(size, "this circuit, once expanded,")
+    tally.run(steps, (0, 0))
+    return tally.result()
+
+
+class _Shape:
+    """What is known of all gates that differ only in their wires, or in angles that are no multiples of pi."""
+
+    def __init__(self, gate: Gate, rule: Rule) -> None:
+        atoms = [atom for atom in rule(gate) if atom.targets]
+        self.name = EXACT.text(gate_expr(gate, ()))
+        self.pairs = [(atom.wires[0], atom.targets[0]) for atom in atoms]
+        self.figures = Counter(figure for atom in atoms for figure in _figures(atom))
+
+
+def _figures(atom: Gate) -> list[str]:
+    if atom.base != "P":
+        return ["gates", "cnot" if atom.controls else atom.base.lower()]
+    angle = atom.angles[0]
+    if not angle.is_multiple_of(Fraction(1, 4)):
+        return ["gates", "p", "rotations"]
+    return ["gates", "p"] if angle.is_multiple_of(Fraction(1, 2)) else ["gates", "p", "t"]
+
+
+@lru_cache(maxsize=4096)
+def _shape(base: str, targets: int, angles: tuple[Angle, ...], controls: int, negated: tuple[int, ...], rule: Rule) -> _Shape:
+    wires = tuple(range(controls + targets))
+    return _Shape(Gate(base, wires[controls:], angles, wires[:controls], negated), rule)
+
+
+def _shape_of(gate: Gate, rule: Rule) -> _Shape:
+    angles = gate.angles
+    if len(angles) == 1 and not angles[0].exact:  # with three, their sums may be exact though they are not
+        angles = _GENERIC[:1]
+    negated = gate.negated and tuple(map(gate.controls.index, gate.negated))
+    return _shape(gate.base, len(gate.targets), angles, len(gate.controls), negated, rule)
+
+
+Time = tuple[int, int]  # as written, and after lowering
+
+
+def _latest(times: Iterable[Time]) -> Time:
+    written, lowered = zip((0, 0), *times, strict=True)
+    return max(written), max(lowered)
+
+
+class _Tally:
+    """Clocks for each wire and each run-time value: when it was last touched."""
+
+    def __init__(self, wires: int, live: int, rule: Rule) -> None:
+        self.rule = rule
+        self.written, self.lowered = [0] * wires, [0] * wires
+        self.ready: dict[Place, Time] = {}
+        self.shapes: Counter[_Shape] = Counter()
+        self.effects: Counter[str] = Counter()
+        self.live = self.peak = live
+
+    def time(self, wire: int) -> Time:
+        return self.written[wire], self.lowered[wire]
+
+    def set_time(self, wires: Iterable[int], time: Time) -> None:
+        for wire in wires:
+            self.written[wire], self.lowered[wire] = time
+
+    def run(self, steps: Sequence[Step], floor: Time) -> None:
+        for step in steps:
+            if isinstance(step, Gate | Use):
+                self.gates(flatten([step]), floor)
+                continue
+            start = _latest([floor, *(self.ready.get(cell, (0, 0)) for cell in read_by(step))])
+            match step:
+                case If():
+                    self.branch(step, start)
+                case While():
+                    self.run(step.body, start)
+                case Measure():
+                    self.measure(step, start)
+                case New():
+                    self.make_live(len(step.wires))
+                case Move():
+                    for wire, time in zip(step.destinations, [self.time(wire) for wire in step.sources], strict=True):
+                        self.set_time([wire], time)
+                case Invoke():
+                    start = _latest([start, *map(self.time, step.inputs)])
+                    self.set_time(step.outputs, start)
+                    self.make_live(len(step.outputs) - len(step.inputs))
+            if isinstance(step, Assign | Invoke):
+                self.ready.update(dict.fromkeys(written_by(step), start))
+
+    def make_live(self, count: int) -> None:
+        self.live += count
+        self.peak = max(self.peak, self.live)
+
+    def gates(self, gates: Iterable[Gate], floor: Time) -> None:
+        written, lowered, shapes = self.written, self.lowered, self.shapes
+        for gate in gates:
+            wires = gate.wires
+            if not wires:
+                continue
+            start = floor
+            if self.ready and gate.angles:
+                start = _latest([floor, *(self.ready.get(cell, (0, 0)) for cell in read_by(gate))])
+            shape = _shape_of(gate, self.rule)
+            shapes[shape] += 1
+            end = 1 + max(start[0], *[written[wire] for wire in wires])
+            times = [max(start[1], lowered[wire]) for wire in wires]
+            for first, second in shape.pairs:
+                times[first] = times[second] = 1 + max(times[first], times[second])
+            for wire, time in zip(wires, times, strict=True):
+                written[wire], lowered[wire] = end, time
+
+    def measure(self, step: Measure, floor: Time) -> None:
+        if not step.keeps:
+            self.make_live(-len(step.wires))
+        if step.verb == "discard" or not step.wires:
+            return
+        self.effects["reset" if step.verb == "reset" else "measure"] += len(step.wires)
+        for index, wire in enumerate(step.wires):
+            written, lowered = _latest([floor, self.time(wire)])
+            self.set_time([wire], (written + 1, lowered + 1))
+            if step.into:
+                self.ready[step.into[index]] = self.time(wire)
+
+    def branch(self, step: If, floor: Time) -> None:
+        """Only one arm runs, so the depth is that of the deeper."""
+        if not step.otherwise:
+            self.run(step.then, floor)
+            return
+        start = list(self.written), list(self.lowered), dict(self.ready), self.live
+        self.run(step.then, floor)
+        written, lowered, ready = self.written, self.lowered, self.ready
+        self.written, self.lowered, self.ready, self.live = start
+        self.run(step.otherwise, floor)
+        self.written, self.lowered = list(map(max, written, self.written)), list(map(max, lowered, self.lowered))
+        self.ready |= {cell: _latest([time, self.ready.get(cell, time)]) for cell, time in ready.items()}
+
+    def result(self) -> Stats:
+        counts: Counter[str] = Counter()
+        figures: Counter[str] = Counter(depth=max(self.lowered, default=0))
+        for shape, times in self.shapes.items():
+            counts[shape.name] += times
+            figures.update({figure: count * times for figure, count in shape.figures.items()})
+        counts += self.effects
+        atomic = Lowered(*(figures[name] for name in Lowered._fields))
+        return Stats(self.peak, counts.total(), max(self.written, default=0), dict(counts.most_common()), atomic)

@@ -1,0 +1,248 @@
+"""A Python script that builds the circuit or program in Qiskit. Wire k is Qiskit's qubit k."""
+
+import keyword
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from ..core.angle import Angle
+from ..core.arithmetic import as_angle, truth
+from ..core.diagnostic import Fault, QimError
+from ..core.expression import Const, Expr, Op, Place, as_place, reads, unknowns
+from ..core.gates import Gate
+from ..core.names import Names
+from ..core.notation import Notation
+from ..core.program import Assign, If, Measure, Move, New, Procedure, Program, Step, While, nested, swaps, written_by
+from ..core.unitary import Unitary, Use, bound, flatten
+from ..language.entry import FreeParameter
+from ..transform.inline import inlined
+from ..transform.loops import with_loops
+from ..transform.lower import to_hxp
+from .tables import Numbers, Table
+
+_METHODS = {"CNOT": "cx", "I": "id"}
+_CLASSES = {"P": "PhaseGate", "SWAP": "SwapGate", "ISWAP": "iSwapGate"}
+_OWN_NAMES = {"circuit", "outcome", "scratch", "expr", "library", "pi", "print"}
+_OWN_NAMES |= {"QuantumCircuit", "QuantumRegister", "ClassicalRegister", "Parameter", "ParameterVector"}
+_LOGIC = {"and": "logic_and", "or": "logic_or", "not": "logic_not", "^": "bit_xor", "==": "equal", "!=": "not_equal"}
+_HEADER = '''"""Written by qim. Wire k is qubit k. Qiskit prints bit 0 on the right, and qim on the left."""'''
+
+_RECURSION = Fault(
+    "unsupported",
+    "Qiskit has no recursion, and this call is not its procedure's last step, so it cannot become a loop",
+    "write this program as YAML or JSON, or use `while`",
+)
+
+
+def qiskit_script(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
+    if isinstance(body, Unitary):
+        procedure = Procedure("main", (), ("",) * body.arity, (Use(body, range(body.arity)),))
+    else:
+        procedure = inlined(with_loops(body))
+    return _Script(procedure, free).text()
+
+
+class _Script:
+    def __init__(self, procedure: Procedure, free: Sequence[FreeParameter]) -> None:
+        self.procedure, self.free = procedure, free
+        names = Names(lambda name: keyword.iskeyword(name) or name in _OWN_NAMES, ascii_only=True)
+        self.parameter = {each.name: names(each, each.name) for each in free}
+        self.notation = Notation(name=lambda name: self.parameter.get(name, name))
+        self.lines: list[str] = []
+        self.indent = ""
+        self.numbers = Numbers("Qiskit", procedure.steps)
+        self.clbits: dict[Place, str] = {}
+        self.scratch = 0
+        self.used_wires: set[int] = set(procedure.takes)
+        self.written: set[Place] = set()
+
+    def text(self) -> str:
+        results = self.procedure.results
+        for index, result in enumerate(results):
+            if (place := as_place(result)) and self.numbers.holds_bits(place.var):
+                self.clbits.setdefault(place, f"outcome[{index}]")
+        self.steps(self.procedure.steps)
+        for index, result in enumerate(results):
+            if self.clbits.get(as_place(result)) != f"outcome[{index}]" and result != Const(False):  # type: ignore[arg-type]
+                self.emit(f"circuit.store(outcome[{index}], {self.bit(result)})")
+        footer = ["", 'if __name__ == "__main__":', "    print(circuit.draw())", ""]
+        return "\n".join([_HEADER, "", *self.imports(), "", *self.declarations(), *self.lines, *footer])
+
+    def imports(self) -> list[str]:
+        code = "\n".join(self.declarations() + self.lines)
+        wanted = [name for name in ("ClassicalRegister", "QuantumCircuit", "QuantumRegister") if f"{name}(" in code]
+        parts = [name for name in ("Parameter", "ParameterVector") if f"{name}(" in code] + ["library"] * ("library." in code)
+        lines = ["from math import pi", ""] * ("pi" in code) + [f"from qiskit import {', '.join(wanted)}"]
+        lines += [f"from qiskit.circuit import {', '.join(parts)}"] * bool(parts)
+        return lines + ["from qiskit.circuit.classical import expr"] * ("expr." in code)
+
+    def declarations(self) -> list[str]:
+        lines = [
+            f"{self.parameter[name]} = " + (f"Parameter({name!a})" if size is None else f"ParameterVector({name!a}, {size})")
+            for name, size, _ in self.free
+        ]
+        sizes = {name: size for name, size in (("outcome", len(self.procedure.results)), ("scratch", self.scratch)) if size}
+        lines += [f'{name} = ClassicalRegister({size}, "{name}")' for name, size in sizes.items()]
+        wires = len(self.procedure.wires)
+        registers = ", ".join([f'QuantumRegister({wires}, "q")', *sizes]) if sizes else str(wires)
+        return [*lines, f"circuit = QuantumCircuit({registers})"]
+
+    def emit(self, line: str) -> None:
+        self.lines.append(self.indent + line)
+
+    @contextmanager
+    def block(self, heading: str) -> Iterator[None]:
+        self.emit(f"with {heading}:")
+        start, outer, self.indent = len(self.lines), self.indent, self.indent + "    "
+        yield
+        if len(self.lines) == start:
+            self.emit("pass")
+        self.indent = outer
+
+    def steps(self, steps: Sequence[Step]) -> None:
+        for step in steps:
+            try:
+                self.step(step)
+            except QimError as error:
+                raise error.at(getattr(step, "span", None)) from None
+
+    def step(self, step: Step) -> None:
+        match step:
+            case Gate() | Use() | Move():
+                for gate in swaps(step) if isinstance(step, Move) else flatten([step]):
+                    self.used_wires.update(gate.wires)
+                    self.any_gate(gate)
+            case New(wires):
+                self.reset([wire for wire in wires if wire in self.used_wires or self.indent])
+                self.used_wires.update(wires)
+            case Measure(wires, into, verb):
+                self.reset(wires if verb == "reset" else ())
+                self.changing(into)
+                for wire, cell in zip(wires, into, strict=False):
+                    self.emit(f"circuit.measure({wire}, {self.clbit(cell)})")
+            case Assign():
+                self.assign(step)
+            case If():
+                self.branch(step)
+            case While():
+                changed = [cell for inner in nested(step.body) for cell in written_by(inner)]
+                self.changing(changed)
+                with self.block(f"circuit.while_loop({self.condition(step.condition)})"):
+                    self.steps(step.body)
+                self.changing(changed)
+            case _:
+                raise _RECURSION()
+
+    def reset(self, wires: Sequence[int]) -> None:
+        for wire in wires:
+            self.emit(f"circuit.reset({wire})")
+
+    def changing(self, cells: Sequence[Place]) -> None:
+        self.numbers.forget(cells)
+        self.written.update(cells)
+
+    def clbit(self, cell: Place) -> str:
+        if cell not in self.clbits:
+            self.clbits[cell] = f"scratch[{self.scratch}]"
+            self.scratch += 1
+        return self.clbits[cell]
+
+    def assign(self, step: Assign) -> None:
+        cells = step.place.cells()
+        values = [step.value] if cells == [step.place] else [_element(step.value, k) for k in range(len(cells))]
+        if not self.numbers.holds_bits(step.place.var):
+            self.numbers.tables.update(zip(cells, [self.numbers.table(value) for value in values], strict=True))
+            return
+        pairs = [(c, v) for c, v in zip(cells, values, strict=True) if v != Const(False) or c in self.written]
+        sources = [self.bit(value) for _, value in pairs]
+        if len(pairs) > 1 and set(cells).intersection(reads(step.value)):  # all at once, by way of spare bits
+            spares = [self.clbit(cell._replace(var=cell.var._replace(owner=-1))) for cell, _ in pairs]
+            self.lines += [f"{self.indent}circuit.store({a}, {b})" for a, b in zip(spares, sources, strict=True)]
+            sources = spares
+        self.changing([cell for cell, _ in pairs])
+        for (cell, _), source in zip(pairs, sources, strict=True):
+            self.emit(f"circuit.store({self.clbit(cell)}, {source})")
+
+    def branch(self, step: If) -> None:
+        otherwise, before = f"_else{len(self.indent) // 4}", dict(self.numbers.tables)
+        with self.block(f"circuit.if_test({self.condition(step.condition)})" + f" as {otherwise}" * bool(step.otherwise)):
+            self.steps(step.then)
+        after_then, self.numbers.tables = self.numbers.tables, dict(before)
+        if step.otherwise:
+            with self.block(otherwise):
+                self.steps(step.otherwise)
+        self.numbers.join(step, before, after_then)
+
+    def condition(self, expr: Expr) -> str:
+        negated = isinstance(expr, Op) and expr.op == "not"
+        place = as_place(expr.args[0] if isinstance(expr, Op) and negated else expr)
+        if place and self.numbers.is_bit(place.expr):
+            return f"({self.clbit(place)}, {int(not negated)})"
+        return f"expr.lift({self.bit(expr)})" if not reads(expr) else self.bit(expr)
+
+    def bit(self, expr: Expr) -> str:
+        """The truth of an expression, in Qiskit's classical expressions."""
+        if (place := as_place(expr)) and self.numbers.is_bit(expr):
+            return self.clbit(place)
+        if isinstance(expr, Op) and expr.op in _LOGIC and (expr.op in ("and", "or", "not") or all(map(self.numbers.is_bit, expr.args))):
+            return f"expr.{_LOGIC[expr.op]}({', '.join(map(self.bit, expr.args))})"
+        table = self.numbers.table(expr)
+        return self.any_row(table, [row for row, value in table.rows.items() if truth(value)])
+
+    def any_row(self, table: Table, rows: Sequence[tuple[bool, ...]]) -> str:
+        if len(rows) in (0, len(table.rows)):
+            return f"expr.lift({bool(rows)})"
+        literals = [(f"expr.logic_not({self.clbit(bit)})", f"expr.lift({self.clbit(bit)})") for bit in table.bits]
+        terms = [_balanced("logic_and", [pair[value] for pair, value in zip(literals, row, strict=True)]) for row in rows]
+        return _balanced("logic_or", terms)
+
+    def any_gate(self, gate: Gate) -> None:
+        """A gate whose angles depend on measured bits is one conditional gate for each value that they can take."""
+        exprs = list(dict.fromkeys(expr for angle in gate.angles for expr in unknowns(angle)))
+        if not exprs:
+            self.gate(gate)
+            return
+        table = self.numbers.table(Op("list", tuple(exprs)))
+        for values, rows in table.grouped().items():
+            known: dict[object, Angle] = dict(zip(exprs, map(as_angle, values), strict=True))
+            fixed = bound(gate, lambda symbol, known=known: known.get(symbol, Angle.unknown(symbol)))  # type: ignore[misc]
+            if len(rows) == len(table.rows):
+                self.gate(fixed)
+            elif any(angle != Angle() for angle in fixed.angles):
+                with self.block(f"circuit.if_test({self.any_row(table, rows)})"):
+                    self.gate(fixed)
+
+    def gate(self, gate: Gate) -> None:
+        angles = [self.angle(angle) for angle in gate.angles]
+        if not gate.wires:
+            if not self.indent:  # inside a branch a global phase means nothing
+                self.emit(f"circuit.global_phase += {angles[0]}")
+        elif gate.name and gate.base != "ISWAPdg":
+            self.emit(f"circuit.{_METHODS.get(gate.name, gate.name.lower())}({', '.join([*angles, *map(str, gate.wires)])})")
+        elif gate.base in ("ISWAPdg", "I") or any(angle.terms for angle in gate.angles):
+            for each in to_hxp(gate):  # Qiskit has no such gate, or cannot control it before its angles are known
+                self.gate(each)
+        else:
+            state = "".join("10"[wire in gate.negated] for wire in reversed(gate.controls))
+            base = f"library.{_CLASSES.get(gate.base, gate.base + 'Gate')}({', '.join(angles)})"
+            control = f'control({len(gate.controls)}, ctrl_state="{state}", annotated=False)'
+            self.emit(f"circuit.append({base}.{control}, {list(gate.wires)})")
+
+    def angle(self, angle: Angle) -> str:
+        angle = angle.reduced(4) if abs(angle.pis) > 4 else angle
+        if angle.pis.denominator > 2**53:  # Python could not divide a float by it
+            angle = Angle(0, float(Angle(angle.pis, angle.radians)), angle.terms)
+        return self.notation.value(angle)
+
+
+def _element(values: Expr, index: int) -> Expr:
+    if isinstance(values, Const):
+        return Const(values.value[index])
+    return values.args[index] if isinstance(values, Op) and values.op == "list" else Op("index", (values, Const(index)))
+
+
+def _balanced(operator: str, operands: Sequence[str]) -> str:
+    """As a tree, since Python refuses brackets that nest too deeply."""
+    if len(operands) == 1:
+        return operands[0]
+    half = len(operands) // 2
+    return f"expr.{operator}({_balanced(operator, operands[:half])}, {_balanced(operator, operands[half:])})"

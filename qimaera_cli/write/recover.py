@@ -1,0 +1,168 @@
+"""A syntax tree for a checked circuit or program that has none, such as the optimiser's output."""
+
+from collections.abc import Iterable, Sequence
+
+from ..core import program, syntax
+from ..core.arithmetic import CONSTANTS
+from ..core.expression import Call, Const, Expr, Name, Op, Place, Type, Var, as_place
+from ..core.gates import Gate
+from ..core.names import Names
+from ..core.notation import spelled
+from ..core.program import Procedure, Program, nested, written_by
+from ..core.spelling import call_expr, gate_expr, use_expr
+from ..core.syntax import NOWHERE, RESERVED, Declaration, Definition, Located, Module
+from ..core.unitary import Unitary, Use, cells_read, free_parameters
+from ..language.entry import FreeParameter
+from ..language.operations import is_built_in
+from ..read.expressions import WORDS
+
+
+def recovered(body: Unitary | Program, free: Sequence[FreeParameter]) -> Module:
+    return _Recovery(body, free).module()
+
+
+def _declared(kind: str, size: int | None, name: str) -> Declaration:
+    return Declaration(kind + "s" * (size is not None), None if size is None else Const(size), name, None, NOWHERE)
+
+
+class _Recovery:
+    """Each unitary and procedure becomes a definition, which is passed the unknowns that it uses."""
+
+    def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> None:
+        self.body, self.free = body, {each.name: each for each in free}
+        self.operation_name = Names(lambda name: is_built_in(name) or name in RESERVED or name in WORDS)
+        self.pending: list[Unitary] = []
+        self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
+        self.wires: Sequence[Expr] = ()
+
+    def module(self) -> Module:
+        definitions = []
+        if isinstance(self.body, Program):
+            definitions += [self.procedure(index, each) for index, each in enumerate(self.body.procedures)]
+        else:
+            definitions.append(self.circuit("main", self.body, self.free_declarations(self.free)))
+        for unitary in self.pending:  # which grows as definitions use others
+            definitions.append(self.circuit(self.operation_name(unitary, ""), unitary, self.unknowns(unitary)))
+        return Module(NOWHERE, {each.name: each for each in reversed(definitions)})
+
+    def free_declarations(self, names: Iterable[str]) -> list[Declaration]:
+        return [_declared("real", self.free[name].size, name) for name in names]
+
+    def unknowns(self, unitary: Unitary) -> list[Declaration]:
+        names = dict.fromkeys(each.name for each in free_parameters(unitary.parts)) if self.free else {}
+        cells = cells_read(unitary.parts) if isinstance(self.body, Program) else []
+        return self.free_declarations(names) + [self.declaration(var) for var in dict.fromkeys(c.var for c in cells)]
+
+    def declaration(self, var: Var) -> Declaration:
+        """An integer is passed as a `real`, since a `nat` argument cannot be a run-time value."""
+        return _declared("bit" if var.type.kind == "bit" else "real", var.type.size, self.value_name(var, var.name))
+
+    def circuit(self, name: str, unitary: Unitary, params: list[Declaration]) -> Definition:
+        self.wires = [Const(wire) for wire in range(unitary.arity)]
+        steps = self.steps([part for part in unitary.parts if isinstance(part, Gate | Use)])
+        return Definition(name, NOWHERE, tuple(params), qubits=Located(Const(unitary.arity), NOWHERE), steps=steps)
+
+    def procedure_name(self, index: int) -> str:
+        assert isinstance(self.body, Program)
+        return self.operation_name(index, self.body.procedures[index].name) if index else "main"
+
+    def procedure(self, index: int, procedure: Procedure) -> Definition:
+        self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
+        params = self.free_declarations(self.free) + [self.declaration(var) for var in procedure.parameters]
+        self.wires = [Name(self.value_name(wire, name)) for wire, name in enumerate(procedure.wires)]
+        takes, gives = (tuple(self.qubit(wire) for wire in wires) for wires in (procedure.takes, procedure.gives))
+        first = [program.New(procedure.takes)] if takes and not index else []
+        steps = [*self.starts(procedure), *self.steps([*first, *procedure.steps])]
+        returns = list(gives)
+        for var, value in self.results(procedure, is_entry=not index):
+            if value != var:
+                steps.append(syntax.Let(self.expr(var), self.expr(value), NOWHERE))
+            declared = self.declaration(var)._replace(type={"int": "nat"}.get(var.type.kind, var.type.kind))
+            returns.append(declared if index else Declaration("", None, declared.name, None, NOWHERE))
+        name, takes = self.procedure_name(index), takes if index else ()
+        return Definition(name, NOWHERE, tuple(params), steps=tuple(steps), effectful=True, takes=takes, returns=tuple(returns))
+
+    def qubit(self, wire: int) -> Declaration:
+        return _declared("qubit", None, self.value_name(wire, ""))
+
+    def results(self, procedure: Procedure, is_entry: bool) -> list[tuple[Var, Expr]]:
+        """Each result in a variable. In the entry, a register whose bits all come in order stays one."""
+        found: list[tuple[Var, Expr]] = []
+        results, index = procedure.results, 0
+        while index < len(results):
+            place = as_place(results[index])
+            cells = tuple(cell.expr for cell in Place(place.var).cells()) if place else ()
+            if place and is_entry and results[index : index + len(cells)] == cells:
+                found.append((place.var, place.var))
+                index += len(cells)
+            else:
+                found.append((Var(f"result {index}", Type(procedure.result_kinds[index]), -1), results[index]))
+                index += 1
+        return found
+
+    def starts(self, procedure: Procedure) -> list[syntax.Step]:
+        """A first value for each variable that would otherwise have none to change, or take too narrow a type."""
+        first_writes: dict[Var, program.Step] = {}
+        for step in nested(procedure.steps):
+            for cell in written_by(step):
+                first_writes.setdefault(cell.var, step)
+        return [
+            syntax.Let(self.expr(var), _zero(var.type), NOWHERE)
+            for var, step in first_writes.items()
+            if var not in procedure.parameters and (var.type.kind != "bit" or not _binds_whole(step, var))
+        ]
+
+    def expr(self, expr: Expr) -> Expr:
+        if isinstance(expr, Var):
+            return Name(self.value_name(expr, expr.name))
+        if isinstance(expr, Const):
+            expr = spelled(expr.value)
+        return Op(expr.op, tuple(map(self.expr, expr.args))) if isinstance(expr, Op) else expr
+
+    def on(self, wires: Iterable[int]) -> tuple[Expr, ...]:
+        return tuple(self.wires[wire] for wire in wires)
+
+    def steps(self, steps: Sequence[program.Step]) -> tuple[syntax.Step, ...]:
+        idle = (program.New, program.Measure)
+        return tuple(self.step(step) for step in steps if not isinstance(step, idle) or step.wires)
+
+    def step(self, step: program.Step) -> syntax.Step:
+        match step:
+            case Gate() | Use():
+                return syntax.Apply(self.operation(step), self.on(step.wires), None, NOWHERE)
+            case program.New():
+                return syntax.Effect("new", self.on(step.wires), (), NOWHERE)
+            case program.Measure():
+                return syntax.Effect(step.verb, self.on(step.wires), self.places(step.into), NOWHERE)
+            case program.Assign():
+                return syntax.Let(self.expr(step.place.expr), self.expr(step.value), NOWHERE)
+            case program.Move(sources, destinations):
+                return syntax.Apply(Call("id", (Const(len(sources)),)), self.on(sources), self.on(destinations), NOWHERE)
+            case program.If():
+                return syntax.If(self.expr(step.condition), self.steps(step.then), self.steps(step.otherwise), NOWHERE)
+            case program.While():
+                return syntax.While(self.expr(step.condition), self.steps(step.body), NOWHERE)
+        callee = call_expr(self.procedure_name(step.callee), [*map(Name, self.free), *map(self.expr, step.arguments)])
+        return syntax.Apply(callee, self.on(step.inputs), self.on(step.outputs) + self.places(step.into) or None, NOWHERE)
+
+    def places(self, places: Iterable[Place]) -> tuple[Expr, ...]:
+        return tuple(self.expr(place.expr) for place in places)
+
+    def operation(self, part: Gate | Use) -> Expr:
+        if isinstance(part, Gate):
+            return gate_expr(part, [self.expr(Const(angle)) for angle in part.angles])
+        if part.body not in self.operation_name:
+            self.pending.append(part.body)
+        name = self.operation_name(part.body, part.body.name or "block")
+        return use_expr(part, call_expr(name, [Name(each.name) for each in self.unknowns(part.body)]))
+
+
+def _zero(of: Type) -> Expr:
+    zero = Const({"bit": False, "int": 0, "real": 0.0}[of.kind])
+    if of.size is None:
+        return zero
+    return Call("zeros", (Const(of.size),)) if of.kind == "bit" else Op("*", (Op("list", (zero,)), Const(of.size)))
+
+
+def _binds_whole(step: program.Step, var: Var) -> bool:
+    return var.type.size is None or (isinstance(step, program.Assign) and step.place == Place(var))
