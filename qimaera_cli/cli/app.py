@@ -16,7 +16,9 @@ def application(commands: Mapping[str, Command], hidden: Sequence[str] = ()) -> 
     app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 
     @app.callback()
-    def qim(version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_version)] = False) -> None:
+    def qim(
+        version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_version)] = False,
+    ) -> None:
         """Check, draw, optimise and simulate quantum circuits and programs, and run QAOA and VQE."""
 
     for name, command in commands.items():

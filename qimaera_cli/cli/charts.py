@@ -60,7 +60,9 @@ def _bit_names(bits: Sequence[str]) -> str:
 
 
 def _complex(value: complex, digits: int) -> str:
-    real, imaginary = (f"{round(float(part), digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".") for part in (value.real, value.imag))
+    real, imaginary = (
+        f"{round(float(part), digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".") for part in (value.real, value.imag)
+    )
     if imaginary == "0":
         return real
     return f"{imaginary}i" if real == "0" else f"{real}{'' if imaginary.startswith('-') else '+'}{imaginary}i"

@@ -28,7 +28,9 @@ Settings = Annotated[list[str] | None, Flag("--set", "Give a parameter a value. 
 EntryName = Annotated[str | None, Flag("--entry", "Run this definition in place of the entry.", "NAME")]
 Json = Annotated[bool, Flag("--json", "Print one JSON object.")]
 Seed = Annotated[int | None, Flag("--seed", "Make the run repeat. By default one is drawn and reported.", "N", 0)]
-Output = Annotated[str | None, Flag("-o --output", "Write the circuit to this file, in the format of its ending.", "PATH")]
+Output = Annotated[
+    str | None, Flag("-o --output", "Write the circuit to this file, in the format of its ending.", "PATH")
+]
 Format = Annotated[Literal["yaml", "json", "qiskit"] | None, Flag("--to", "The format to write, whatever the ending.")]
 
 

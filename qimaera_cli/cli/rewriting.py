@@ -24,7 +24,9 @@ class Change(NamedTuple):
     of_unitary: Callable[[Unitary], Unitary]
 
 
-def rewritten(file: str, assignments: Sequence[str] | None, name: str | None, format: str, change: Change | None) -> str:
+def rewritten(
+    file: str, assignments: Sequence[str] | None, name: str | None, format: str, change: Change | None
+) -> str:
     source, settings = read_source(file), settings_of(assignments)
     if format in DESCRIPTION_FORMATS:
         with room_for_recursion():

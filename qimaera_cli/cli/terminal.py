@@ -41,7 +41,10 @@ def table(rows: Sequence[Sequence[str]], header: bool = False, numbers: bool = F
     return [
         [
             (row[0].ljust(widths[0]), "bold"),
-            *((f"  {align(cell, width)}", "bold" * (header and not index)) for cell, width in zip(row[1:], widths[1:], strict=False)),
+            *(
+                (f"  {align(cell, width)}", "bold" * (header and not index))
+                for cell, width in zip(row[1:], widths[1:], strict=False)
+            ),
         ]
         for index, row in enumerate(rows)
     ]

@@ -16,16 +16,25 @@ Optimiser = Annotated[
 ]
 Iterations = Annotated[int | None, Flag("--iterations", "The most steps that the optimiser may take.", "N", 1)]
 Restarts = Annotated[int | None, Flag("--restarts", "Tune from this many starts, and keep the best.", "N", 1, 10**6)]
-Shots = Annotated[int | None, Flag("--shots", "Estimate each value from samples, as a device must.", "N", 1, MOST_SHOTS)]
+Shots = Annotated[
+    int | None, Flag("--shots", "Estimate each value from samples, as a device must.", "N", 1, MOST_SHOTS)
+]
 Backend = Annotated[Literal["auto", "dense"], Flag("--backend", "The engine to run on.")]
 
 
-def report(found: QaoaReport | VqeReport, rows: Sequence[Sequence[str]], output: str | None, format: str, as_json: bool) -> None:
+def report(
+    found: QaoaReport | VqeReport, rows: Sequence[Sequence[str]], output: str | None, format: str, as_json: bool
+) -> None:
     fields = {key: value for key, value in plain_data(found).items() if key != "circuit"}
     if output:
         deliver(body_text(found.circuit, (), format), output, as_json, fields)
     elif as_json:
         print_json(fields)
     if not as_json and output != "-":
-        how = [f"{found.evaluations:,}", found.optimiser, found.shots and f"{found.shots:,} shots each", f"seed {found.seed}"]
+        how = [
+            f"{found.evaluations:,}",
+            found.optimiser,
+            found.shots and f"{found.shots:,} shots each",
+            f"seed {found.seed}",
+        ]
         show(table([*rows, ["evaluations", ", ".join(filter(None, how))]]))

@@ -57,7 +57,9 @@ def _rotation(axis: str, wires: int) -> Kind:
 
     def matrix(angle: Angle) -> Matrix:
         half = angle.phasor(halved=True)
-        return [[half.real * (i == j) - 1j * half.imag * g for j, g in enumerate(row)] for i, row in enumerate(generator)]
+        return [
+            [half.real * (i == j) - 1j * half.imag * g for j, g in enumerate(row)] for i, row in enumerate(generator)
+        ]
 
     return Kind("R" + axis * wires, wires, 1, matrix, axis, period=4)
 

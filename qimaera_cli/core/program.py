@@ -150,7 +150,9 @@ def free_symbols(body: Unitary | Program) -> list[Free]:
     exprs += [expr for step in steps for expr in _expressions(step)]
     exprs += map(Const, angles_in(step for step in steps if isinstance(step, Gate | Use)))
     values = [each.value for expr in exprs for each in walk(expr) if isinstance(each, Const)]
-    angles = [each for value in values for each in (value if isinstance(value, tuple) else [value]) if isinstance(each, Angle)]
+    angles = [
+        each for value in values for each in (value if isinstance(value, tuple) else [value]) if isinstance(each, Angle)
+    ]
     return list(dict.fromkeys(symbol for angle in angles for symbol, _ in angle.terms if isinstance(symbol, Free)))
 
 

@@ -109,7 +109,7 @@ class _Placer:
         self.since = dict.fromkeys(starting, column) | self.since
 
     def opens(self, use: Use) -> bool:
-        return use.times == 1 and (not use.body.name or use.body.name in self.opened) or not use.targets
+        return (use.times == 1 and (not use.body.name or use.body.name in self.opened)) or not use.targets
 
     def steps(self, steps: Sequence[Step]) -> None:
         for step in steps:

@@ -83,7 +83,9 @@ def _column_widths(layout: Layout) -> list[int]:
     """A frame's last fence is pushed out until its label fits."""
     widths = [max(map(_element_width, column), default=3) for column in layout.columns]
     for frame in layout.frames:  # inner ones come first
-        widths[frame.last] = max(widths[frame.last], _width(frame.label) + 4 - sum(widths[frame.first + 1 : frame.last]))
+        widths[frame.last] = max(
+            widths[frame.last], _width(frame.label) + 4 - sum(widths[frame.first + 1 : frame.last])
+        )
     return widths
 
 
@@ -110,7 +112,9 @@ def _lives_by_page(layout: Layout, pages: Sequence[range]) -> list[list[tuple[in
 
 
 class _Page:
-    def __init__(self, layout: Layout, widths: Sequence[int], page: range, lives: Sequence[tuple[int, int, int]]) -> None:
+    def __init__(
+        self, layout: Layout, widths: Sequence[int], page: range, lives: Sequence[tuple[int, int, int]]
+    ) -> None:
         self.layout, self.page, self.widths = layout, page, widths
         self.lefts = list(accumulate(widths[page.start : page.stop], initial=1))
         self.frames = [each for each in layout.frames if each.first < page.stop and each.last >= page.start]
@@ -167,7 +171,9 @@ class _Page:
                 self.rows[row][side] = _LINES[_UP | _DOWN | outward * wired]
         for row, inward, linked in ((top, _DOWN, highest < top), (bottom, _UP, lowest > bottom)):
             for cell in range(left, right + 1):
-                self.join(row, cell, _RIGHT | inward if cell == left else _LEFT | inward if cell == right else _LEFT | _RIGHT)
+                self.join(
+                    row, cell, _RIGHT | inward if cell == left else _LEFT | inward if cell == right else _LEFT | _RIGHT
+                )
             if linked:
                 self.rows[row][middle] = _LINES[_LEFT | _RIGHT | (_UP + _DOWN - inward)]
         ports = max(map(len, element.ports), default=0)

@@ -56,7 +56,9 @@ def arguments_of(call: Name | Call, definition: Definition, caller: Scope) -> di
     if len(args) > len(names):
         example = f"{call.name}({', '.join(names)}) ..." if names else f"{call.name} ..."
         wanted = plural(len(names), "argument")
-        raise faults.ARGUMENT_COUNT(caller.locate(call), name=call.name, wanted=wanted, given=len(args), example=example)
+        raise faults.ARGUMENT_COUNT(
+            caller.locate(call), name=call.name, wanted=wanted, given=len(args), example=example
+        )
     given: dict[str, Argument] = {}
     for name, expr in (*zip(names, args, strict=False), *keywords):
         if name not in names:
@@ -131,7 +133,9 @@ def _value(param: Declaration, size: int | None, argument: Argument, callee: Sco
 
 def _unmet(name: str, condition: Expr, scope: Scope, call: Span | None) -> QimError:
     named = {each.name for each in walk(condition) if isinstance(each, Name)}
-    shown = [f"{key} = {EXACT.text(dynamic.expr_of(each.value))}" for key, each in scope.bindings.items() if key in named]
+    shown = [
+        f"{key} = {EXACT.text(dynamic.expr_of(each.value))}" for key, each in scope.bindings.items() if key in named
+    ]
     remedy = "pass values that meet it, or limit this definition with a `requires` of its own"
     error = faults.REQUIREMENT(
         call or scope.span,

@@ -93,7 +93,9 @@ def _unproved(definition: Definition, doubt: str) -> Diagnostic:
     return Diagnostic("unproved", f"{what} is not proved: {doubt}", definition.span, remedy, severity="warning")
 
 
-def _check_definition(defined: Defined, given: Mapping[str, Argument], budget: limits.Budget) -> tuple[list[Diagnostic], str]:
+def _check_definition(
+    defined: Defined, given: Mapping[str, Argument], budget: limits.Budget
+) -> tuple[list[Diagnostic], str]:
     """Its errors, and why it is not proved if it is not."""
     definition, findings = defined.definition, Findings()
     if definition.broken:

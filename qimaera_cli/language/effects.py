@@ -107,7 +107,9 @@ class Effects:
             self.consume(step, "measured" if step.verb == "measure" else "discarded")
         into: list[Place] = []
         for target, wires in groups:
-            places = self.bind_value(target, Type("bit", None if isinstance(wires, int) else len(wires)), "measured here")
+            places = self.bind_value(
+                target, Type("bit", None if isinstance(wires, int) else len(wires)), "measured here"
+            )
             into += [cell for place in places for cell in place.cells()]
         self.emit([program.Measure(tuple(spliced(operands)), tuple(into), step.verb)])
 

@@ -53,10 +53,14 @@ EFFECT_IN_CIRCUIT = Fault("not-unitary", "{what} cannot be part of {place}", "{r
 USE_A_PROGRAM = "write `program` in place of `qubits` and `gates`, and name the qubits"
 REBOUND_IN_CIRCUIT = Fault("not-unitary", "`{name}` has a value already, and {place} never rebinds", "pick a new name")
 WRONG_WIDTH = Fault("arity-mismatch", "`{name}` must act on {wanted}, but this acts on {found}", "make the two agree")
-ANCILLA = Fault("unsupported", "`ancilla` is not supported yet", "make the scratch qubits with `new`, and `discard` them")
+ANCILLA = Fault(
+    "unsupported", "`ancilla` is not supported yet", "make the scratch qubits with `new`, and `discard` them"
+)
 
 # Linearity
-CONSUMED = Fault("qubit-consumed", "{user} needs `{qubit}`, which was {how} on line {line}", "{remedy}", "used again here")
+CONSUMED = Fault(
+    "qubit-consumed", "{user} needs `{qubit}`, which was {how} on line {line}", "{remedy}", "used again here"
+)
 DUPLICATED = Fault(
     "qubit-duplicated",
     "`{qubit}` is named twice in one step",

@@ -110,7 +110,9 @@ class Procedures:
             body.run(definition.steps)
             returned = _returned(body, definition, wanted)
         gives = tuple(wire for _, value, _ in returned if isinstance(value, list) for _, wire in value)
-        results = tuple(expr for _, value, _ in returned if not isinstance(value, list) for expr in dynamic.cells(value))
+        results = tuple(
+            expr for _, value, _ in returned if not isinstance(value, list) for expr in dynamic.cells(value)
+        )
         kinds = [each.kind for _, each in wanted if each for _ in range(1 if each.size is None else each.size)]
         shown = tuple(each.expr if isinstance(each, Dynamic) else each for each in values)
         wires, steps = tuple(body.qubits.wire_names), tuple(body.out)
@@ -168,7 +170,9 @@ def _result(body: ProgramBody, declaration: Declaration, expected: Type | None, 
     selection = qubits.select(Name(name))
     size = None if isinstance(selection, Key) else len(selection)
     if size != expected.size:
-        wanted, found = ("one qubit" if n is None else f"a register of {plural(n, 'qubit')}" for n in (expected.size, size))
+        wanted, found = (
+            "one qubit" if n is None else f"a register of {plural(n, 'qubit')}" for n in (expected.size, size)
+        )
         raise faults.WRONG_TYPE(name=name, wanted=wanted, found=found, remedy="make the declaration and the body agree")
     earlier = [state for key in keys_in(selection) if (state := qubits.states[key]).how == "returned"]
     if earlier:

@@ -93,7 +93,9 @@ class ProgramBody(Body[Step]):
         """A circuit's choices on run-time values become the program's own."""
         self.scope.budget.charge(sum(size_of(part) for part in parts if chooses(part)), "this step")
         return [
-            program.If(part.condition, tuple(self.lifted(part.then)), tuple(self.lifted(part.otherwise)), self.scope.span)
+            program.If(
+                part.condition, tuple(self.lifted(part.then)), tuple(self.lifted(part.otherwise)), self.scope.span
+            )
             if isinstance(part, Choice)
             else part
             for part in expanded(parts, chooses)

@@ -113,7 +113,11 @@ class Qubits:
             raise QimError()
         if name not in self:
             if binding:
-                raise faults.NUMBER_AS_QUBIT(span, found=f"the value `{name}`") if binding.value is not None else QimError()
+                raise (
+                    faults.NUMBER_AS_QUBIT(span, found=f"the value `{name}`")
+                    if binding.value is not None
+                    else QimError()
+                )
             self.excused.add(name)
             known = [key.name for key in self.states if key.element is None]
             raise faults.UNKNOWN_QUBIT(span, name=name, remedy=suggest(name, known, f"make it first: `new {name}`"))

@@ -38,7 +38,9 @@ class Visitor:
         return definition._replace(params=params, unitary=unitary, steps=self.steps(definition.steps))
 
     def parameter(self, param: Declaration) -> Declaration:
-        return param._replace(default=param.default and self.argument(param.default, param.span, param.type == "unitary"))
+        return param._replace(
+            default=param.default and self.argument(param.default, param.span, param.type == "unitary")
+        )
 
     def argument(self, expr: Expr, span: Span, is_unitary: bool) -> Expr:
         if is_unitary:

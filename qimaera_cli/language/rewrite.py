@@ -104,7 +104,9 @@ def adjoint_module(module: Module) -> Module:
     main = module.definitions["main"]
     own = {*module.definitions, *(each.name for each in main.params if each.type == "unitary")}
     if not main.unitary and all(isinstance(step, Apply) for step in main.steps):
-        steps: list[Step] = [s._replace(operation=_inverse(s.operation, own)) for s in main.steps if isinstance(s, Apply)]
+        steps: list[Step] = [
+            s._replace(operation=_inverse(s.operation, own)) for s in main.steps if isinstance(s, Apply)
+        ]
         return _with_entry(module, main._replace(steps=tuple(reversed(steps))))
     module, entry, expr = _as_expression(module)
     return _with_entry(module, entry._replace(unitary=Located(_inverse(expr, own), NOWHERE)))

@@ -126,7 +126,11 @@ class Scope:
                     raise self.run_time_error(expr, what)
             result = dynamic.compute(op, args)
         if op not in ("index", "slice", "len", "list"):
-            lists = [each for each in (*args, result) if isinstance(each, tuple) or (each is not result and type(each) is range)]
+            lists = [
+                each
+                for each in (*args, result)
+                if isinstance(each, tuple) or (each is not result and type(each) is range)
+            ]
             if lists:
                 self.budget.charge(sum(map(arithmetic.length, lists)), "this list")
         return result
@@ -156,7 +160,9 @@ def common_type(first: Value, second: Value, name: str) -> Type:
     types = dynamic.narrowest_type(first), dynamic.narrowest_type(second)
     common = dynamic.joined(*types)
     if common is None:
-        raise faults.ARM_TYPES_DIFFER(name=name, first=arithmetic.describe(types[0]), second=arithmetic.describe(types[1]))
+        raise faults.ARM_TYPES_DIFFER(
+            name=name, first=arithmetic.describe(types[0]), second=arithmetic.describe(types[1])
+        )
     return common
 
 

@@ -187,7 +187,9 @@ def _declaration(key: str, line: Scalar, bare: bool) -> Declaration:
         form = f"{kind}(2) {name}" if kind in _SIZED else f"{kind} {name}"
         problem = f"`{kind}` {'needs a' if kind in _SIZED else 'has no'} size"
         raise SYNTAX(line.span, problem=problem, remedy=f"write it like `{form}`")
-    size, default = (None if match[k] is None else parse_expression(match[k], line.span, match.start(k)) for k in (2, 4))
+    size, default = (
+        None if match[k] is None else parse_expression(match[k], line.span, match.start(k)) for k in (2, 4)
+    )
     return Declaration(kind, size, name, default, line.span)
 
 

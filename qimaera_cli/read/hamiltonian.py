@@ -62,7 +62,9 @@ def hamiltonian_of(root: Node) -> Hamiltonian:
     limits.WIRES.check(qubits, "this Hamiltonian", root.span)
     width = plural(qubits, "qubit")
     if reference and len(reference.text) != qubits:
-        findings.add(_WIDTH(reference.span, what="`reference`", found=plural(len(reference.text), "qubit"), width=width))
+        findings.add(
+            _WIDTH(reference.span, what="`reference`", found=plural(len(reference.text), "qubit"), width=width)
+        )
     for term, needed in zip(terms, widths, strict=True):
         if term.width not in (None, qubits):
             findings.add(_WIDTH(term.span, what="this label", found=plural(needed, "qubit"), width=width))

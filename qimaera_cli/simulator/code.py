@@ -125,7 +125,9 @@ def split_last_measurements(steps: Sequence[Step]) -> tuple[tuple[Step, ...], di
 def _routine(procedure: Procedure) -> Routine:
     instructions: list[Instruction] = []
     _lay_out(procedure.steps, instructions)
-    limits.GATES.check(sum(each.size for each in instructions if isinstance(each, Gates)), "this circuit, once expanded,")
+    limits.GATES.check(
+        sum(each.size for each in instructions if isinstance(each, Gates)), "this circuit, once expanded,"
+    )
     return Routine(procedure, tuple(instructions), _liveness(instructions, procedure.results))
 
 

@@ -118,7 +118,9 @@ class Dense:
     def element(self, gate: Gate, matrix: Matrix, other: "Dense") -> complex:
         """<self| M |other>, for a matrix on the gate's targets that is zero where its controls do not hold."""
         ours, theirs = self.blocks(gate), other.blocks(gate)
-        return sum((_inner(block, _combination(row, theirs)) for block, row in zip(ours, matrix, strict=True) if any(row)), 0j)
+        return sum(
+            (_inner(block, _combination(row, theirs)) for block, row in zip(ours, matrix, strict=True) if any(row)), 0j
+        )
 
     def times(self, hamiltonian: Hamiltonian) -> Self:
         """The operator times this state, in which qubit k of the operator is qubit k."""

@@ -223,7 +223,9 @@ class _Interpreter:
         ]
         spell = itemgetter(*picks) if picks else lambda _: ""
         qubits = [branch.qubits[wire] for wire in sampled]
-        for outcome, weight in (self.split(branch.state, qubits, branch.weight) if qubits else {0: branch.weight}).items():
+        for outcome, weight in (
+            self.split(branch.state, qubits, branch.weight) if qubits else {0: branch.weight}
+        ).items():
             bits = "".join(spell((format(outcome, f"0{len(qubits)}b") if qubits else "") + "01"))
             self.weights[bits] = self.weights.get(bits, 0) + weight
 

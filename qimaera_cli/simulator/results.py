@@ -103,7 +103,9 @@ def matrix(circuit: Unitary, precision: str = "double") -> Array:
     return state.amplitudes.reshape(2**wires, 2**wires)
 
 
-def expectation(circuit: Unitary, observable: Hamiltonian, start: str | None = None, precision: str = "double") -> float:
+def expectation(
+    circuit: Unitary, observable: Hamiltonian, start: str | None = None, precision: str = "double"
+) -> float:
     if observable.qubits > circuit.arity:
         raise _TOO_WIDE(wanted=plural(observable.qubits, "qubit"), found=circuit.arity)
     require_memory(4 * np.dtype(PRECISIONS[precision]).itemsize << circuit.arity, "this expectation")

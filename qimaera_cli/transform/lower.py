@@ -44,7 +44,9 @@ def _u(controls: Sequence[int], wire: int, theta: Angle, phi: Angle, lam: Angle)
         return [p(wire, before), *_rx((), wire, theta), p(wire, after)]
     common = phase_on_ones(controls, (phi + lam) / 2)
     if len(controls) > 1:
-        turns = controlled_rz(controls, wire, before) + _rx(controls, wire, theta) + controlled_rz(controls, wire, after)
+        turns = (
+            controlled_rz(controls, wire, before) + _rx(controls, wire, theta) + controlled_rz(controls, wire, after)
+        )
         return common + turns
     # A X B X C with ABC = 1: two CNOTs. The phases that RZ has over P cancel among the three.
     flip = cnot(controls[0], wire)
@@ -79,7 +81,9 @@ _RULES: dict[str, Callable[..., list[Gate]]] = {
     "ISWAP": _iswap,
     "ISWAPdg": lambda controls, a, b: [gate.adjoint() for gate in reversed(_iswap(controls, a, b))],
     "RXX": _rxx,
-    "RYY": lambda controls, a, b, angle: around([p(a, -QUARTER_TURN), p(b, -QUARTER_TURN)], _rxx(controls, a, b, angle)),
+    "RYY": lambda controls, a, b, angle: around(
+        [p(a, -QUARTER_TURN), p(b, -QUARTER_TURN)], _rxx(controls, a, b, angle)
+    ),
     "RZZ": lambda controls, a, b, angle: around([cnot(a, b)], controlled_rz(controls, b, angle)),
 }
 

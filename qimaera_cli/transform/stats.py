@@ -15,8 +15,8 @@ from ..core.angle import Angle
 from ..core.expression import Place
 from ..core.gates import Gate
 from ..core.notation import EXACT
-from ..core.spelling import gate_expr
 from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, nested, read_by, written_by
+from ..core.spelling import gate_expr
 from ..core.unitary import Unitary, Use, flatten, size_of
 from .inline import inlined
 from .lower import to_atoms
@@ -78,7 +78,9 @@ def _figures(atom: Gate) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def _shape(base: str, targets: int, angles: tuple[Angle, ...], controls: int, negated: tuple[int, ...], rule: Rule) -> _Shape:
+def _shape(
+    base: str, targets: int, angles: tuple[Angle, ...], controls: int, negated: tuple[int, ...], rule: Rule
+) -> _Shape:
     wires = tuple(range(controls + targets))
     return _Shape(Gate(base, wires[controls:], angles, wires[:controls], negated), rule)
 

@@ -63,7 +63,9 @@ def _step(step: syntax.Step) -> Data:
         case syntax.Let(target, value):
             return f"let {EXACT.text(target)} = {EXACT.text(value)}"
         case syntax.If(condition, then, otherwise):
-            return {"if": EXACT.text(condition), "then": _steps(then)} | ({"else": _steps(otherwise)} if otherwise else {})
+            return {"if": EXACT.text(condition), "then": _steps(then)} | (
+                {"else": _steps(otherwise)} if otherwise else {}
+            )
         case syntax.For(variable, values, body):
             return {"for": f"{variable} in {EXACT.text(values)}", "do": _steps(body)}
         case syntax.While(condition, body):

@@ -70,17 +70,22 @@ class _Script:
     def imports(self) -> list[str]:
         code = "\n".join(self.declarations() + self.lines)
         wanted = [name for name in ("ClassicalRegister", "QuantumCircuit", "QuantumRegister") if f"{name}(" in code]
-        parts = [name for name in ("Parameter", "ParameterVector") if f"{name}(" in code] + ["library"] * ("library." in code)
+        parts = [name for name in ("Parameter", "ParameterVector") if f"{name}(" in code] + ["library"] * (
+            "library." in code
+        )
         lines = ["from math import pi", ""] * ("pi" in code) + [f"from qiskit import {', '.join(wanted)}"]
         lines += [f"from qiskit.circuit import {', '.join(parts)}"] * bool(parts)
         return lines + ["from qiskit.circuit.classical import expr"] * ("expr." in code)
 
     def declarations(self) -> list[str]:
         lines = [
-            f"{self.parameter[name]} = " + (f"Parameter({name!a})" if size is None else f"ParameterVector({name!a}, {size})")
+            f"{self.parameter[name]} = "
+            + (f"Parameter({name!a})" if size is None else f"ParameterVector({name!a}, {size})")
             for name, size, _ in self.free
         ]
-        sizes = {name: size for name, size in (("outcome", len(self.procedure.results)), ("scratch", self.scratch)) if size}
+        sizes = {
+            name: size for name, size in (("outcome", len(self.procedure.results)), ("scratch", self.scratch)) if size
+        }
         lines += [f'{name} = ClassicalRegister({size}, "{name}")' for name, size in sizes.items()]
         wires = len(self.procedure.wires)
         registers = ", ".join([f'QuantumRegister({wires}, "q")', *sizes]) if sizes else str(wires)
@@ -164,7 +169,9 @@ class _Script:
 
     def branch(self, step: If) -> None:
         otherwise, before = f"_else{len(self.indent) // 4}", dict(self.numbers.tables)
-        with self.block(f"circuit.if_test({self.condition(step.condition)})" + f" as {otherwise}" * bool(step.otherwise)):
+        with self.block(
+            f"circuit.if_test({self.condition(step.condition)})" + f" as {otherwise}" * bool(step.otherwise)
+        ):
             self.steps(step.then)
         after_then, self.numbers.tables = self.numbers.tables, dict(before)
         if step.otherwise:
@@ -183,7 +190,11 @@ class _Script:
         """The truth of an expression, in Qiskit's classical expressions."""
         if (place := as_place(expr)) and self.numbers.is_bit(expr):
             return self.clbit(place)
-        if isinstance(expr, Op) and expr.op in _LOGIC and (expr.op in ("and", "or", "not") or all(map(self.numbers.is_bit, expr.args))):
+        if (
+            isinstance(expr, Op)
+            and expr.op in _LOGIC
+            and (expr.op in ("and", "or", "not") or all(map(self.numbers.is_bit, expr.args)))
+        ):
             return f"expr.{_LOGIC[expr.op]}({', '.join(map(self.bit, expr.args))})"
         table = self.numbers.table(expr)
         return self.any_row(table, [row for row, value in table.rows.items() if truth(value)])
@@ -192,7 +203,9 @@ class _Script:
         if len(rows) in (0, len(table.rows)):
             return f"expr.lift({bool(rows)})"
         literals = [(f"expr.logic_not({self.clbit(bit)})", f"expr.lift({self.clbit(bit)})") for bit in table.bits]
-        terms = [_balanced("logic_and", [pair[value] for pair, value in zip(literals, row, strict=True)]) for row in rows]
+        terms = [
+            _balanced("logic_and", [pair[value] for pair, value in zip(literals, row, strict=True)]) for row in rows
+        ]
         return _balanced("logic_or", terms)
 
     def any_gate(self, gate: Gate) -> None:
@@ -217,7 +230,9 @@ class _Script:
             if not self.indent:  # inside a branch a global phase means nothing
                 self.emit(f"circuit.global_phase += {angles[0]}")
         elif gate.name and gate.base != "ISWAPdg":
-            self.emit(f"circuit.{_METHODS.get(gate.name, gate.name.lower())}({', '.join([*angles, *map(str, gate.wires)])})")
+            self.emit(
+                f"circuit.{_METHODS.get(gate.name, gate.name.lower())}({', '.join([*angles, *map(str, gate.wires)])})"
+            )
         elif gate.base in ("ISWAPdg", "I") or any(angle.terms for angle in gate.angles):
             for each in to_hxp(gate):  # Qiskit has no such gate, or cannot control it before its angles are known
                 self.gate(each)

@@ -80,7 +80,9 @@ class _Recovery:
             declared = self.declaration(var)._replace(type={"int": "nat"}.get(var.type.kind, var.type.kind))
             returns.append(declared if index else Declaration("", None, declared.name, None, NOWHERE))
         name, takes = self.procedure_name(index), takes if index else ()
-        return Definition(name, NOWHERE, tuple(params), steps=tuple(steps), effectful=True, takes=takes, returns=tuple(returns))
+        return Definition(
+            name, NOWHERE, tuple(params), steps=tuple(steps), effectful=True, takes=takes, returns=tuple(returns)
+        )
 
     def qubit(self, wire: int) -> Declaration:
         return _declared("qubit", None, self.value_name(wire, ""))
@@ -137,13 +139,17 @@ class _Recovery:
             case program.Assign():
                 return syntax.Let(self.expr(step.place.expr), self.expr(step.value), NOWHERE)
             case program.Move(sources, destinations):
-                return syntax.Apply(Call("id", (Const(len(sources)),)), self.on(sources), self.on(destinations), NOWHERE)
+                return syntax.Apply(
+                    Call("id", (Const(len(sources)),)), self.on(sources), self.on(destinations), NOWHERE
+                )
             case program.If():
                 return syntax.If(self.expr(step.condition), self.steps(step.then), self.steps(step.otherwise), NOWHERE)
             case program.While():
                 return syntax.While(self.expr(step.condition), self.steps(step.body), NOWHERE)
         callee = call_expr(self.procedure_name(step.callee), [*map(Name, self.free), *map(self.expr, step.arguments)])
-        return syntax.Apply(callee, self.on(step.inputs), self.on(step.outputs) + self.places(step.into) or None, NOWHERE)
+        return syntax.Apply(
+            callee, self.on(step.inputs), self.on(step.outputs) + self.places(step.into) or None, NOWHERE
+        )
 
     def places(self, places: Iterable[Place]) -> tuple[Expr, ...]:
         return tuple(self.expr(place.expr) for place in places)

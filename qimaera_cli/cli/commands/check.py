@@ -29,7 +29,9 @@ def run(
     reports = list(_reports(paths, settings_of(settings), entry))
     if not reports:
         raise USAGE(problem="there is nothing to check in " + ", ".join(paths), remedy="name a file, or another folder")
-    unique = {(each.code, each.file, each.line, each.column, each.message): each for r in reports for each in r.diagnostics}
+    unique = {
+        (each.code, each.file, each.line, each.column, each.message): each for r in reports for each in r.diagnostics
+    }
     diagnostics, definitions = list(unique.values()), [each for report in reports for each in report.definitions]
     verdicts = Counter(each.verdict for each in definitions)
     code = exit_code(diagnostics) or (3 if strict and verdicts["unknown"] else 0)

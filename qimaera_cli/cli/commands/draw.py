@@ -12,7 +12,9 @@ def run(
     *,
     expand: Annotated[bool, Flag("--expand", "Draw the gates inside each definition, not a box.")] = False,
     ascii_only: Annotated[bool, Flag("--ascii", "Use only ASCII characters.")] = False,
-    width: Annotated[int | None, Flag("--width", "Fold at this many characters, not at the terminal's.", "N", 1)] = None,
+    width: Annotated[
+        int | None, Flag("--width", "Fold at this many characters, not at the terminal's.", "N", 1)
+    ] = None,
     output: Annotated[str | None, Flag("-o --output", "Write the drawing to this .txt file.", "PATH")] = None,
     settings: Settings = None,
     entry: EntryName = None,

@@ -27,6 +27,8 @@ def run(
     deliver(body_text(body, loaded.free, format), output, as_json, report)
     if not as_json:
         rows = [[name, *(f"{count:,}" for count in row)] for name, row in (("before", before), ("after", after))]
-        verdict = "verified: the matrices agree" if verified else "not verified: too large, or some angles have no value"
+        verdict = (
+            "verified: the matrices agree" if verified else "not verified: too large, or some angles have no value"
+        )
         sys.stdout.flush()
         show([*table([["", "gates", "depth", "CNOT", "T"], *rows], header=True, numbers=True), [verdict]], sys.stderr)

@@ -51,15 +51,27 @@ def _angles(flag: str, text: str | None) -> list[float] | None:
     if text is None:
         return None
     try:
-        return [real(Scalar(each, Span(Source(flag, each), 0, len(each))), "an angle") for each, _ in split(text, 0, ",")]
+        return [
+            real(Scalar(each, Span(Source(flag, each), 0, len(each))), "an angle") for each, _ in split(text, 0, ",")
+        ]
     except QimError:
-        raise USAGE(problem=f"`{flag} {text}` is no list of angles", remedy=f"write it like `{flag} 0.3,pi/8`") from None
+        raise USAGE(
+            problem=f"`{flag} {text}` is no list of angles", remedy=f"write it like `{flag} 0.3,pi/8`"
+        ) from None
 
 
 def _rows(found: QaoaReport, is_cut: bool) -> list[list[str]]:
     best = found.best
-    rows = [["expectation", f"{found.expectation:.6f}" + ("" if found.ratio is None else f"  ({found.ratio:.2%} of the optimum)")]]
-    rows += [["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"], ["optimum", f"{found.optimum:.10g}"]]
+    rows = [
+        [
+            "expectation",
+            f"{found.expectation:.6f}" + ("" if found.ratio is None else f"  ({found.ratio:.2%} of the optimum)"),
+        ]
+    ]
+    rows += [
+        ["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"],
+        ["optimum", f"{found.optimum:.10g}"],
+    ]
     if is_cut:
         rest = [node for node, bit in zip(found.nodes, best.bits, strict=True) if bit == "0"]
         rows += [["one side", ", ".join(map(str, best.side))], ["other side", ", ".join(map(str, rest))]]

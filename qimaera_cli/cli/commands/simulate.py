@@ -20,7 +20,9 @@ from ..terminal import plain_data, print_json, show
 def run(
     file: File,
     *,
-    shots: Annotated[int | None, Flag("--shots", "How many times to run it: 1024 by default.", "N", 1, MOST_SHOTS)] = None,
+    shots: Annotated[
+        int | None, Flag("--shots", "How many times to run it: 1024 by default.", "N", 1, MOST_SHOTS)
+    ] = None,
     exact: Annotated[bool, Flag("--exact", "Give each outcome's probability, with no sampling.")] = False,
     state: Annotated[bool, Flag("--state", "Give a circuit's final amplitudes.")] = False,
     matrix: Annotated[bool, Flag("--matrix", "Give a circuit's matrix.")] = False,
@@ -61,7 +63,9 @@ def run(
         if found.unresolved >= 1e-12:
             lines.append([(f"unresolved: {found.unresolved:.3g}, in loops that were cut short", "dim")])
     else:
-        seen = results.sample(loaded.body, shots or 1024, results.draw_seed() if seed is None else seed, start, precision)
+        seen = results.sample(
+            loaded.body, shots or 1024, results.draw_seed() if seed is None else seed, start, precision
+        )
         report, lines = plain_data(seen), histogram(seen.bits, seen.counts, seen.shots)
         lines.append([(f"{plural(seen.shots, 'shot')}, seed {seen.seed}, {seen.engine} engine", "dim")])
     return print_json(report) if as_json else show(lines)
@@ -84,4 +88,6 @@ def _listed(amplitudes: Array) -> dict[str, Any]:
     flat = amplitudes.reshape(-1)
     kept = np.flatnonzero(np.abs(flat) ** 2 >= NEGLIGIBLE)
     require_listing(len(kept), "amplitude")
-    return {results.bit_string(k, amplitudes.ndim): pair for k, pair in zip(kept.tolist(), _pairs(flat[kept]), strict=True)}
+    return {
+        results.bit_string(k, amplitudes.ndim): pair for k, pair in zip(kept.tolist(), _pairs(flat[kept]), strict=True)
+    }

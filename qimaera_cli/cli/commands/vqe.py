@@ -16,7 +16,9 @@ from ..tuning import Backend, Iterations, Optimiser, Restarts, Shots, report
 def run(
     *,
     hamiltonian: Annotated[str, Flag("--hamiltonian", "The operator to minimise.", "FILE")],
-    ansatz: Annotated[str, Flag("--ansatz", "auto, layered, uccsd, or a circuit with free parameters.", "NAME|FILE")] = "auto",
+    ansatz: Annotated[
+        str, Flag("--ansatz", "auto, layered, uccsd, or a circuit with free parameters.", "NAME|FILE")
+    ] = "auto",
     electrons: Annotated[int | None, Flag("--electrons", "Search the states with this many electrons.", "N", 0)] = None,
     optimiser: Optimiser = None,
     iterations: Iterations = None,
@@ -53,4 +55,8 @@ def _rows(found: VqeReport) -> list[list[str]]:
     if found.exact is not None:
         rows += [["exact", f"{found.exact:.9f}"], ["error", f"{found.error:.2g}"]]
     converged = "yes" if found.converged else "no: try `--restarts`, `--iterations` or another `--ansatz`"
-    return [*rows, ["converged", converged], ["ansatz", f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"]]
+    return [
+        *rows,
+        ["converged", converged],
+        ["ansatz", f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"],
+    ]
