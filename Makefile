@@ -21,8 +21,9 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# ONLY=startup runs one file of tests/benchmarks.
+# ONLY=startup runs one file of tests/benchmarks. The sources are compiled first, as an installed package's are.
 bench: $(VENV)/.has-test
+	$(BIN)/python -m compileall -q qimaera_cli
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 clean:

@@ -49,7 +49,7 @@ def _lines(diagnostic: Diagnostic) -> Iterator[Line]:
         here = [mark for mark in marks if mark[0].source is source]
         line, column = source.position(here[0][0].start)
         yield [(" " * gutter + "--> ", "blue"), f"{source.name}:{line}:{column}"]
-        shown = [(_excerpt(span), *rest) for span, *rest in sorted(here, key=lambda mark: mark[0].start)]
+        shown = [(_excerpt(mark[0]), *mark[1:]) for mark in sorted(here, key=lambda mark: mark[0].start)]
         for (number, text), group in groupby(shown, lambda mark: mark[0][:2]):
             yield [(f"{number:>{gutter}} | ", "blue"), text]
             for (_, _, start, length), mark, label, style in group:

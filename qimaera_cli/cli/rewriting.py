@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..core.diagnostic import Findings, QimError, Source
+from ..core.limits import room_for_recursion
 from ..core.syntax import Module
 from ..core.unitary import Unitary
 from ..language.check import check_source
-from ..language.entry import find_entry, room_for_recursion, settings_as_arguments
+from ..language.entry import find_entry, settings_as_arguments
 from ..language.modules import open_file
 from ..language.rewrite import standalone
 from ..loading import as_circuit, load_source

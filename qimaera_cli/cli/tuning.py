@@ -34,7 +34,7 @@ def report(
         how = [
             f"{found.evaluations:,}",
             found.optimiser,
-            found.shots and f"{found.shots:,} shots each",
+            f"{found.shots:,} shots each" if found.shots else None,
             f"seed {found.seed}",
         ]
         show(table([*rows, ["evaluations", ", ".join(filter(None, how))]]))

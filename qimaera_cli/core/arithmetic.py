@@ -212,7 +212,7 @@ def _to_bits(value: Value, size: Value) -> tuple[bool, ...]:
 
 def _log2(value: Value) -> Scalar:
     whole = isinstance(value, int) and value > 0 and value.bit_count() == 1
-    return value.bit_length() - 1 if whole else math.log2(scalar(value))  # type: ignore[no-any-return]
+    return value.bit_length() - 1 if whole else math.log2(scalar(value))
 
 
 def _extreme(choose: Callable[..., Value]) -> Callable[..., Value]:

@@ -98,6 +98,8 @@ class QimError(Exception):
 
     def at(self, span: Span | None) -> "QimError":
         """The same error, with a place for each diagnostic that has none."""
+        if all(each.span for each in self.diagnostics):
+            return self
         return QimError(*(each if each.span else each._replace(span=span) for each in self.diagnostics))
 
     def noting(self, span: Span, text: str) -> "QimError":
@@ -131,7 +133,7 @@ class Findings:
         """Record an error in order to carry on. A limit is raised again, as carrying on would only meet it again."""
         self.record(error)
         if "limit" in error.codes:
-            raise QimError(*self.in_order()) from None
+            raise error
 
     def __len__(self) -> int:
         return len(self._found)

@@ -1,6 +1,9 @@
 """The limits that keep any file from hanging a pipeline or filling a machine."""
 
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 
@@ -10,6 +13,7 @@ NESTING = 200
 INTEGER_BITS = 8192
 ALIAS_GROWTH = 100
 CALL_DEPTH = 10_000
+_FRAMES_A_CALL = 40  # Python's, for one call of a definition with a few blocks around it
 
 FIXED = Fault("limit", "{what}", "{remedy}; this limit is fixed")
 _RAISABLE = Fault("limit", "{what} is over the limit of {limit:,} {unit}", "to raise the limit, set {setting}")
@@ -59,6 +63,19 @@ class Budget:
         self.left -= units
         if self.left < 0:
             raise WORK.exceeded(what, span)
+
+
+@contextmanager
+def room_for_recursion() -> Iterator[None]:
+    """For code that recurses as a file's definitions do, which may be far deeper than Python allows by default."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, CALL_DEPTH * _FRAMES_A_CALL))
+    try:
+        yield
+    except RecursionError:
+        raise FIXED(what="this file nests too deeply", remedy="use loops in place of recursion") from None
+    finally:
+        sys.setrecursionlimit(before)
 
 
 def too_deep(span: Span | None = None) -> QimError:

@@ -37,4 +37,4 @@ def cut_weight(graph: Graph) -> Hamiltonian:
     """The weight of a cut as an operator: each edge gives w (1 - ZZ) / 2."""
     couplings = [(-weight / 2, tuple((wire, "Z") for wire in sorted(ends))) for *ends, weight in graph.edges]
     constant = sum(weight for _, _, weight in graph.edges) / 2
-    return Hamiltonian(len(graph.nodes), ((constant, ()), *couplings))  # type: ignore[arg-type]
+    return Hamiltonian(len(graph.nodes), ((constant, ()), *couplings))

@@ -1,6 +1,7 @@
 """A checked program: its sizes are fixed, its qubits are numbered, and only run-time choices remain."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from .angle import Angle, Free
@@ -63,7 +64,8 @@ class Invoke(NamedTuple):
     span: Span | None = None
 
 
-Step: TypeAlias = Gate | Use | New | Measure | Assign | Move | If | While | Invoke
+Effect: TypeAlias = New | Measure | Assign | Move | If | While | Invoke
+Step: TypeAlias = Gate | Use | Effect
 
 
 class Procedure(NamedTuple):
@@ -98,7 +100,7 @@ def measuring_all(circuit: Unitary, names: Sequence[str]) -> Program:
     """What it means to run a circuit: take its qubits, apply it, measure them all."""
     wires = tuple(range(circuit.arity))
     into = tuple(Place(Var(name, BIT, 0)) for name in names)
-    steps = (Use(circuit, wires), Measure(wires, into))
+    steps = (*steps_of(circuit), Measure(wires, into))
     entry = Procedure("main", (), tuple(names), steps, takes=wires)
     return Program((giving_bits(entry, [place.expr for place in into]),), tuple(names))
 
@@ -115,6 +117,23 @@ def nested(steps: Iterable[Step]) -> Iterator[Step]:
             yield from nested(step.then + step.otherwise)
         elif isinstance(step, While):
             yield from nested(step.body)
+
+
+class Stretch(NamedTuple):
+    """Unitary steps with nothing between them."""
+
+    parts: tuple[Gate | Use, ...]
+
+
+def in_stretches(steps: Iterable[Step]) -> Iterator[Stretch | Effect]:
+    for unitary, group in groupby(steps, lambda step: isinstance(step, Gate | Use)):
+        run = tuple(group)
+        yield from [Stretch(run)] if unitary else run  # type: ignore[arg-type,misc]
+
+
+def steps_of(circuit: Unitary) -> tuple[Gate | Use, ...]:
+    """Outside the checker, no part of a circuit is a `Choice`."""
+    return circuit.parts  # type: ignore[return-value]
 
 
 def with_blocks(step: Step, change: Callable[[tuple[Step, ...]], Iterable[Step]]) -> Step:

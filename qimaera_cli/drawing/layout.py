@@ -7,7 +7,7 @@ from ..core import limits
 from ..core.angle import Angle
 from ..core.expression import Const, Name
 from ..core.gates import Gate
-from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, read_by, swaps
+from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, read_by, steps_of, swaps
 from ..core.unitary import Unitary, Use, expanded, flatten
 from ..transform.inline import inlined
 from . import labels
@@ -47,7 +47,7 @@ def laid_out(body: Unitary | Program, expand: bool) -> Layout:
     if isinstance(body, Unitary):
         placer = _Placer([str(wire) for wire in range(body.arity)], range(body.arity), expand, None)
         placer.opened = _only_step(body)
-        placer.steps([part for part in body.parts if isinstance(part, Gate | Use)])
+        placer.steps(steps_of(body))
     else:
         procedure = inlined(body) if expand else body.entry
         placer = _Placer(procedure.wires, procedure.takes, expand, body)
@@ -141,14 +141,14 @@ class _Placer:
         if isinstance(part, Gate) and not part.wires:
             self.phase += part.angles[0]
             return
-        shape, label, ports = "box", "", ()
+        shape, label = "box", ""
         if isinstance(part, Use):
-            label, ports = labels.use_label(part), _numbered(part.targets)
+            label = labels.use_label(part)
         elif part.base == "SWAP" or (part.controls and part.base in ("X", "Z")):
             shape = {"SWAP": "cross", "X": "plus", "Z": "dot"}[part.base]
         else:
-            label, ports = labels.gate_label(part), _numbered(part.targets)
-        element = Element(shape, tuple(part.targets), label, part.controls, part.negated, ports)
+            label = labels.gate_label(part)
+        element = Element(shape, tuple(part.targets), label, part.controls, part.negated, _numbered(part.targets))
         self.place(element, self.measured_by if self.program and read_by(part) else 0)
 
     def measure(self, step: Measure) -> None:

@@ -192,13 +192,14 @@ class _Page:
         else:
             for row in (top, bottom):
                 self.rows[row][first + 1 : last] = "╌" * (last - first - 1)
-            self.write(top, first + 1, f" {frame.label} "[: last - first - 1])
+            if _width(frame.label) + 2 < last - first:  # else it is on the next page
+                self.write(top, first + 1, f" {frame.label} ")
         for column, cell, corners in ((frame.first, first, "╭╰"), (frame.last, last, "╮╯"))[: 1 + (first != last)]:
             if column in self.page:
                 shared = self.rows[top][cell] == "╮"
                 for row in range(top, bottom + 1):
                     self.rows[row][cell] = "┆"
-                self.rows[top][cell], self.rows[bottom][cell] = "┬┴" if shared else corners
+                self.rows[top][cell], self.rows[bottom][cell] = tuple("┬┴" if shared else corners)
 
     def text(self, margin: int) -> str:
         names = {self.row(wire): name for wire, name in enumerate(self.layout.wires)}

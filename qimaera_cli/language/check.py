@@ -16,7 +16,7 @@ from ..read.hamiltonian import hamiltonian_of
 from ..read.tree import parse_tree
 from .arguments import Argument, Fallback, is_size, type_of
 from .dynamic import Dynamic
-from .entry import elaborate, find_entry, room_for_recursion, settings_as_arguments
+from .entry import elaborate, find_entry, settings_as_arguments
 from .modules import Defined, with_imports
 from .operations import Elaborator
 from .references import check_names
@@ -54,7 +54,7 @@ def check_source(source: Source, settings: Mapping[str, object], entry: str | No
     findings = Findings()
     verdicts: list[Verdict] = []
     try:
-        with room_for_recursion():
+        with limits.room_for_recursion():
             _check_tree(parse_tree(source), settings, entry, findings, verdicts)
     except QimError as error:
         findings.record(error)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate
 from typing import NamedTuple, Protocol, TypeAlias
 
 from ..core import arithmetic, limits, syntax
@@ -38,7 +38,10 @@ class Wiring(NamedTuple):
 def spliced(operands: Sequence[Operand]) -> Sequence[int]:
     if len(operands) == 1 and not isinstance(operands[0], int):
         return operands[0]
-    return tuple(chain.from_iterable((each,) if isinstance(each, int) else each for each in operands))
+    wires: list[int] = []
+    for each in operands:
+        wires += (each,) if isinstance(each, int) else each
+    return tuple(wires)
 
 
 def operand_of(operands: Sequence[Operand], index: int) -> int:

@@ -20,7 +20,7 @@ Shape: TypeAlias = int | None  # the size of a register, or None for one qubit
 class Callee(NamedTuple):
     """What a call needs to know of a procedure at its sizes."""
 
-    index: int
+    number: int
     arguments: tuple[Expr, ...]
     takes: int
     returns: tuple[Type, ...]  # of the kind `qubit` for qubits
@@ -133,7 +133,7 @@ class Effects:
                 passed = callee.passes.get(len(outputs))
                 outputs.append(self.qubits.fresh_wire(key, {*inputs, *outputs}) if passed is None else inputs[passed])
             self._bind_qubits(target, outputs[first] if found.size is None else outputs[first:], taken)
-        self.emit([program.Invoke(callee.index, callee.arguments, inputs, tuple(outputs), tuple(into), step.span)])
+        self.emit([program.Invoke(callee.number, callee.arguments, inputs, tuple(outputs), tuple(into), step.span)])
 
 
 def _keys(name: str, size: Shape) -> list[Key]:

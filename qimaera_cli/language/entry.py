@@ -1,8 +1,6 @@
 """From a file, and the values given for its parameters, to the checked circuit or program that it describes."""
 
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ..core import limits
@@ -19,8 +17,6 @@ from .arguments import Argument, Fallback, bind, known_parameters
 from .modules import Defined, Namespace, open_file
 from .operations import Elaborator
 from .procedures import Procedures
-
-_FRAMES_A_CALL = 40  # Python frames for one call of a definition, with a few blocks around it
 
 
 class FreeParameter(NamedTuple):
@@ -39,19 +35,6 @@ class Entry(NamedTuple):
     body: Unitary | Program
     free: tuple[FreeParameter, ...]
     defined: Defined
-
-
-@contextmanager
-def room_for_recursion() -> Iterator[None]:
-    """The checker recurses as a file's definitions do, which may be far deeper than Python allows by default."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, limits.CALL_DEPTH * _FRAMES_A_CALL))
-    try:
-        yield
-    except RecursionError:
-        raise limits.FIXED(what="this file nests too deeply", remedy="use loops in place of recursion") from None
-    finally:
-        sys.setrecursionlimit(before)
 
 
 def find_entry(home: Namespace, name: str | None) -> Defined:
@@ -112,13 +95,13 @@ def load_entry(
 ) -> Entry:
     """Raises one error with every diagnostic."""
     findings = Findings()
-    with room_for_recursion():
+    with limits.room_for_recursion():
         try:
             defined = find_entry(open_file(source, findings), name)
             given = settings_as_arguments(defined, settings)
             entry = elaborate(defined, given, Elaborator(findings, limits.Budget(), optimise))
         except QimError as error:
             if not (findings and error.codes == {"missing-value"}):  # an entry may be missing because it is misspelt
-                findings.add(error)
+                findings.record(error)
     findings.raise_any()
     return entry

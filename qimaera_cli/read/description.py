@@ -58,16 +58,20 @@ def read_module(root: Node, findings: Findings) -> Module:
     if "version" in given and (version := scalar(given["version"], "`version`", "version: 1")).text != "1":
         raise _VERSION(version.span, version=version.text)
     reader = _Fields(given, findings)
-    definitions = reader.get("define", lambda node: _definitions(node, findings), {})
+    definitions: dict[str, Definition] = reader.get("define", lambda node: _definitions(node, findings), {})
     entry_keys = [key for key, _ in root.pairs if key.text in given and key.text in DEFINITION_KEYS[:-1]]
     if entry_keys:
         body = next((key for key in entry_keys if key.text in BODIES), entry_keys[0])
         entry = {key.text: given[key.text] for key in entry_keys}
         definitions["main"] = _definition(Scalar("main", body.span), root, entry, findings)
-    imports = reader.get("import", lambda node: comma_separated(node, "an import", "import: [std, adders.yaml]"), [])
+    imports: tuple[Scalar, ...] = reader.get("import", _imports, ())
     reader.get("tests", lambda node: _check_tests(node, findings), None)
     about = tuple((key_of(root, key), given[key]) for key in ABOUT_KEYS if key in given)
-    return Module(root.span, definitions, tuple(imports), about, given.get("tests"))
+    return Module(root.span, definitions, imports, about, given.get("tests"))
+
+
+def _imports(node: Node) -> tuple[Scalar, ...]:
+    return tuple(comma_separated(node, "an import", "import: [std, adders.yaml]"))
 
 
 class _Fields:

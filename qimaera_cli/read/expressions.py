@@ -165,7 +165,7 @@ class _Parser:
             self.expect(")")
             return inner
         if self.accept("["):
-            values = []
+            values: list[Expr] = []
             while self.more("]", first=not values):
                 values.append(self.expression(0))
             return Op("list", tuple(values), (token.start, self.last.end))

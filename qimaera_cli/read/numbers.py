@@ -32,7 +32,7 @@ def constant(node: Node, what: str) -> arithmetic.Value:
 
 def real(node: Node, what: str) -> float:
     value = constant(node, what)
-    if arithmetic.is_list(value) or abs(arithmetic.scalar(value)) > _LARGEST:
+    if arithmetic.is_list(value) or not -_LARGEST <= arithmetic.scalar(value) <= _LARGEST:
         raise SHAPE(node.span, what=what, wanted=f"a real number, at most {_LARGEST:g} in size", example="2.5")
     return float(value)
 

@@ -88,14 +88,20 @@ def _balanced(line: Scalar) -> Scalar:
 
 def read_steps(node: Node, what: str, findings: Findings) -> tuple[Step, ...]:
     steps: list[Step] = []
+    seen: dict[str, Apply] = {}  # long circuits repeat their lines
     try:
         nodes = items(node, f"`{what}`", f"{what}: [H 0, CNOT 0 1]")
     except QimError as error:
         findings.add(error)
         return (_broken(node),)
     for item in nodes:
+        if isinstance(item, Scalar) and (same := seen.get(item.text)):
+            steps.append(Apply(same.operation, same.operands, same.outputs, item.span))
+            continue
         try:
-            steps.append(_step(item, findings))
+            steps.append(step := _step(item, findings))
+            if isinstance(item, Scalar) and isinstance(step, Apply):
+                seen[item.text] = step
         except QimError as error:
             if not _is_rest_of(item, steps):
                 findings.add(error)

@@ -17,8 +17,8 @@ def parse_tree(source: Source) -> Node:
 
         try:
             return parse_json(source)
-        except QimError:
-            if source.name.lower().endswith(".json"):
+        except QimError as error:
+            if "limit" in error.codes or source.name.lower().endswith(".json"):
                 raise
     from .yaml_tree import parse_yaml
 

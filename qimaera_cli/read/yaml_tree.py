@@ -42,6 +42,7 @@ def _build(source: Source) -> Node:
     stack = [root]
     anchors: dict[str, tuple[Node, int]] = {}
     written = nodes = 0
+    event: Any
     for event in yaml.parse(source.text, _LOADER):
         span = Span(source, event.start_mark.index, event.end_mark.index)
         node: Node
@@ -110,6 +111,8 @@ def _explained(source: Source, error: yaml.MarkedYAMLError) -> QimError:
     context, problem = error.context or "", error.problem or "it cannot be parsed"
     mark = error.context_mark if "simple key" in context or "quoted" in context else error.problem_mark
     start = min(mark.index if mark else 0, len(source.text.rstrip()))
+    if "nesting depth" in problem:  # libyaml reads ahead, so it may meet its own limit first
+        return limits.too_deep(Span(source, start, start + 1))
     line = source.lines[source.position(start)[0] - 1]
     if "\t" in line:
         remedy = "YAML indents with spaces: replace the tab"

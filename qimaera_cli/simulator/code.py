@@ -1,7 +1,6 @@
 """A program laid out for the interpreter: each procedure as a list of instructions with jumps."""
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from ..core import limits
@@ -18,7 +17,9 @@ from ..core.program import (
     Procedure,
     Program,
     Step,
+    Stretch,
     While,
+    in_stretches,
     nested,
     read_by,
     wires_of,
@@ -132,16 +133,13 @@ def _routine(procedure: Procedure) -> Routine:
 
 
 def _lay_out(steps: Sequence[Step], out: list[Instruction]) -> None:
-    for unitary, group in groupby(steps, lambda step: isinstance(step, Gate | Use)):
-        if unitary:
-            parts = tuple(step for step in group if isinstance(step, Gate | Use))
-            out.append(Gates(parts, sum(map(size_of, parts)), tuple(cells_read(parts))))
-            continue
-        for step in group:
-            if isinstance(step, If | While):
-                _lay_out_block(step, out)
-            elif not isinstance(step, Gate | Use):
-                out.append(step)
+    for step in in_stretches(steps):
+        if isinstance(step, Stretch):
+            out.append(Gates(step.parts, sum(map(size_of, step.parts)), tuple(cells_read(step.parts))))
+        elif isinstance(step, If | While):
+            _lay_out_block(step, out)
+        else:
+            out.append(step)
 
 
 def _lay_out_block(step: If | While, out: list[Instruction]) -> None:

@@ -64,7 +64,7 @@ class Dense:
 
     def blocks(self, gate: Gate) -> list[Array]:
         """A view for each basis state of the gate's targets, of the part in which its controls hold."""
-        index = [slice(None)] * len(self.axes)
+        index: list[Any] = [slice(None)] * len(self.axes)
         for wire in gate.controls:
             index[self.axes[wire]] = _BITS[wire not in gate.negated]
         views = []
@@ -131,7 +131,8 @@ class Dense:
                 if letter != "X":
                     shape = [2 if axis == self.axes[qubit] else 1 for axis in range(len(self.axes))]
                     factor = factor * np.array((1, -1) if letter == "Z" else (-1j, 1j), total.dtype).reshape(shape)
-            total += factor * np.flip(self.amplitudes, [self.axes[qubit] for qubit, letter in string if letter != "Z"])
+            flipped = tuple(self.axes[qubit] for qubit, letter in string if letter != "Z")
+            total += factor * np.flip(self.amplitudes, flipped)
         return type(self)(total, self.axes)
 
     def expectation(self, hamiltonian: Hamiltonian) -> float:

@@ -12,7 +12,8 @@ from ..core.unitary import Use
 def inlined(program: Program) -> Procedure:
     """A call of a procedure from within itself stays a call."""
     inliner = _Inliner(program)
-    steps = inliner.steps(program.entry.steps, range(len(program.entry.wires)))
+    with limits.room_for_recursion():
+        steps = inliner.steps(program.entry.steps, range(len(program.entry.wires)))
     return program.entry._replace(wires=tuple(inliner.names), steps=tuple(steps))
 
 

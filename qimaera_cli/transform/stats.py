@@ -15,7 +15,23 @@ from ..core.angle import Angle
 from ..core.expression import Place
 from ..core.gates import Gate
 from ..core.notation import EXACT
-from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, nested, read_by, written_by
+from ..core.program import (
+    Assign,
+    If,
+    Invoke,
+    Measure,
+    Move,
+    New,
+    Program,
+    Step,
+    Stretch,
+    While,
+    in_stretches,
+    nested,
+    read_by,
+    steps_of,
+    written_by,
+)
 from ..core.spelling import gate_expr
 from ..core.unitary import Unitary, Use, flatten, size_of
 from .inline import inlined
@@ -47,7 +63,7 @@ class Stats(NamedTuple):
 def stats(body: Unitary | Program, rule: Rule = to_atoms) -> Stats:
     """`rule` is the lowering that the `atomic` figures count."""
     if isinstance(body, Unitary):
-        steps: Sequence[Step] = [Use(body, range(body.arity))]
+        steps: Sequence[Step] = steps_of(body)
         tally = _Tally(body.arity, body.arity, rule)
     else:
         procedure = inlined(body)
@@ -120,9 +136,9 @@ class _Tally:
             self.written[wire], self.lowered[wire] = time
 
     def run(self, steps: Sequence[Step], floor: Time) -> None:
-        for step in steps:
-            if isinstance(step, Gate | Use):
-                self.gates(flatten([step]), floor)
+        for step in in_stretches(steps):
+            if isinstance(step, Stretch):
+                self.gates(flatten(step.parts), floor)
                 continue
             start = _latest([floor, *(self.ready.get(cell, (0, 0)) for cell in read_by(step))])
             match step:
@@ -159,6 +175,10 @@ class _Tally:
                 start = _latest([floor, *(self.ready.get(cell, (0, 0)) for cell in read_by(gate))])
             shape = _shape_of(gate, self.rule)
             shapes[shape] += 1
+            if len(wires) == 1:
+                written[wires[0]] = max(start[0], written[wires[0]]) + 1
+                lowered[wires[0]] = max(start[1], lowered[wires[0]]) + len(shape.pairs)
+                continue
             end = 1 + max(start[0], *[written[wire] for wire in wires])
             times = [max(start[1], lowered[wire]) for wire in wires]
             for first, second in shape.pairs:

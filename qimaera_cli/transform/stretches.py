@@ -1,10 +1,9 @@
 """Changing a program one unitary stretch at a time, so that nothing crosses a measurement or a condition."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
 
 from ..core.gates import Gate
-from ..core.program import Program, Step, with_blocks
+from ..core.program import Program, Step, Stretch, in_stretches, steps_of, with_blocks
 from ..core.unitary import Unitary, Use
 
 
@@ -13,15 +12,12 @@ def map_stretches(body: Unitary | Program, change: Callable[[Unitary], Unitary])
         wires = sorted({wire for part in parts for wire in part.wires})
         index = {wire: index for index, wire in enumerate(wires)}
         changed = change(Unitary(len(wires), [part.moved(index) for part in parts]))
-        return [part.moved(wires) for part in changed.parts if isinstance(part, Gate | Use)]
+        return [part.moved(wires) for part in steps_of(changed)]
 
     def block(steps: Sequence[Step]) -> list[Step]:
         out: list[Step] = []
-        for unitary, group in groupby(steps, lambda step: isinstance(step, Gate | Use)):
-            if unitary:
-                out += stretch([step for step in group if isinstance(step, Gate | Use)])
-            else:
-                out += [with_blocks(step, block) for step in group]
+        for step in in_stretches(steps):
+            out += stretch(step.parts) if isinstance(step, Stretch) else [with_blocks(step, block)]
         return out
 
     if isinstance(body, Unitary):

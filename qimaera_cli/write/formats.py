@@ -15,7 +15,7 @@ DESCRIPTION_FORMATS = {"yaml": as_yaml, "json": as_json}
 
 
 def module_text(module: Module, format: str) -> str:
-    return DESCRIPTION_FORMATS[format](module_data(module)) + "\n"  # type: ignore[operator,no-any-return]
+    return DESCRIPTION_FORMATS[format](module_data(module)) + "\n"
 
 
 def body_text(body: Unitary | Program, free: Sequence[FreeParameter], format: str) -> str:

@@ -11,7 +11,21 @@ from ..core.expression import Const, Expr, Op, Place, as_place, reads, unknowns
 from ..core.gates import Gate
 from ..core.names import Names
 from ..core.notation import Notation
-from ..core.program import Assign, If, Measure, Move, New, Procedure, Program, Step, While, nested, swaps, written_by
+from ..core.program import (
+    Assign,
+    If,
+    Measure,
+    Move,
+    New,
+    Procedure,
+    Program,
+    Step,
+    While,
+    nested,
+    steps_of,
+    swaps,
+    written_by,
+)
 from ..core.unitary import Unitary, Use, bound, flatten
 from ..language.entry import FreeParameter
 from ..transform.inline import inlined
@@ -35,7 +49,7 @@ _RECURSION = Fault(
 
 def qiskit_script(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
     if isinstance(body, Unitary):
-        procedure = Procedure("main", (), ("",) * body.arity, (Use(body, range(body.arity)),))
+        procedure = Procedure("main", (), ("",) * body.arity, steps_of(body))
     else:
         procedure = inlined(with_loops(body))
     return _Script(procedure, free).text()
@@ -243,7 +257,7 @@ class _Script:
             self.emit(f"circuit.append({base}.{control}, {list(gate.wires)})")
 
     def angle(self, angle: Angle) -> str:
-        angle = angle.reduced(4) if abs(angle.pis) > 4 else angle
+        angle = angle.reduced(4) if not -4 <= angle.pis <= 4 else angle
         if angle.pis.denominator > 2**53:  # Python could not divide a float by it
             angle = Angle(0, float(Angle(angle.pis, angle.radians)), angle.terms)
         return self.notation.value(angle)

@@ -59,7 +59,7 @@ class _Recovery:
 
     def circuit(self, name: str, unitary: Unitary, params: list[Declaration]) -> Definition:
         self.wires = [Const(wire) for wire in range(unitary.arity)]
-        steps = self.steps([part for part in unitary.parts if isinstance(part, Gate | Use)])
+        steps = self.steps(program.steps_of(unitary))
         return Definition(name, NOWHERE, tuple(params), qubits=Located(Const(unitary.arity), NOWHERE), steps=steps)
 
     def procedure_name(self, index: int) -> str:

@@ -14,7 +14,7 @@ from ...simulator.interpreter import NEGLIGIBLE
 from ..charts import amplitude_lines, histogram, matrix_lines
 from ..files import load
 from ..flags import MOST_SHOTS, USAGE, EntryName, File, Flag, Json, Seed, Settings
-from ..terminal import plain_data, print_json, show
+from ..terminal import Line, plain_data, print_json, show
 
 
 def run(
@@ -46,6 +46,7 @@ def run(
     loaded = load(file, settings, entry)
     _require_values(loaded)
     report: dict[str, Any]
+    lines: list[Line]
     if observable:
         circuit, hamiltonian = as_circuit(loaded, "`--observable`"), read_hamiltonian(read_source(observable))
         report = {"expectation": results.expectation(circuit, hamiltonian, start, precision)}

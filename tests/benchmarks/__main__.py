@@ -1,0 +1,15 @@
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+SUITES = ("startup", "scaling")
+
+missed = 0
+for name in sys.argv[1:] or SUITES:
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"\n{name}")
+        for figure in import_module(f".{name}", __package__).figures(Path(folder)):
+            print(f"  {figure}", flush=True)
+            missed += not figure.met
+sys.exit(f"\n{missed} missed" if missed else 0)

@@ -1,0 +1,87 @@
+"""Each wrong file gives exactly the errors marked in it, and a snapshot holds what the user reads."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from .support import assert_snapshot, errors, marked, qim, report
+
+_, *PARTS = re.split(r"^=== (.*)\n", (Path(__file__).parent / "wrong_files.txt").read_text("utf-8"), flags=re.M)
+WRONG = dict(zip(PARTS[::2], PARTS[1::2], strict=True))
+
+
+@pytest.mark.parametrize("text", WRONG.values(), ids=WRONG)
+def test_exactly_the_marked_errors(text):
+    assert errors("check", "-", stdin=text) == marked(text) != []
+
+
+def test_what_the_user_reads():
+    shown = {name: qim("check", "-", stdin=re.sub(r" *(#|//) error: .*", "", text)).err for name, text in WRONG.items()}
+    assert all(text.count("\nhelp: ") == len(re.findall(r"^(error|warning)\[", text, re.M)) for text in shown.values())
+    assert_snapshot("errors", "".join(f"=== {name}\n{text}" for name, text in shown.items()))
+
+
+def test_check_sees_steps_that_no_size_reaches():
+    text = "define:\n  unused: {qubits: 1, gates: [H 1]}\nqubits: 1\ngates: [{if: 0, then: [CNTO 0, H j]}]"
+    assert errors("check", "-", stdin=text) == [(2, "wire-out-of-range"), (4, "unknown-name"), (4, "unknown-name")]
+
+
+def test_a_bit_parameter_is_checked_for_both_values():
+    text = "params: bit b = 0\nqubits: 2\ngates: [{if: b, then: [CNOT 0 0]}]"
+    assert errors("check", "-", stdin=text) == [(3, "duplicate-wire")]
+
+
+def test_a_definition_with_sizes_is_unknown():
+    text = "params: nat n = 2\nqubits: n\ngates: [H 1]"
+    assert report("check", "-", stdin=text)["definitions"] == [
+        {"file": "<stdin>", "name": "main", "verdict": "unknown"}
+    ]
+    assert qim("check", "-", "--strict", stdin=text).code == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "column"),
+    [('{"qubits": 1,\n "gates": ["H 0", "P(π) 7"]}', 2, 25), ("qubits: 1\ngates:\n  - {'P(π)': [7]}", 3, 15)],
+)
+def test_columns_count_characters(text, line, column):
+    assert f"<stdin>:{line}:{column}\n" in qim("check", "-", stdin=text).err
+
+
+def test_broken_json_is_reported_as_json(tmp_path):
+    (path := tmp_path / "a.json").write_text('{"qubits": 1,\n "gates": ["H 0",]}')
+    assert errors("check", path) == [(2, "syntax")]
+
+
+ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k}: &a{k} [{f'*a{k - 1}, ' * 9}]\n" for k in range(1, 12))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ALIAS_BOMB,
+        "gates: " + "[" * 5000,
+        '{"gates": ' + "[" * 5000,
+        "unitary: P(" + "(" * 5000 + "1" + ")" * 5001,
+        "unitary: P(9**9**9**9)",
+        "unitary: P(" + "9" * 5000 + ")",
+        "unitary: power(H, 10**12)",
+        "qubits: 10**9\ngates: []",
+        "program: ['new q[10**9]']",
+        "qubits: 1\ngates: [{for: i in range(10**12), do: []}]",
+        "program: [{while: 1, do: []}]",
+        "define:\n  f: {program: [f, f]}\nprogram: [f]",
+        "define:\n  f: {params: nat n, qubits: 1, gates: [{if: n, then: [f(n - 1)]}]}\nunitary: f(10**9)",
+        "qubits: 60\ngates: [H range(60), {for: i in range(59), do: [CP(i) i i+1]}]",
+    ],
+    ids=lambda text: text[:40],
+)
+def test_limits(text):
+    assert [code for _, code in errors("simulate", "-", "--exact", stdin=text)] == ["limit"]
+    assert qim("simulate", "-", "--exact", stdin=text).code == 3
+
+
+def test_a_setting_moves_a_limit(monkeypatch):
+    monkeypatch.setenv("QIM_MAX_GATES", "5")
+    assert "QIM_MAX_GATES" in qim("simulate", "-", stdin="unitary: power(H, 6)").err
+    assert qim("simulate", "-", stdin="unitary: power(H, 5)").code == 0

@@ -1,0 +1,65 @@
+"""The files of circuits/, and the commands and code in the docs."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+from .support import CIRCUITS, ROOT, assert_snapshot, qim
+from .test_shared_cases import assert_own_probabilities_hold
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.S | re.M)
+    found = [(page.name, block) for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
+    return pytest.mark.parametrize("block", [block for _, block in found], ids=[name for name, _ in found])
+
+
+@pytest.fixture(autouse=True)
+def in_the_checkout(monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+
+@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*")), ids=lambda path: path.name)
+def test_example(path):
+    assert qim("check", path).code == 0
+    if path.suffix == ".yaml":
+        assert_own_probabilities_hold(path)
+
+
+@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("wrong/*")), ids=lambda path: path.name)
+def test_wrong_example(path):
+    result = qim("check", path.relative_to(ROOT))
+    assert result.code == 1
+    assert_snapshot(f"wrong_{path.stem}", result.err)
+
+
+@blocks("console")
+def test_a_command_in_the_docs_prints_what_they_show(block):
+    """`...` stands for any text."""
+    for example in block.split("$ ")[1:]:
+        line, _, shown = example.partition("\n")
+        out, err = "", ""
+        for command in line.split(" | "):
+            program, *words = shlex.split(command)
+            assert program == "qim"
+            _, out, err = qim(*words, stdin=out.encode())
+        assert any(
+            doctest.OutputChecker().check_output(shown, got, doctest.ELLIPSIS) for got in (err + out, out + err)
+        ), out + err
+
+
+@blocks("yaml")
+def test_a_file_in_the_docs_is_valid(block):
+    result = qim("check", "-", stdin=block)
+    assert result.code == 0, result.err
+
+
+@blocks("pycon")
+def test_python_in_the_docs_runs(block):
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    failed, attempted = runner.run(doctest.DocTestParser().get_doctest(block, {}, "docs", None, 0))
+    assert attempted and not failed
