@@ -14,7 +14,7 @@ demo: $(VENV)/.has-all
 	$(QIM) vqe --hamiltonian circuits/h2.yaml
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

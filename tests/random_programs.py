@@ -38,7 +38,7 @@ define:
     returns: qubit q
     program:
       - new probe
-      - RY(2) probe
+      - RY(3) probe
       - measure probe -> done
       - if: not done
         then: [RX(angle) q, until(angle) q -> q]
@@ -116,8 +116,8 @@ def repeated(bit, body):
 
 
 def until(qubit, angle):
-    fails = np.cos(1) ** 2
-    turns = [unitary(lambda _, n=n: library.RXGate(angle * n).to_matrix(), qubit) for n in range(30)]
+    fails = np.cos(1.5) ** 2
+    turns = [unitary(lambda _, n=n: library.RXGate(angle * n).to_matrix(), qubit) for n in range(9)]
     return lambda mix: gathered((v, d * fails**n * (1 - fails)) for n, turn in enumerate(turns) for v, d in turn(mix))
 
 

@@ -1,5 +1,6 @@
 """What correct files mean."""
 
+import json
 import math
 
 import numpy as np
@@ -270,3 +271,49 @@ def test_an_import_cycle_is_an_error(tmp_path):
     (tmp_path / "b.yaml").write_text("import: a.yaml\ndefine: {}")
     assert errors("draw", tmp_path / "a.yaml") == [(1, "bad-import")]
     assert qim("draw", tmp_path / "a.yaml").code == 1
+
+
+def test_a_variable_that_starts_at_zero_may_go_on_to_hold_angles():
+    text = """
+        program:
+          - let t = 0
+          - let parity = 0
+          - for: i in range(2)
+            do: [new q, X q, measure q -> x, let t = t/2 + pi*x/2, let parity = parity ^ x]
+          - new q
+          - RY(t) q
+          - measure q -> y
+    """
+    assert_distribution(
+        probabilities(text), {"00": math.cos(3 * math.pi / 8) ** 2, "01": math.sin(3 * math.pi / 8) ** 2}
+    )
+
+
+def test_an_empty_register_is_measured_to_no_bits():
+    text = "program: ['new q[0] a', measure q -> c, 'RX(int(c) + pi) a', measure a -> x]"
+    assert probabilities(text) == probabilities(written("optimise", text)) == {"1": 1}
+
+
+def test_an_angle_that_fails_at_run_time_has_a_line():
+    text = "program:\n- new a b\n- measure a -> x\n- RX(pi/x) b\n- measure b -> y"
+    assert errors("simulate", "-", stdin=text) == [(4, "bad-value")]
+    assert "if_test" in written("convert", text.replace("RX(pi/x) b", "{if: x, then: [RX(pi/x) b]}"), "--to", "qiskit")
+
+
+def test_a_run_time_integer_stays_one_when_it_is_written_out():
+    text = """
+        define:
+          turn: {params: unitary(1) u, takes: qubit q, returns: qubit q, program: [u q]}
+        program: [new a b, X a, measure a -> x, let k = 3 + x, "turn(RX(pi*gcd(k, 6)/2)) b -> b", measure b -> y]
+    """
+    assert_distribution(probabilities(written("optimise", text)), {"11": 1})
+
+
+def test_a_setting_may_name_an_imported_definition(project):
+    converted = qim("convert", project("params: unitary(1) u = I\nunitary: u"), "--set", "u=flip").out
+    assert_distribution(probabilities(converted), {"1": 1})
+
+
+def test_any_text_survives_conversion():
+    text = '{"description": "a\\n\\ud83d\\ude00\\u0085", "unitary": "H"}'
+    assert json.loads(written("convert", written("convert", text), "--to", "json")) == json.loads(text)

@@ -10,7 +10,11 @@ from .gates import BUILT_IN, KINDS, Gate, built_in
 from .unitary import Unitary, Use, check_arity, check_wires
 
 _UNKNOWN_GATE = Fault("unknown-name", "there is no gate called `{name}`", "{remedy}")
-_ANGLES = Fault("arity-mismatch", "`{name}` takes {wanted}, but is given {given}", "write it as `{example}`")
+_ANGLES = Fault(
+    "arity-mismatch",
+    "`{name}` takes {wanted}, but is given {given}",
+    "write it as `{example}`: angles touch the name, and wires follow it",
+)
 _UNEQUAL = Fault(
     "arity-mismatch",
     "`compose` needs unitaries of one arity, but these act on {arities} wires",
@@ -28,7 +32,8 @@ def gate(name: str, *angles: Angle | Scalar) -> Unitary:
     if len(angles) != kind.angles:
         arguments = f"({', '.join(['pi/2'] * kind.angles)})" if kind.angles else ""
         example = " ".join([name + arguments, *map(str, range(controls + kind.wires))])
-        raise _ANGLES(name=name, wanted=plural(kind.angles, "angle"), given=len(angles), example=example)
+        wanted = plural(kind.angles, "angle") if kind.angles else "nothing in brackets"
+        raise _ANGLES(name=name, wanted=wanted, given=len(angles), example=example)
     wires = tuple(range(controls + kind.wires))
     return Unitary(len(wires), [Gate(kind.name, wires[controls:], tuple(map(Angle.of, angles)), wires[:controls])])
 

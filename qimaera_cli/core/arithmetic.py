@@ -165,6 +165,8 @@ def _equal(left: Value, right: Value) -> bool:
     if not is_list(left) and not is_list(right):
         return scalar(left) == scalar(right)
     ours, theirs = type_of(left), type_of(right)
+    if {ours, theirs} == {BIT, Type("bit", 1)}:
+        return left in (right, (right,)) or right == (left,)
     if None in (ours.size, theirs.size) or (ours.size != theirs.size and "bit" in (ours.kind, theirs.kind)):
         remedy = 'compare bits with as many bits, as in `c == "011"`, or as a number, as in `int(c) == 3`'
         raise EXPECTED(wanted=describe(ours), found=describe(theirs), remedy=remedy)
@@ -219,15 +221,21 @@ def _extreme(choose: Callable[..., Value]) -> Callable[..., Value]:
     return lambda *values: choose(elements(values[0]) if len(values) == 1 else values, key=scalar)
 
 
+def _square_root(value: Value) -> Scalar:
+    whole = isinstance(value, int) and value >= 0 and math.isqrt(value) ** 2 == value
+    return math.isqrt(value) if whole else math.sqrt(scalar(value))
+
+
 def _on_scalars(function: Callable[..., Value]) -> Callable[..., Value]:
     return lambda *values: function(*map(scalar, values))
 
 
-_REAL_FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")
+REAL_FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")
 
 # Each function, with the fewest and the most arguments that it takes.
 FUNCTIONS: dict[str, tuple[Callable[..., Value], int, float]] = {
-    **{name: (_on_scalars(getattr(math, name)), 1, 1) for name in _REAL_FUNCTIONS},
+    **{name: (_on_scalars(getattr(math, name)), 1, 1) for name in REAL_FUNCTIONS},
+    "sqrt": (_square_root, 1, 1),
     "log2": (_log2, 1, 1),
     "abs": (lambda value: -value if scalar(value) < 0 else value, 1, 1),
     "min": (_extreme(min), 1, math.inf),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from .angle import Angle
-from .diagnostic import Offsets
+from .diagnostic import Offsets, Span
 
 NOWHERE: Offsets = (0, 0)
 KINDS = ("bit", "int", "real")  # each may stand where a later one is expected
@@ -46,6 +46,12 @@ class Op(NamedTuple):
     op: str
     args: tuple["Expr", ...]
     at: Offsets = NOWHERE
+
+
+class PlacedOp(Op):
+    """Equal to the plain operation, but able to say where it was written if it fails at run time."""
+
+    span: Span | None = None
 
 
 class Call(NamedTuple):

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from .angle import PI, Angle
 
+T = TypeVar("T")
 Matrix: TypeAlias = Sequence[Sequence[complex]]
 Rewiring: TypeAlias = Sequence[int] | Mapping[int, int]
 
@@ -106,6 +107,11 @@ def built_in(name: str) -> tuple[str, int] | None:
     return _BY_LOWER_CASE.get(name.lower())
 
 
+def in_adjoint_order(negated: Sequence[T]) -> tuple[T, ...]:
+    """The adjoint of U(t, p, l) is U(-t, -l, -p). No other gate has more than one angle."""
+    return (*negated[:1], *negated[:0:-1])
+
+
 class Gate(NamedTuple):
     """A base gate on its targets, applied where each control is 1, or 0 if it is among `negated`."""
 
@@ -139,9 +145,7 @@ class Gate(NamedTuple):
         return None if self.negated else _NAMES.get((self.base, len(self.controls)))
 
     def adjoint(self) -> "Gate":
-        angles = tuple(-angle for angle in self.angles)
-        if self.base == "U":
-            angles = (angles[0], angles[2], angles[1])
+        angles = in_adjoint_order([-angle for angle in self.angles]) if self.angles else ()
         return Gate(self.kind.inverse or self.base, self.targets, angles, self.controls, self.negated)
 
     def moved(self, wires: Rewiring) -> "Gate":

@@ -187,14 +187,16 @@ class _Page:
         top, bottom = frame.depth, len(self.rows) - 1 - frame.depth
         first, last = self.middle(frame.first), self.middle(frame.last)
         if frame.first == frame.last:
-            first = last = self.lefts[frame.first - self.page.start] + 1
-            self.write(top, first, f"╭ {frame.label}")
-        else:
-            for row in (top, bottom):
-                self.rows[row][first + 1 : last] = "╌" * (last - first - 1)
-            if _width(frame.label) + 2 < last - first:  # else it is on the next page
-                self.write(top, first + 1, f" {frame.label} ")
-        for column, cell, corners in ((frame.first, first, "╭╰"), (frame.last, last, "╮╯"))[: 1 + (first != last)]:
+            first = self.lefts[frame.first - self.page.start] + 1
+            for row in range(top + 1, bottom):
+                self.rows[row][first] = "┆"
+            self.write(top, first, frame.label)
+            return
+        for row in (top, bottom):
+            self.rows[row][first + 1 : last] = "╌" * (last - first - 1)
+        if _width(frame.label) + 2 < last - first:  # else it is on the next page
+            self.write(top, first + 1, f" {frame.label} ")
+        for column, cell, corners in ((frame.first, first, "╭╰"), (frame.last, last, "╮╯")):
             if column in self.page:
                 shared = self.rows[top][cell] == "╮"
                 for row in range(top, bottom + 1):

@@ -126,7 +126,7 @@ def _value(param: Declaration, size: int | None, argument: Argument, callee: Sco
     value = conformed(scope.static(expr, "a `nat` argument"), wanted, param.name, span)
     lowest = value if size is None else min(value, default=0)
     if lowest < 0:
-        remedy = "rule this case out with `requires` or `if`"
+        remedy = "rule this case out with `requires` or `if`" if argument.scope else "give a natural number"
         raise faults.WRONG_TYPE(span, name=param.name, wanted="0 or more", found=lowest, remedy=remedy)
     return int(value) if size is None else tuple(map(int, value))
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from ..core import arithmetic, limits
 from ..core.angle import Angle
 from ..core.arithmetic import Value
-from ..core.diagnostic import QimError
-from ..core.expression import BIT, INT, KINDS, REAL, Const, Expr, Op, Type
+from ..core.diagnostic import QimError, Span
+from ..core.expression import BIT, INT, KINDS, REAL, Const, Expr, Op, PlacedOp, Type
 
 _LARGEST = 10_000  # nodes of one expression: `let` can double it on every line
 _GIVES_INTEGER = ("//", "floor", "ceil", "round", "gcd", "int")
-_KEEPS_KIND = ("+", "-", "*", "%", "**", "pow", "negate", "abs", "min", "max")
+KEEPS_KIND = ("+", "-", "*", "%", "**", "pow", "negate", "abs", "min", "max")
 _STAND_INS = {"bit": True, "int": 2, "real": 0.5}
 
 
@@ -50,11 +50,15 @@ def cells(value: Value) -> list[Expr]:
     return [Const(element) for element in value]
 
 
-def as_angle(value: Value) -> Angle:
-    if isinstance(value, Dynamic):
-        arithmetic.number(stand_in(value))
+def as_angle(value: Value, span: Span) -> Angle:
+    if not isinstance(value, Dynamic):
+        return arithmetic.as_angle(value)
+    arithmetic.number(stand_in(value))
+    if not isinstance(value.expr, Op):
         return Angle.unknown(value.expr)
-    return arithmetic.as_angle(value)
+    symbol = PlacedOp(*value.expr)
+    symbol.span = span
+    return Angle.unknown(symbol)
 
 
 def joined(first: Type, second: Type) -> Type | None:
@@ -90,7 +94,7 @@ def compute(op: str, args: Sequence[Value]) -> Value:
     if op == "len":
         return sample
     result = arithmetic.type_of(sample)
-    if result.size is None and op in _KEEPS_KIND:
+    if result.size is None and op in KEEPS_KIND:
         result = REAL if any(type_of(arg).kind == "real" for arg in args) else INT
     elif result.size is None and op != "index" and result != BIT:
         result = INT if op in _GIVES_INTEGER else REAL

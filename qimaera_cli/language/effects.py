@@ -1,5 +1,6 @@
 """The single steps of a program: making, changing, measuring and passing qubits."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -111,7 +112,7 @@ class Effects:
                 target, Type("bit", None if isinstance(wires, int) else len(wires)), "measured here"
             )
             into += [cell for place in places for cell in place.cells()]
-        self.emit([program.Measure(tuple(spliced(operands)), tuple(into), step.verb)])
+        self.emit([program.Measure(tuple(spliced(operands)), _distinct(into), step.verb)])
 
     def call(self, step: syntax.Apply, callee: Callee) -> None:
         name, targets = EXACT.text(step.operation), step.outputs or ()
@@ -133,7 +134,14 @@ class Effects:
                 passed = callee.passes.get(len(outputs))
                 outputs.append(self.qubits.fresh_wire(key, {*inputs, *outputs}) if passed is None else inputs[passed])
             self._bind_qubits(target, outputs[first] if found.size is None else outputs[first:], taken)
-        self.emit([program.Invoke(callee.number, callee.arguments, inputs, tuple(outputs), tuple(into), step.span)])
+        self.emit([program.Invoke(callee.number, callee.arguments, inputs, tuple(outputs), _distinct(into), step.span)])
+
+
+def _distinct(cells: Sequence[Place]) -> tuple[Place, ...]:
+    for cell, times in Counter(cells).most_common(1):
+        if times > 1:
+            raise faults.BOUND_TWICE(name=EXACT.text(cell.expr))
+    return tuple(cells)
 
 
 def _keys(name: str, size: Shape) -> list[Key]:

@@ -26,7 +26,19 @@ RUN_TIME = Fault(
     "known only at run time",
 )
 QUBIT_AS_NUMBER = Fault(
-    "type-mismatch", "`{name}` is a qubit, which has no value to read", "measure it first: `measure {name} -> x`"
+    "type-mismatch",
+    "`{name}` is quantum, so it has no value to read",
+    "measure it first: `measure {name} -> x`; to go through a register, use `for: i in range(n)` and `{name}[i]`",
+)
+UNITARY_AS_VALUE = Fault(
+    "type-mismatch",
+    "`{name}` gives a unitary, and only numbers, bits and lists can stand here",
+    "name a unitary under `define`, with the key `unitary`",
+)
+NUMBERED_WIRES = "bind it with `let` or under `params`; a circuit's wires are plain numbers, as in `CNOT 0 1`"
+BOUND_TWICE = Fault("duplicate-key", "`{name}` is bound twice in one step", "give each result a name of its own")
+COUNTER_REBOUND = Fault(
+    "type-mismatch", "`{name}` hides an outer value, so this loop cannot rebind it", "rename the loop's variable"
 )
 NUMBER_AS_QUBIT = Fault(
     "type-mismatch", "expected a qubit, found {found}", "a program names its qubits: `new q[2]`, then `CNOT q[0] q[1]`"

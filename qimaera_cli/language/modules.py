@@ -61,6 +61,10 @@ def open_file(source: Source, findings: Findings) -> Namespace:
     return with_imports(read_module(parse_tree(source), findings), findings)
 
 
+def standard_names() -> list[str]:
+    return open_file(read_source(STD), Findings()).names()
+
+
 def with_imports(module: Module, findings: Findings) -> Namespace:
     return _Importer(findings).link(module)
 
@@ -91,7 +95,8 @@ class _Importer:
             raise faults.IMPORT_WITHOUT_FILE(name.span)
         path = STD if name.text == "std" else os.path.join(os.path.dirname(importer.path or "") or ".", name.text)
         if not os.path.isfile(path):  # nor is a device or a pipe, which could block for ever
-            raise faults.IMPORT_FAILED(name.span, reason=f"there is no file `{name.text}` to import")
+            hint = f", though there is `{name.text}.yaml`" * os.path.isfile(f"{path}.yaml")
+            raise faults.IMPORT_FAILED(name.span, reason=f"there is no file `{name.text}` to import{hint}")
         real = os.path.realpath(path)
         if real in self.chain:
             names = list(self.chain.values())[list(self.chain).index(real) :]

@@ -13,7 +13,7 @@ from ..core.unitary import Unitary
 from . import dynamic, faults
 from .arguments import Calls, arguments_of, bind, constant_size, values_of
 from .circuits import CircuitBody, numbered_wires, spliced, wire_operand
-from .modules import Defined, Namespace
+from .modules import Defined, Namespace, standard_names
 from .scope import Scope
 
 # What each function of the algebra takes: `u` a unitary, `n` a number, `w` wires. Then the fewest, and an example.
@@ -44,6 +44,8 @@ def unknown_operation(name: str, home: Namespace, parameters: list[str], span: S
         return QimError()
     known = [*ALIASES, *COMBINATORS, *EFFECTS, "let", *reversed(BUILT_IN), *home.names(), *parameters]
     remedy = suggest(name, known, "define it under `define`, or `import` the file that does")
+    if name in standard_names():
+        remedy = "it is in the standard library: add `import: [std]`"
     return faults.UNKNOWN_OPERATION(span, name=name, remedy=remedy)
 
 
@@ -85,7 +87,7 @@ class Elaborator:
             return self._combined(name.lower(), args, scope)
         if not args:
             return self._once(algebra.gate, name)
-        return algebra.gate(name, *[dynamic.as_angle(scope.evaluate(arg)) for arg in args])
+        return algebra.gate(name, *[dynamic.as_angle(scope.evaluate(arg), scope.span) for arg in args])
 
     def _once(self, make: Callable[..., Unitary], *args: Value) -> Unitary:
         """Equal expressions give the same object, so that a definition given one twice is checked once."""
@@ -129,18 +131,19 @@ class Elaborator:
         if definition.qubits is None and self.calls.innermost(defined) is not None:
             raise faults.RECURSION_NEEDS_QUBITS(call, name=defined.name)
         self.calls.repeats(defined, values, call)
-        if (defined, values) not in self._made:
+        key = (defined, values, tuple(map(type, values)))  # 1 and 1.0 are equal, but only 1 can be a wire
+        if key not in self._made:
             if call:
                 self.budget.charge(20 + (len(definition.steps) if values else 0), "this call", call)
             with self.calls.inside(defined, values, call):
                 body = self._body(definition, scope)
             shown = [each.expr if isinstance(each, dynamic.Dynamic) else each for each in values]
-            self._made[defined, values] = body.named("" if defined.name == "main" else defined.name, shown)
+            self._made[key] = body.named("" if defined.name == "main" else defined.name, shown)
             if constant_size(definition.qubits and definition.qubits.expr) or (
                 definition.unitary and self.has_fixed_arity(scope, definition.unitary.expr)
             ):
                 self._fixed.add(defined)
-        return self._made[defined, values]
+        return self._made[key]
 
     def _body(self, definition: Definition, scope: Scope) -> Unitary:
         width = None

@@ -9,7 +9,7 @@ from ..core.program import Step
 from ..core.unitary import Choice, Part, chooses, expanded, size_of
 from . import dynamic, faults
 from .blocks import Body, bound_inside, targets
-from .circuits import CircuitBody, Operations, Wiring
+from .circuits import CircuitBody, Operations, Wiring, effect_in
 from .dynamic import Dynamic
 from .effects import Callee, Effects
 from .qubits import Changes, Key, Qubits, State, wire_of
@@ -56,6 +56,9 @@ class ProgramBody(Body[Step]):
                     raise faults.ANCILLA(step.ancillas[0].span)
                 self.unitary_steps.conjugate(step)
                 self.take_unitary_steps()
+                for inner in syntax.nested([step]):
+                    if effect_in(inner):
+                        self.excuse(inner)
 
     def excuse(self, step: syntax.Step) -> None:
         """A step that failed may have been meant to make or consume any qubit that it names."""
@@ -166,9 +169,12 @@ class ProgramBody(Body[Step]):
     def unroll(self, step: syntax.For) -> None:
         values = self.scope.evaluate(step.values)
         if isinstance(values, Dynamic):  # a copy, since the body may change the list
-            copy, steps = self.variables.stored(f"{step.variable} values", Binding(values), None)
+            copy, steps = self.variables.stored(f"{step.variable} values {self.depth}", Binding(values), None)
             values = copy.value
             self.emit(steps)
+        for name, inner in bound_inside(step) if step.variable in self.scope.bindings else ():
+            if name == step.variable:
+                raise faults.COUNTER_REBOUND(inner.span, name=name)
         self.make_rebound_run_time(step)
 
         def one_round() -> bool:

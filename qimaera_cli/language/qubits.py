@@ -120,7 +120,9 @@ class Qubits:
                 )
             self.excused.add(name)
             known = [key.name for key in self.states if key.element is None]
-            raise faults.UNKNOWN_QUBIT(span, name=name, remedy=suggest(name, known, f"make it first: `new {name}`"))
+            remedy = suggest(name, known, f"make it first: `new {name}`")
+            self.excused.update(each for each in known if f"`{each}`?" in remedy)  # which may have been meant
+            raise faults.UNKNOWN_QUBIT(span, name=name, remedy=remedy)
 
     def _part(self, expr: Op, span: Span) -> Selection:
         whole, *exprs = expr.args

@@ -26,8 +26,9 @@ class Visitor:
         self.defined, self.on_operation, self.on_value = defined, on_operation, on_value
         self.parameters = [each.name for each in defined.definition.params if each.type == "unitary"]
 
-    def definition(self) -> Definition:
-        definition = self.defined.definition
+    def definition(self, definition: Definition | None = None) -> Definition:
+        """Its own, or a changed copy of it."""
+        definition = definition or self.defined.definition
         for each in (*definition.requires, *filter(None, [definition.qubits])):
             self.on_value(*each)
         for declared in (*definition.params, *definition.takes, *(definition.returns or ())):
@@ -148,6 +149,7 @@ def check_names(defined: Defined, findings: Findings) -> None:
                     raise faults.UNKNOWN_VALUE(name=expr.name, remedy=remedy)
             except QimError as error:
                 findings.add(error.at(span.within(expr.at)))
+                return
 
     visitor = Visitor(defined, on_operation, on_value)
     visitor.definition()

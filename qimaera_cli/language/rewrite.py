@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ..core.diagnostic import Findings, Span
 from ..core.expression import Call, Const, Expr, Name, Op
-from ..core.gates import KINDS, built_in
+from ..core.gates import KINDS, built_in, in_adjoint_order
 from ..core.names import Names
 from ..core.spelling import call_expr, controlled_expr
 from ..core.syntax import NOWHERE, RESERVED, Apply, Definition, Located, Module, Scalar, Step
@@ -25,11 +25,10 @@ def standalone(home: Namespace, entry: Defined | None, given: Mapping[str, Argum
     reached = [each for each in dict.fromkeys(reached) if not each.home.is_std or each.home is home]
     seen, spoken_for, uses_std = set(reached), set(), entry is not None and entry not in reached
 
-    for defined in reached:  # which grows
-
-        def reach(expr: Name | Call, _: Span, source: Namespace = defined.home) -> str:
+    def visit(defined: Defined, definition: Definition) -> None:
+        def reach(expr: Name | Call, _: Span) -> str:
             nonlocal uses_std
-            callee = source.find(expr.name)
+            callee = defined.home.find(expr.name)
             if callee is None or (callee.home.is_std and callee.home is not home):
                 spoken_for.add(expr.name)
                 uses_std |= callee is not None
@@ -39,29 +38,37 @@ def standalone(home: Namespace, entry: Defined | None, given: Mapping[str, Argum
             return expr.name
 
         visitor = Visitor(defined, reach)
-        visitor.definition()
+        visitor.definition(definition)
         spoken_for.update(visitor.parameters)
 
+    if entry:
+        visit(entry, _with_defaults(entry.definition, given))
+    for defined in reached:  # which grows
+        visit(defined, defined.definition)
     names = Names(lambda name: name in spoken_for or name in ("adjoint", "controlled"))
     new_name = {each: names(each, each.name) for each in reached}
-    definitions = {new_name[each]: _renamed(each, new_name) for each in reached}
-    if entry and entry.name != "main":
-        definitions["main"] = _calling(_renamed(entry, new_name))
-    if given:
-        main = definitions["main"]
-        params = (each._replace(default=given[each.name].expr) if each.name in given else each for each in main.params)
-        definitions["main"] = main._replace(params=tuple(params))
+    definitions = {new_name[each]: _renamed(each, each.definition, new_name) for each in reached}
+    if entry:
+        main = _renamed(entry, _with_defaults(entry.definition, given), new_name)
+        definitions["main"] = main if entry.name == "main" else _calling(main)
     keeps_std = uses_std or any(each.is_std for each in home.imports)
     tests = home.module.tests if not given and (entry is None or entry.name == "main") else None
     return Module(home.module.span, definitions, (Scalar("std", NOWHERE),) * keeps_std, home.module.about, tests)
 
 
-def _renamed(defined: Defined, new_name: Mapping[Defined, str]) -> Definition:
+def _with_defaults(definition: Definition, given: Mapping[str, Argument]) -> Definition:
+    params = (
+        each._replace(default=given[each.name].expr) if each.name in given else each for each in definition.params
+    )
+    return definition._replace(params=tuple(params))
+
+
+def _renamed(defined: Defined, definition: Definition, new_name: Mapping[Defined, str]) -> Definition:
     def rename(expr: Name | Call, _: Span) -> str:
         callee = defined.home.find(expr.name)
         return new_name.get(callee, expr.name) if callee else expr.name
 
-    return Visitor(defined, rename).definition()._replace(name=new_name.get(defined, defined.name))
+    return Visitor(defined, rename).definition(definition)._replace(name=new_name.get(defined, defined.name))
 
 
 def _calling(circuit: Definition) -> Definition:
@@ -114,13 +121,12 @@ def adjoint_module(module: Module) -> Module:
 
 def _inverse(operation: Expr, own: set[str]) -> Expr:
     """`Tdg` for `T` and `RZ(-a)` for `RZ(a)`, unless the file has its `own` meaning for the name."""
-    if isinstance(operation, Name | Call) and operation.name not in own:
+    if isinstance(operation, Name | Call) and operation.name not in own and not getattr(operation, "keywords", ()):
         args = operation.args if isinstance(operation, Call) else ()
-        if operation.name.lower() == "adjoint" and isinstance(args[0], Name | Call):
+        if operation.name.lower() == "adjoint" and len(args) == 1 and isinstance(args[0], Name | Call):
             return args[0]
         if (shape := built_in(operation.name)) and (kind := KINDS[shape[0]]).inverse not in own:
-            negated = [_negated(arg) for arg in args]
-            return call_expr(kind.inverse or operation.name, negated[:1] + negated[:0:-1])
+            return call_expr(kind.inverse or operation.name, in_adjoint_order([_negated(arg) for arg in args]))
     return Call("adjoint", (operation,))
 
 

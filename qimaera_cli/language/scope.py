@@ -112,7 +112,15 @@ class Scope:
         otherwise = "bind it with `let` or under `params`; a value ends with the block that binds it"
         raise faults.UNKNOWN_VALUE(name=name, remedy=suggest(name, [*self.bindings, "pi"], otherwise))
 
+    def _check_indexed(self, values: Name) -> None:
+        name = values.name
+        if name not in self.bindings and name not in self.qubits and name not in CONSTANTS:
+            otherwise = faults.NUMBERED_WIRES if self.qubits == () else f"make it first, as in `let {name} = zeros(3)`"
+            raise faults.UNKNOWN_VALUE(self.locate(values), name=name, remedy=suggest(name, self.bindings, otherwise))
+
     def _operator(self, op: str, exprs: tuple[Expr, ...]) -> Value:
+        if op in ("index", "slice") and isinstance(exprs[0], Name):
+            self._check_indexed(exprs[0])
         args = [self.evaluate(each) for each in exprs]
         if op in ("==", "!="):
             types = [dynamic.type_of(arg) for arg in reversed(args)]
@@ -121,6 +129,8 @@ class Scope:
             result = arithmetic.compute(op, args)
         else:
             first, what = _STATIC_FROM.get(op, (len(args), ""))
+            if op == "*" and dynamic.type_of(args[0]).size is not None:
+                first, what = 1, "a size"
             for expr, arg in zip(exprs[first:], args[first:], strict=True):
                 if isinstance(arg, Dynamic):
                     raise self.run_time_error(expr, what)
@@ -167,6 +177,8 @@ def common_type(first: Value, second: Value, name: str) -> Type:
 
 
 def check_function(call: Call) -> None:
+    if call.name in ("compose", "tensor", "adjoint", "controlled", "power"):
+        raise faults.UNITARY_AS_VALUE(name=call.name)
     if call.name not in FUNCTIONS:
         remedy = suggest(call.name, FUNCTIONS, "the functions are " + ", ".join(FUNCTIONS))
         raise faults.UNKNOWN_FUNCTION(name=call.name, remedy=remedy)

@@ -1,11 +1,12 @@
 """The classical values of a procedure. Each is known to the checker until rule 4 makes it a run-time variable."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
-from ..core import arithmetic
+from ..core import arithmetic, syntax
 from ..core.arithmetic import Value
 from ..core.diagnostic import Label, QimError, Span
-from ..core.expression import KINDS, Const, Expr, Name, Op, Place, Type, Var, root_name
+from ..core.expression import KINDS, Call, Const, Expr, Name, Op, Place, Type, Var, root_name
+from ..core.notation import EXACT
 from ..core.program import Step, assignments
 from . import dynamic, faults
 from .dynamic import Dynamic
@@ -18,6 +19,30 @@ class Variables:
     def __init__(self, scope: Scope, owner: int, emit: Callable[[list[Step]], None], depth: Callable[[], int]) -> None:
         self.scope, self.owner, self.emit, self.depth = scope, owner, emit, depth
         self.measured: set[str] = set()
+        self._later_values: dict[str | None, list[Expr]] = {}
+
+    def foresee(self, steps: Sequence[syntax.Step]) -> None:
+        for step in syntax.nested(steps):
+            if isinstance(step, syntax.Let):
+                self._later_values.setdefault(root_name(step.target), []).append(step.value)
+
+    def _first_type(self, name: str, value: Value) -> Type:
+        """After `let t = 0`, `t` is a real if another `let` goes on to give it one, as `t/2 + pi*x` does."""
+        found = dynamic.type_of(value)
+        is_zero = not any(value) if isinstance(value, tuple) else value == 0
+        widens = found.kind == "int" and is_zero and any(map(self._looks_real, self._later_values.get(name, ())))
+        return found._replace(kind="real") if widens else found
+
+    def _looks_real(self, expr: Expr) -> bool:
+        if isinstance(expr, Name):
+            known = self.scope.bindings.get(expr.name)
+            value = known.value if known else arithmetic.CONSTANTS.get(expr.name)
+            return value is not None and dynamic.type_of(value).kind == "real"
+        if isinstance(expr, Op | Call):
+            op = expr.op if isinstance(expr, Op) else expr.name
+            passes_on = op in (*dynamic.KEEPS_KIND, "list", "index")
+            return op in ("/", *arithmetic.REAL_FUNCTIONS) or (passes_on and any(map(self._looks_real, expr.args)))
+        return isinstance(expr, Const) and isinstance(expr.value, float)
 
     def variable(self, name: str, binding: Binding) -> Var:
         return Var(name, binding.type or dynamic.type_of(binding.value), self.owner)
@@ -54,18 +79,20 @@ class Variables:
         wanted = self.declared_type(target)
         value = scope.expecting(wanted, expr)
         if wanted:
-            value = conformed(value, wanted, name, scope.locate(expr))
+            value = conformed(value, wanted, EXACT.text(target), scope.locate(expr))
         old = scope.bindings.get(name)
         depth = old.depth if old else self.depth()
         in_variable = isinstance(target, Op) and old is not None and isinstance(old.value, Dynamic)
+        if isinstance(value, Dynamic):
+            self.measured.add(name)
         if isinstance(value, Dynamic) or depth < self.depth() or in_variable:
             value = arithmetic.as_bits(value)
             origin = Label(scope.locate(target), "a run-time value from here on")
             places = self.write(target, dynamic.type_of(value), origin)
             parts = [dynamic.expr_of(value)] if isinstance(target, Name) else dynamic.cells(value)
-            self.emit(assignments(places, parts, scope.span))
+            self.emit(assignments(places, parts[: len(places)], scope.span))
         elif isinstance(target, Name):
-            scope.bindings[name] = Binding(value, wanted or dynamic.type_of(value), depth)
+            scope.bindings[name] = Binding(value, wanted or self._first_type(name, value), depth)
         else:
             assert old is not None
             self._change_elements(name, old, target, value)
@@ -89,9 +116,12 @@ class Variables:
         if name is None:
             raise faults.BAD_OUTPUT(scope.locate(target))
         wanted = self.declared_type(target) or found
-        conformed(Dynamic(Const(None), found), wanted, name, scope.locate(target))
+        conformed(Dynamic(Const(None), found), wanted, EXACT.text(target), scope.locate(target))
         if isinstance(target, Name):
             old = scope.bindings.get(name)
+            if found.size == 0:
+                scope.bindings[name] = Binding((), wanted, old.depth if old else self.depth())
+                return []
             var = Var(name, wanted, self.owner)
             scope.bindings[name] = Binding(Dynamic(var, found), wanted, old.depth if old else self.depth(), origin)
             return [Place(var)]

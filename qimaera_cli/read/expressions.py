@@ -19,7 +19,8 @@ _TOKEN = re.compile(
     rf"""|(?P<name>{IDENTIFIER})|(?P<bits>"[^"]*"|'[^']*')|(?P<mark>\*\*|//|[<>=!]=|&&|\|\||\S|\Z))"""
 )
 _REMEDIES = {"!": "write `not x`", "&&": "write `and`", "&": "write `and`", "||": "write `or`", "|": "write `or`"}
-_REMEDIES["="] = "to compare, write `==`"
+_REMEDIES["="] = "compare with `==`, name a value with `let x = ...`, and name a step's results after `->`"
+_REMEDIES |= {"in": "compare with `==`, and join the cases with `or`", ">": "to shift, use `// 2**k`"}
 _MAX_DIGITS = int(limits.INTEGER_BITS * math.log10(2)) + 1
 
 SYNTAX = Fault("syntax", "{problem}", "{remedy}")
@@ -95,7 +96,7 @@ class _Parser:
         text = self.token.text
         found = f"found `{text}`" if text else "but the expression ends"
         remedy = _REMEDIES.get(text, "expressions are written as in Python, such as `2*pi / 2**m`")
-        if self.last.kind == "number" and self.token.kind == "name":
+        if self.last.kind == "number" and self.token.kind == "name" and text not in _REMEDIES:
             remedy = f"to multiply, write `{self.last.text}*{text}`"
         elif text == "(" and self.last.kind == "name":
             remedy = f"a call's `(` touches its name: `{self.last.text}(...)`"

@@ -105,6 +105,8 @@ def read_steps(node: Node, what: str, findings: Findings) -> tuple[Step, ...]:
         except QimError as error:
             if not _is_rest_of(item, steps):
                 findings.add(error)
+            if steps and isinstance(item, Scalar) and item.text.isdecimal() and steps[-1].span.line == item.span.line:
+                steps[-1] = Broken((), steps[-1].span)  # YAML cut `CNOT 0, 1` in two
             steps.append(_broken(item))
     return tuple(steps)
 
@@ -119,6 +121,9 @@ def _broken(node: Node) -> Broken:
 
 
 def _step(node: Node, findings: Findings) -> Step:
+    if isinstance(node, Scalar) and not node.quoted and (nested := re.search(r"\n +- ", node.span.text)):
+        where = node.span.within((nested.end() - 2, nested.end()))
+        raise SYNTAX(where, problem="this step is indented too far", remedy="line its `-` up with the one above")
     if isinstance(node, Scalar) and node.text.strip():
         return _line(_balanced(node))
     if isinstance(node, Fields):
@@ -235,6 +240,9 @@ def _let(rests: Sequence[Piece], span: Span) -> Step:
 
 
 def _block(block: str, node: Fields, findings: Findings) -> Step:
+    for word, _ in node.pairs:
+        if word.text == "elif":
+            raise SYNTAX(word.span, problem="there is no `elif`", remedy="put another `if` in the list under `else`")
     before = len(findings)
     given = fields(node, f"`{block}`", _BLOCK_KEYS[block], findings, _BLOCK_EXAMPLES[block])
     for key in _BLOCK_KEYS[block][:2]:

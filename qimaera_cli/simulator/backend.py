@@ -36,5 +36,8 @@ class Backend(Protocol):
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
         """The state of the other qubits, given an outcome. This state is left as it is."""
 
-    def fingerprint(self) -> Hashable | None:
-        """Equal only for states that are the same up to a global phase and rounding. None if that costs too much."""
+    def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
+        """Of all the qubits, in this order: equal only for states that are the same up to a phase and rounding.
+
+        None if that costs too much.
+        """

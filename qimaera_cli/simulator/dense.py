@@ -103,14 +103,15 @@ class Dense:
         rest /= np.sqrt(_inner(rest, rest).real)
         return type(self)(rest, (qubit for qubit, axis in self.axes.items() if isinstance(index[axis], slice)))
 
-    def fingerprint(self) -> Hashable | None:
+    def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
         if self.size > _FINGERPRINT_UP_TO:
             return None
-        flat = self.amplitudes.reshape(-1)
+        flat = self.amplitudes.transpose([self.axes[qubit] for qubit in qubits]).reshape(-1)
         sizes = np.abs(flat)
         first = np.argmax(sizes > 0.7 * sizes.max())  # not the largest, which rounding picks among equals
         aligned = (flat * (sizes[first] / flat[first])).view(sizes.dtype)
-        return tuple(self.axes), (np.round(aligned, np.finfo(sizes.dtype).precision - 2) + 0.0).tobytes()
+        rounded: Array = np.round(aligned, np.finfo(sizes.dtype).precision - 2) + 0.0
+        return rounded.tobytes()
 
     def overlap(self, other: "Dense") -> complex:
         return _inner(self.amplitudes, other.amplitudes)

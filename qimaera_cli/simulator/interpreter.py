@@ -180,14 +180,14 @@ class _Interpreter:
         """All that decides a branch's future, apart from its quantum state."""
         live = self.code.routines[branch.routine].live[branch.index]
         values = tuple(map(branch.variables.get, live))
-        return branch.routine, branch.index, branch.caller, values, frozenset(branch.qubits.items())
+        return branch.routine, branch.index, branch.caller, values, frozenset(branch.qubits)
 
     def enter(self, branch: _Branch, call: Invoke) -> None:
         self.budget.charge(_BRANCH_COST, "this program's calls")
         callee = self.code.routines[call.callee].procedure
         arguments = [evaluate(each, branch.variables) for each in call.arguments]
         inputs = [branch.qubits.pop(wire) for wire in call.inputs]
-        branch.caller = self.callers.setdefault(self.place(branch), _Caller(branch))
+        branch.caller = self.callers.setdefault((self.place(branch), frozenset(branch.qubits.items())), _Caller(branch))
         branch.routine, branch.index = call.callee, 0
         branch.variables = dict(zip(callee.parameters, arguments, strict=True))
         branch.qubits = dict(zip(callee.takes, inputs, strict=True))
@@ -204,7 +204,8 @@ class _Interpreter:
         branch.qubits.update(zip(call.outputs, outputs, strict=True))
 
     def wait(self, branch: _Branch) -> None:
-        fingerprint = branch.state.fingerprint()
+        ours = [branch.qubits[wire] for wire in sorted(branch.qubits)]
+        fingerprint = branch.state.fingerprint([*ours, *sorted(branch.in_use.difference(ours))])
         key = branch if fingerprint is None else (self.place(branch), fingerprint)
         if twin := self.waiting.get(key):
             twin.weight += branch.weight
@@ -232,4 +233,7 @@ class _Interpreter:
 
 def _angle(symbol: Hashable, variables: Mapping[Var, Value]) -> Value:
     assert isinstance(symbol, Op | Var)
-    return as_angle(evaluate(symbol, variables))
+    try:
+        return as_angle(evaluate(symbol, variables))
+    except QimError as error:
+        raise error.at(getattr(symbol, "span", None)) from None

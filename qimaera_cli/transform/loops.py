@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..core.expression import BIT, Const, Place, Var, as_place
-from ..core.program import Assign, If, Invoke, Move, Procedure, Program, Step, While, assignments, moves
+from ..core.program import Assign, If, Invoke, Move, Procedure, Program, Step, While, assignments, moves, nested
 
 
 def with_loops(program: Program) -> Program:
@@ -39,4 +39,5 @@ def _looped(procedure: Procedure, index: int) -> Procedure:
     if body is None:
         return procedure
     start, stop = (Assign(Place(again), Const(value)) for value in (True, False))
-    return procedure._replace(steps=(start, While(again, (stop, *body))))
+    span = next(step.span for step in nested(procedure.steps) if isinstance(step, Invoke) and step.callee == index)
+    return procedure._replace(steps=(start, While(again, (stop, *body), span)))

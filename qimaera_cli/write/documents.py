@@ -32,7 +32,13 @@ def data_of(node: Node) -> Data:
 
 
 def _string(text: str) -> str:
-    return json.dumps(text, ensure_ascii=not text.isprintable())
+    """Good as JSON and as YAML, which spell an escape beyond U+FFFF differently, so neither gets one."""
+    quoted = json.dumps(text, ensure_ascii=False)
+    return quoted if quoted.isprintable() else "".join(map(_escaped, quoted))
+
+
+def _escaped(char: str) -> str:
+    return char if char.isprintable() or char > "\uffff" else f"\\u{ord(char):04x}"
 
 
 def _is_word(text: str) -> bool:

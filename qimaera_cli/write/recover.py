@@ -1,6 +1,7 @@
 """A syntax tree for a checked circuit or program that has none, such as the optimiser's output."""
 
 from collections.abc import Iterable, Sequence
+from itertools import dropwhile
 
 from ..core import program, syntax
 from ..core.arithmetic import CONSTANTS
@@ -34,6 +35,7 @@ class _Recovery:
         self.pending: list[Unitary] = []
         self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
         self.wires: Sequence[Expr] = ()
+        self.integers: set[Var] = set()  # the parameters that are declared `real`, and read through `int`
 
     def module(self) -> Module:
         definitions = []
@@ -59,6 +61,8 @@ class _Recovery:
 
     def circuit(self, name: str, unitary: Unitary, params: list[Declaration]) -> Definition:
         self.wires = [Const(wire) for wire in range(unitary.arity)]
+        cells = cells_read(unitary.parts) if isinstance(self.body, Program) else []
+        self.integers = {cell.var for cell in cells if cell.var.type.kind == "int"}
         steps = self.steps(program.steps_of(unitary))
         return Definition(name, NOWHERE, tuple(params), qubits=Located(Const(unitary.arity), NOWHERE), steps=steps)
 
@@ -69,14 +73,16 @@ class _Recovery:
     def procedure(self, index: int, procedure: Procedure) -> Definition:
         self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
         params = self.free_declarations(self.free) + [self.declaration(var) for var in procedure.parameters]
+        self.integers = {var for var in procedure.parameters if var.type.kind == "int"}
         self.wires = [Name(self.value_name(wire, name)) for wire, name in enumerate(procedure.wires)]
         takes, gives = (tuple(self.qubit(wire) for wire in wires) for wires in (procedure.takes, procedure.gives))
         first = [program.New(procedure.takes)] if takes and not index else []
-        steps = [*self.starts(procedure), *self.steps([*first, *procedure.steps])]
+        starts, body = self.starts(procedure), self.steps([*first, *procedure.steps])
+        steps: list[syntax.Step] = [*starts, *dropwhile(lambda step: _restarts(step, starts), body)]
         returns = list(gives)
         for var, value in self.results(procedure, is_entry=not index):
             if value != var:
-                steps.append(syntax.Let(self.expr(var), self.expr(value), NOWHERE))
+                steps.append(syntax.Let(self.target(Place(var)), self.expr(value), NOWHERE))
             declared = self.declaration(var)._replace(type={"int": "nat"}.get(var.type.kind, var.type.kind))
             returns.append(declared if index else Declaration("", None, declared.name, None, NOWHERE))
         name, takes = self.procedure_name(index), takes if index else ()
@@ -102,7 +108,7 @@ class _Recovery:
                 index += 1
         return found
 
-    def starts(self, procedure: Procedure) -> list[syntax.Step]:
+    def starts(self, procedure: Procedure) -> list[syntax.Let]:
         """A first value for each variable that would otherwise have none to change, or take too narrow a type."""
         first_writes: dict[Var, program.Step] = {}
         for step in nested(procedure.steps):
@@ -111,15 +117,22 @@ class _Recovery:
         return [
             syntax.Let(self.expr(var), _zero(var.type), NOWHERE)
             for var, step in first_writes.items()
-            if var not in procedure.parameters and (var.type.kind != "bit" or not _binds_whole(step, var))
+            if var not in procedure.parameters and not _starts_itself(step, var)
         ]
 
     def expr(self, expr: Expr) -> Expr:
+        place = as_place(expr)
+        if place and place.var in self.integers and place.cells() == [place]:
+            return Op("int", (self.target(place),))
         if isinstance(expr, Var):
             return Name(self.value_name(expr, expr.name))
         if isinstance(expr, Const):
             expr = spelled(expr.value)
         return Op(expr.op, tuple(map(self.expr, expr.args))) if isinstance(expr, Op) else expr
+
+    def target(self, place: Place) -> Expr:
+        name = Name(self.value_name(place.var, place.var.name))
+        return name if place.element is None else Op("index", (name, Const(place.element)))
 
     def on(self, wires: Iterable[int]) -> tuple[Expr, ...]:
         return tuple(self.wires[wire] for wire in wires)
@@ -137,7 +150,7 @@ class _Recovery:
             case program.Measure():
                 return syntax.Effect(step.verb, self.on(step.wires), self.places(step.into), NOWHERE)
             case program.Assign():
-                return syntax.Let(self.expr(step.place.expr), self.expr(step.value), NOWHERE)
+                return syntax.Let(self.target(step.place), self.expr(step.value), NOWHERE)
             case program.Move(sources, destinations):
                 return syntax.Apply(
                     Call("id", (Const(len(sources)),)), self.on(sources), self.on(destinations), NOWHERE
@@ -152,7 +165,7 @@ class _Recovery:
         )
 
     def places(self, places: Iterable[Place]) -> tuple[Expr, ...]:
-        return tuple(self.expr(place.expr) for place in places)
+        return tuple(map(self.target, places))
 
     def operation(self, part: Gate | Use) -> Expr:
         if isinstance(part, Gate):
@@ -163,6 +176,11 @@ class _Recovery:
         return use_expr(part, call_expr(name, [Name(each.name) for each in self.unknowns(part.body)]))
 
 
+def _restarts(step: syntax.Step, starts: Sequence[syntax.Let]) -> bool:
+    is_zero = isinstance(step, syntax.Let) and step.value == Const(False)
+    return is_zero and any(step[0] == start.target for start in starts)
+
+
 def _zero(of: Type) -> Expr:
     zero = Const({"bit": False, "int": 0, "real": 0.0}[of.kind])
     if of.size is None:
@@ -170,5 +188,7 @@ def _zero(of: Type) -> Expr:
     return Call("zeros", (Const(of.size),)) if of.kind == "bit" else Op("*", (Op("list", (zero,)), Const(of.size)))
 
 
-def _binds_whole(step: program.Step, var: Var) -> bool:
-    return var.type.size is None or (isinstance(step, program.Assign) and step.place == Place(var))
+def _starts_itself(step: program.Step, var: Var) -> bool:
+    """Whether its first write binds all of a variable, and gives it its type."""
+    whole = isinstance(step, program.Assign) and step.place == Place(var)
+    return var.type.kind == "bit" and (whole or var.type.size is None)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
-from ..core.arithmetic import Value, evaluate
+from ..core.arithmetic import BAD_VALUE, Value, evaluate
 from ..core.diagnostic import Fault, QimError
 from ..core.expression import REAL, Const, Expr, Op, Place, Var, as_place, reads, replaced
 from ..core.notation import COMPARISONS
@@ -24,7 +24,9 @@ class Table(NamedTuple):
     rows: Mapping[tuple[bool, ...], Value]
 
     def at(self, values: Mapping[Place, bool]) -> Value:
-        return self.rows[tuple(values[bit] for bit in self.bits)]
+        if (row := tuple(values[bit] for bit in self.bits)) not in self.rows:
+            raise BAD_VALUE(what="this has no value")
+        return self.rows[row]
 
     def grouped(self) -> dict[Value, list[tuple[bool, ...]]]:
         """The rows that give each value."""
@@ -70,11 +72,16 @@ class Numbers:
         bits = tuple(dict.fromkeys(bit for cell in cells for bit in (tables[cell].bits if cell in numbers else [cell])))
         if len(bits) > MOST_BITS:
             raise NEEDS_ARITHMETIC(format=self.format, reason=f"a number here depends on over {MOST_BITS} of them")
-        rows = {}
+        rows, failure = {}, QimError()
         for row in product((False, True), repeat=len(bits)):
             known = dict(zip(bits, row, strict=True))
-            values = {cell: Const(tables[cell].at(known) if cell in numbers else known[cell]) for cell in cells}
-            rows[row] = evaluate(replaced(expr, values), {})
+            try:
+                values = {cell: Const(tables[cell].at(known) if cell in numbers else known[cell]) for cell in cells}
+                rows[row] = evaluate(replaced(expr, values), {})
+            except QimError as error:  # a case that the program rules out, as `if: x` does before `pi/x`
+                failure = error
+        if not rows:
+            raise failure
         return Table(bits, rows)
 
     def forget(self, changed: Iterable[Place]) -> None:
