@@ -5,7 +5,7 @@ QIM := $(BIN)/qim
 
 .PHONY: demo test lint bench clean
 
-demo: $(VENV)/.has-all
+demo: $(VENV)/.has-qim
 	$(QIM) check circuits/*.yaml
 	$(QIM) draw circuits/qft.yaml
 	$(QIM) draw circuits/teleport.yaml
@@ -31,6 +31,10 @@ clean:
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-qim: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
 
 # One marker for each extra of pyproject.toml that is installed.
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python

@@ -6,16 +6,22 @@ from .core.diagnostic import Fault, Source
 from .core.program import Program
 from .core.unitary import Unitary
 from .language.entry import Entry, load_entry
+from .transform.endings import circuit_before_measurements, settled
 
-_NOT_A_CIRCUIT = Fault(
-    "not-unitary",
-    "{what} needs a circuit, and this is a program",
-    "only a circuit has a state, a matrix, an adjoint or a controlled version; `--entry` picks one that is defined",
-)
+_NOT_A_CIRCUIT = Fault("not-unitary", "{what} needs a circuit, and this is a program", "{remedy}")
+_PICK_A_CIRCUIT = "only a circuit has a state, a matrix, an adjoint or a control; `--entry` picks one that is defined"
+_MEASURE_LAST = "it counts as a circuit only if its measurements all come last, with no later reset and no condition"
 
 
 def load_source(source: Source, settings: Mapping[str, object], entry: str | None) -> Entry:
-    return load_entry(source, settings, entry, _optimised)
+    loaded = load_entry(source, settings, entry, _optimised)
+    if is_qasm_file(loaded) and isinstance(loaded.body, Program):
+        return loaded._replace(body=settled(loaded.body))
+    return loaded
+
+
+def is_qasm_file(entry: Entry) -> bool:
+    return entry.defined.home.module.format == "qasm" and entry.defined.name == "main"
 
 
 def _optimised(circuit: Unitary) -> Unitary:
@@ -25,7 +31,14 @@ def _optimised(circuit: Unitary) -> Unitary:
 
 
 def as_circuit(subject: Entry | Unitary | Program, what: str) -> Unitary:
+    """Measurements that all come last are set aside, unless a description has made a point of being a program."""
     body = subject.body if isinstance(subject, Entry) else subject
-    if isinstance(body, Program):
-        raise _NOT_A_CIRCUIT(subject.defined.definition.span if isinstance(subject, Entry) else None, what=what)
-    return body
+    if isinstance(body, Unitary):
+        return body
+    lenient = not isinstance(subject, Entry) or is_qasm_file(subject)
+    if lenient and (circuit := circuit_before_measurements(body)):
+        return circuit
+    remedy = _MEASURE_LAST if lenient else _PICK_A_CIRCUIT
+    raise _NOT_A_CIRCUIT(
+        subject.defined.definition.span if isinstance(subject, Entry) else None, what=what, remedy=remedy
+    )

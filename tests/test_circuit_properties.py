@@ -85,7 +85,7 @@ def test_lowering_and_its_counts(case):
     text, wanted = case
     atoms = in_atoms(load(text))
     assert_allclose(results.matrix(atoms), wanted, atol=1e-9)
-    theirs = run_script(body_text(atoms, (), "qiskit"))
+    theirs = run_script(body_text(atoms, (), "qiskit")[0])
     counts, atomic = theirs.count_ops(), report("stats", "-", stdin=text)["atomic"]
     assert [atomic[key] for key in ("h", "p", "cnot")] == [counts.get(key, 0) for key in ("h", "p", "cx")]
     assert (atomic["gates"], atomic["depth"]) == (theirs.size(), theirs.depth())
@@ -96,7 +96,7 @@ def test_written_formats(case):
     as_json = written("convert", text, "--to", "json")
     assert_allclose(matrix(as_json), wanted, atol=1e-10)
     assert written("convert", as_json) == written("convert", text)
-    assert_allclose(matrix(body_text(load(text), (), "yaml")), wanted, atol=1e-10)
+    assert_allclose(matrix(body_text(load(text), (), "yaml")[0]), wanted, atol=1e-10)
     assert_allclose(qiskit_matrix(run_script(written("convert", text, "--to", "qiskit"))), wanted, atol=1e-8)
 
 

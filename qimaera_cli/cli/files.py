@@ -8,18 +8,44 @@ from contextlib import suppress
 from typing import Any
 
 from ..core.diagnostic import Fault
-from ..language.entry import Entry
-from ..loading import load_source
+from ..core.program import Program
+from ..core.unitary import Unitary
+from ..language.entry import Entry, FreeParameter
+from ..loading import as_circuit, load_source
 from ..read.source import read_source
 from .flags import USAGE, settings_of
-from .terminal import print_json
+from .terminal import note, print_json, show
 
-_ENDINGS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".py": "qiskit"}
+_ENDINGS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".qasm": "qasm3", ".py": "qiskit"}
 _UNWRITABLE = Fault("unwritable", "cannot write `{path}`: {reason}", "check the folder and its permissions")
 
 
 def load(file: str, settings: Sequence[str] | None, entry: str | None) -> Entry:
-    return load_source(read_source(file), settings_of(settings), entry)
+    return announced(load_source(read_source(file), settings_of(settings), entry))
+
+
+def announced(loaded: Entry) -> Entry:
+    if loaded.warnings:
+        from .diagnostics import rendered
+
+        show([*rendered(loaded.warnings), []], sys.stderr)
+    return loaded
+
+
+def circuit_of(loaded: Entry, what: str) -> Unitary:
+    circuit = as_circuit(loaded, what)
+    if circuit is not loaded.body:
+        note(f"{what} needs a circuit, so the final measurements, and any resets at the start, are set aside")
+    return circuit
+
+
+def circuit_text(body: Unitary | Program, free: Sequence[FreeParameter], format: str) -> str:
+    from ..write.formats import body_text  # which the commands that write nothing should not wait for
+
+    text, notes = body_text(body, free, format)
+    for each in notes:
+        note(each)
+    return text
 
 
 def output_format(path: str | None, chosen: str | None) -> str:

@@ -23,7 +23,7 @@ class Flag(NamedTuple):
     most: int | None = None
 
 
-File = Annotated[str, Flag("", "A YAML or JSON file, or - for standard input.", "FILE")]
+File = Annotated[str, Flag("", "A YAML, JSON or OpenQASM file, or - for standard input.", "FILE")]
 Settings = Annotated[list[str] | None, Flag("--set", "Give a parameter a value. Repeat it for more.", "NAME=VALUE")]
 EntryName = Annotated[str | None, Flag("--entry", "Run this definition in place of the entry.", "NAME")]
 Json = Annotated[bool, Flag("--json", "Print one JSON object.")]
@@ -31,7 +31,10 @@ Seed = Annotated[int | None, Flag("--seed", "Make the run repeat. By default one
 Output = Annotated[
     str | None, Flag("-o --output", "Write the circuit to this file, in the format of its ending.", "PATH")
 ]
-Format = Annotated[Literal["yaml", "json", "qiskit"] | None, Flag("--to", "The format to write, whatever the ending.")]
+Format = Annotated[
+    Literal["yaml", "json", "qasm2", "qasm3", "qiskit"] | None,
+    Flag("--to", "The format to write, whatever the ending."),
+]
 
 
 def declared(command: Callable[..., Any]) -> dict[str, tuple[Any, Flag]]:

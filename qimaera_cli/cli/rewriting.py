@@ -11,9 +11,11 @@ from ..language.check import check_source
 from ..language.entry import find_entry, settings_as_arguments
 from ..language.modules import open_file
 from ..language.rewrite import standalone
-from ..loading import as_circuit, load_source
+from ..loading import load_source
+from ..read.modules import is_qasm
 from ..read.source import read_source
-from ..write.formats import DESCRIPTION_FORMATS, body_text, module_text
+from ..write.formats import DESCRIPTION_FORMATS, module_text
+from .files import announced, circuit_of, circuit_text
 from .flags import settings_of
 
 
@@ -29,12 +31,12 @@ def rewritten(
     file: str, assignments: Sequence[str] | None, name: str | None, format: str, change: Change | None
 ) -> str:
     source, settings = read_source(file), settings_of(assignments)
-    if format in DESCRIPTION_FORMATS:
+    if format in DESCRIPTION_FORMATS and not is_qasm(source):
         with room_for_recursion():
             if module := _as_written(source, settings, name, change):
                 return module_text(module, format)
-    entry = load_source(source, settings, name)
-    return body_text(change.of_unitary(as_circuit(entry, change.name)) if change else entry.body, entry.free, format)
+    entry = announced(load_source(source, settings, name))
+    return circuit_text(change.of_unitary(circuit_of(entry, change.name)) if change else entry.body, entry.free, format)
 
 
 def _as_written(source: Source, settings: dict[str, str], name: str | None, change: Change | None) -> Module | None:

@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 from ..variational.qaoa import QaoaReport
 from ..variational.vqe import VqeReport
-from ..write.formats import body_text
-from .files import deliver
+from .files import circuit_text, deliver
 from .flags import MOST_SHOTS, Flag
 from .terminal import plain_data, print_json, show, table
 
@@ -27,7 +26,7 @@ def report(
 ) -> None:
     fields = {key: value for key, value in plain_data(found).items() if key != "circuit"}
     if output:
-        deliver(body_text(found.circuit, (), format), output, as_json, fields)
+        deliver(circuit_text(found.circuit, (), format), output, as_json, fields)
     elif as_json:
         print_json(fields)
     if not as_json and output != "-":

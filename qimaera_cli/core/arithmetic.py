@@ -30,6 +30,9 @@ _OUTSIDE = Fault(
     "`[{index}]` is outside a list of {size}",
     "indices run from 0 to one less than the length, and are never negative",
 )
+_SIZES = Fault(
+    "arity-mismatch", "these registers have sizes {sizes}", "give it registers of one size, or single qubits"
+)
 _ARGUMENTS = Fault("arity-mismatch", "`{name}` takes {wanted}, not {given}", "see the functions in docs/language.md")
 
 
@@ -217,6 +220,20 @@ def _log2(value: Value) -> Scalar:
     return value.bit_length() - 1 if whole else math.log2(scalar(value))
 
 
+def _remainder(left: Value, right: Value) -> int:
+    return abs(integer(left)) % abs(integer(right)) * (-1 if left < 0 else 1)
+
+
+def _same_size(*sizes: int) -> int:
+    if len(set(sizes)) > 1:
+        raise _SIZES(sizes=" and ".join(map(str, dict.fromkeys(sizes))))
+    return sizes[0]
+
+
+def _on_integers(function: Callable[..., Value]) -> Callable[..., Value]:
+    return lambda *values: function(*map(integer, values))
+
+
 def _extreme(choose: Callable[..., Value]) -> Callable[..., Value]:
     return lambda *values: choose(elements(values[0]) if len(values) == 1 else values, key=scalar)
 
@@ -243,9 +260,14 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], int, float]] = {
     "floor": (_on_scalars(math.floor), 1, 1),
     "ceil": (_on_scalars(math.ceil), 1, 1),
     "round": (_on_scalars(round), 1, 1),
-    "gcd": (lambda *values: math.gcd(*map(integer, values)), 2, math.inf),
+    "gcd": (_on_integers(math.gcd), 2, math.inf),
+    "remainder": (_remainder, 2, 2),
+    "bit_and": (_on_integers(operator.and_), 2, 2),
+    "bit_or": (_on_integers(operator.or_), 2, 2),
+    "bit_xor": (_on_integers(operator.xor), 2, 2),
+    "popcount": (_on_integers(int.bit_count), 1, 1),
     "len": (lambda values: length(sequence(values)), 1, 1),
-    "range": (lambda *bounds: range(*map(integer, bounds)), 1, 3),
+    "range": (_on_integers(range), 1, 3),
     "pow": (_power, 2, 3),
     "int": (_to_integer, 1, 1),
     "bits": (_to_bits, 2, 2),
@@ -272,6 +294,8 @@ OPERATORS: dict[str, Callable[..., Value]] = {
     "list": lambda *values: values,
     "index": lambda values, index: values[position(index, length(sequence(values)))],
     "slice": _slice,
+    "from_end": lambda index, size: index + size if -size <= integer(index) < 0 else index,  # OpenQASM's indices
+    "same_size": _same_size,  # of the registers in one of its broadcasts
     **{name: function for name, (function, _, _) in FUNCTIONS.items()},
 }
 

@@ -124,6 +124,10 @@ class Findings:
 
     def __init__(self) -> None:
         self._found: dict[tuple[str, object], Diagnostic] = {}
+        self.warnings: list[Diagnostic] = []
+
+    def warn(self, error: QimError) -> None:
+        self.warnings += [each._replace(severity="warning") for each in error.diagnostics]
 
     def record(self, error: QimError) -> None:
         for diagnostic in error.diagnostics:

@@ -123,12 +123,10 @@ class Place(NamedTuple):
 
 
 def as_place(expr: Expr) -> Place | None:
-    match expr:
-        case Var():
-            return Place(expr)
-        case Op("index", (Var() as var, Const(element))):
-            return Place(var, element)
-    return None
+    if isinstance(expr, Op) and expr.op == "index":  # `match` takes ten times as long
+        var, element = expr.args
+        return Place(var, element.value) if isinstance(var, Var) and isinstance(element, Const) else None
+    return Place(expr) if isinstance(expr, Var) else None
 
 
 def reads(expr: Expr) -> list[Place]:

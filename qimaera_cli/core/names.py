@@ -19,7 +19,7 @@ class Names:
     def __call__(self, thing: Hashable, wish: str) -> str:
         if thing not in self._given:
             stem = re.sub(r"\W+", "_", wish.rstrip("]"), flags=self._flags)
-            name = stem = stem if stem[:1].isalpha() else f"v{stem}"
+            name = stem = stem if stem[:1].isalpha() or stem[:1] == "_" else f"v{stem}"
             while name in self._taken or self._refused(name):
                 self._suffixes[stem] = self._suffixes.get(stem, 1) + 1
                 name = f"{stem}_{self._suffixes[stem]}"

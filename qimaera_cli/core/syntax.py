@@ -7,6 +7,7 @@ from .diagnostic import Source, Span
 from .expression import Expr
 
 NOWHERE = Span(Source("", ""), 0, 0)  # for a tree that no file gave
+NOT_IN_OUTCOME = "// qim: not part of the outcome"  # in OpenQASM, after the declaration of a scratch bit
 EFFECTS = ("new", "measure", "observe", "reset", "discard")
 RESERVED = (*EFFECTS, "let", "for", "do", "if", "then", "else", "while", "compute", "ancilla", "main")
 
@@ -129,6 +130,7 @@ class Module(NamedTuple):
     imports: tuple[Scalar, ...] = ()
     about: tuple[tuple[Scalar, Node], ...] = ()
     tests: Node | None = None
+    format: str = "description"  # or `qasm`, whose tree has names and operators that a description cannot spell
 
 
 def blocks(step: Step) -> tuple[tuple[Step, ...], ...]:

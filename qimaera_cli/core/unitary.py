@@ -73,10 +73,25 @@ class Choice(NamedTuple):
 Part: TypeAlias = Gate | Use | Choice
 
 
-class Unitary:
-    """Immutable. `name` and `arguments` are those of the definition that it came from, if any."""
+class Template(NamedTuple):
+    """A definition with its angles left open as `parameters`, and the `arguments` that one use gives them."""
 
-    __slots__ = ("arguments", "arity", "chooses", "name", "parts", "size")
+    body: "Unitary"
+    parameters: tuple[Hashable, ...]
+    arguments: tuple[Angle, ...]
+
+
+def _no_template() -> None:
+    return None
+
+
+class Unitary:
+    """Immutable. `name`, `arguments` and `template` tell of the definition that it came from, if any.
+
+    `wire_names` is empty unless its file named them.
+    """
+
+    __slots__ = ("arguments", "arity", "chooses", "name", "parts", "size", "template", "wire_names")
 
     def __init__(self, arity: int, parts: Iterable[Part] = ()) -> None:
         if arity < 0:
@@ -84,16 +99,29 @@ class Unitary:
         limits.WIRES.check(arity, "this circuit")
         self.arity, self.parts, self.name = arity, tuple(parts), ""
         self.arguments: tuple[object, ...] = ()
+        self.template: Callable[[], Template | None] = _no_template
+        self.wire_names: tuple[str, ...] = ()
         self.size: int = sum(_checked_size(part, arity) for part in self.parts)  # gates, once expanded
         self.chooses: bool = any(map(chooses, self.parts))
 
     def __repr__(self) -> str:
         return f"<Unitary {self.name or 'circuit'} on {plural(self.arity, 'wire')}>"
 
-    def named(self, name: str, arguments: Sequence[object] = ()) -> "Unitary":
+    def _twin(self) -> "Unitary":
         twin = Unitary(self.arity)
         twin.parts, twin.size, twin.chooses = self.parts, self.size, self.chooses
-        twin.name, twin.arguments = name, tuple(arguments)
+        return twin
+
+    def named(
+        self, name: str, arguments: Sequence[object] = (), template: Callable[[], "Template | None"] = _no_template
+    ) -> "Unitary":
+        twin = self._twin()
+        twin.name, twin.arguments, twin.template = name, tuple(arguments), template
+        return twin
+
+    def with_wire_names(self, names: Sequence[str]) -> "Unitary":
+        twin = self._twin()
+        twin.wire_names = tuple(names)
         return twin
 
     def on(self, wires: Sequence[int]) -> Part:
@@ -101,6 +129,15 @@ class Unitary:
         if not self.name and len(self.parts) == 1:
             return self.parts[0].moved(wires)
         return Use(self, wires)
+
+
+def barrier(arity: int) -> Unitary:
+    """The identity, kept as a mark that is drawn and written, and that the optimiser does not cross."""
+    return Unitary(arity).named("barrier", (arity,))
+
+
+def is_barrier(part: object) -> bool:
+    return isinstance(part, Use) and part.body.name == "barrier" and not part.body.parts
 
 
 def chooses(part: Part) -> bool:
@@ -119,7 +156,10 @@ def _checked_size(part: Part, width: int) -> int:
     if isinstance(part, Choice):
         return sum(_checked_size(each, width) for each in part.then + part.otherwise)
     if isinstance(part, Gate):
-        check_arity(part.base, KINDS[part.base].wires, len(part.targets))
+        wires = part.targets
+        if len(wires) == KINDS[part.base].wires == 1 and not part.controls and 0 <= wires[0] < width:
+            return 1
+        check_arity(part.base, KINDS[part.base].wires, len(wires))
     else:
         check_arity(part.body.name, part.body.arity, len(part.targets))
     check_wires(part.wires, width)
@@ -207,9 +247,12 @@ def angles_in(parts: Iterable[Part]) -> Iterator[Angle]:
     return (angle for part in distinct_parts(parts) if isinstance(part, Gate) for angle in part.angles)
 
 
+def unknowns_in(parts: Iterable[Part]) -> list[Hashable]:
+    return list(dict.fromkeys(symbol for angle in angles_in(parts) for symbol, _ in angle.terms))
+
+
 def free_parameters(parts: Iterable[Part]) -> list[Free]:
-    symbols = (symbol for angle in angles_in(parts) for symbol, _ in angle.terms if isinstance(symbol, Free))
-    return list(dict.fromkeys(symbols))
+    return [symbol for symbol in unknowns_in(parts) if isinstance(symbol, Free)]
 
 
 def cells_read(parts: Sequence[Part]) -> list[Place]:

@@ -8,13 +8,13 @@ from ..core.angle import Angle
 from ..core.expression import Const, Name
 from ..core.gates import Gate
 from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, read_by, steps_of, swaps
-from ..core.unitary import Unitary, Use, expanded, flatten
+from ..core.unitary import Unitary, Use, expanded, flatten, is_barrier
 from ..transform.inline import inlined
 from . import labels
 
 
 class Element(NamedTuple):
-    """`shape` is `box`, `plus`, `dot`, `cross` or `start`. It is drawn on each target, and a box around them all."""
+    """`shape` is `box`, `plus`, `dot`, `cross`, `barrier` or `start`: on each target, or a box around them all."""
 
     shape: str
     targets: tuple[int, ...]
@@ -45,13 +45,15 @@ class Layout(NamedTuple):
 
 def laid_out(body: Unitary | Program, expand: bool) -> Layout:
     if isinstance(body, Unitary):
-        placer = _Placer([str(wire) for wire in range(body.arity)], range(body.arity), expand, None)
+        placer = _Placer(body.wire_names or [str(wire) for wire in range(body.arity)], range(body.arity), expand, None)
         placer.opened = _only_step(body)
         placer.steps(steps_of(body))
     else:
         procedure = inlined(body) if expand else body.entry
         placer = _Placer(procedure.wires, procedure.takes, expand, body)
-        placer.steps(procedure.steps)
+        last = procedure.steps[-1:]
+        runs_off = last and isinstance(last[0], Measure) and last[0].verb == "discard"
+        placer.steps(procedure.steps[: -1 if runs_off else None])
     return placer.layout()
 
 
@@ -114,6 +116,8 @@ class _Placer:
     def steps(self, steps: Sequence[Step]) -> None:
         for step in steps:
             match step:
+                case Use() if is_barrier(step) and step.targets:
+                    self.place(Element("barrier", tuple(step.targets)))
                 case Gate() | Use():
                     for part in flatten([step]) if self.expand else expanded([step], self.opens, fold_powers=True):
                         assert isinstance(part, Gate | Use)

@@ -10,12 +10,12 @@ from .layout import Element, Frame, Layout
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _LINES = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the directions in which lines leave a cell
-_MARKS = {"plus": "⊕", "dot": "●", "cross": "╳", "start": "|0⟩"}
+_MARKS = {"plus": "⊕", "dot": "●", "cross": "╳", "barrier": "░", "start": "|0⟩"}
 _TO_ASCII = str.maketrans(
     dict.fromkeys("┘┐└┌┴┬╭╮╰╯", "+")
     | dict.fromkeys("│┤├╵╷┼", "|")
     | dict.fromkeys("─╴╶", "-")
-    | {"⊕": "X", "●": "*", "○": "o", "╳": "x", "⟩": ">", "┆": ":", "╌": ".", "»": ">", "«": "<"}
+    | {"⊕": "X", "●": "*", "○": "o", "╳": "x", "░": "#", "⟩": ">", "┆": ":", "╌": ".", "»": ">", "«": "<"}
 )
 _LABEL_TO_ASCII = str.maketrans({"π": "pi", "→": "->", "†": "^-1", "…": "..."})
 _NARROWEST = 8  # characters of a page beside the names of the wires
@@ -150,8 +150,12 @@ class _Page:
 
     def element(self, element: Element, middle: int, width: int) -> None:
         rows = [self.row(wire) for wire in element.targets + element.controls]
+        touched = set(rows)
         for row in range(min(rows) + 1, max(rows)):
-            self.join(row, middle, _UP | _DOWN)
+            if element.shape != "barrier":
+                self.join(row, middle, _UP | _DOWN)
+            elif row - 1 in touched and row + 1 in touched:
+                self.write(row, middle, _MARKS["barrier"])
         for wire in element.controls:
             self.write(self.row(wire), middle, "○" if wire in element.negated else "●")
         if element.shape == "box":

@@ -7,8 +7,6 @@ from ..core import arithmetic, syntax
 from ..core.arithmetic import Value
 from ..core.diagnostic import Findings, Label, QimError
 from ..core.expression import Expr, root_name
-from ..core.gates import Gate
-from ..core.unitary import Use
 from . import dynamic
 from .arguments import Calls
 from .dynamic import Dynamic
@@ -34,13 +32,8 @@ class Body(Generic[T]):
             self.scope.bindings.setdefault(name, Binding(None, depth=self.depth))
 
     def run(self, steps: Sequence[syntax.Step]) -> None:
-        repeats: dict[object, list[T]] = {}  # long circuits repeat their lines, and gates alone change no name
         for step in steps:
-            line = step[:2] if isinstance(step, syntax.Apply) and step.outputs is None else None
-            if known := repeats.get(line):
-                self.out += known
-                continue
-            self.scope.span, start = step.span, len(self.out)
+            self.scope.span = step.span
             try:
                 if isinstance(step, syntax.Broken):
                     raise QimError()
@@ -48,10 +41,6 @@ class Body(Generic[T]):
             except QimError as error:
                 self.report(error.at(step.span))
                 self.excuse(step)
-            if line and len(self.out) == start + 1 and isinstance(self.out[-1], Gate | Use):
-                repeats[line] = self.out[-1:]
-            elif repeats:
-                repeats = {}
 
     def report(self, error: QimError) -> None:
         if "limit" not in error.codes and (sizes := self.scope.sizes()):

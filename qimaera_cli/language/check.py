@@ -8,11 +8,12 @@ from ..core import limits
 from ..core.arithmetic import Value
 from ..core.diagnostic import Diagnostic, Findings, QimError, Source
 from ..core.expression import Var
-from ..core.syntax import Broken, Declaration, Definition, Node, nested
+from ..core.syntax import Broken, Declaration, Definition, nested
 from ..core.unitary import Unitary
 from ..read.description import kind_of, read_module
 from ..read.graph import graph_of
 from ..read.hamiltonian import hamiltonian_of
+from ..read.modules import is_qasm, module_of
 from ..read.tree import parse_tree
 from .arguments import Argument, Fallback, is_size, type_of
 from .dynamic import Dynamic
@@ -44,7 +45,7 @@ class CheckReport(NamedTuple):
 def is_ours(source: Source) -> bool:
     """Whether a file found in a folder is meant for qim. One that cannot be parsed is judged by how it looks."""
     try:
-        return kind_of(parse_tree(source)) is not None
+        return source.name.lower().endswith(".qasm") or kind_of(parse_tree(source)) is not None
     except QimError:
         return _OUR_KEYS.search(source.text) is not None
 
@@ -55,19 +56,20 @@ def check_source(source: Source, settings: Mapping[str, object], entry: str | No
     verdicts: list[Verdict] = []
     try:
         with limits.room_for_recursion():
-            _check_tree(parse_tree(source), settings, entry, findings, verdicts)
+            _check(source, settings, entry, findings, verdicts)
     except QimError as error:
         findings.record(error)
-    return CheckReport(tuple(findings.in_order()), tuple(verdicts))
+    return CheckReport((*findings.in_order(), *findings.warnings), tuple(verdicts))
 
 
-def _check_tree(
-    root: Node, settings: Mapping[str, object], entry: str | None, findings: Findings, verdicts: list[Verdict]
+def _check(
+    source: Source, settings: Mapping[str, object], entry: str | None, findings: Findings, verdicts: list[Verdict]
 ) -> None:
-    if read := {"graph": graph_of, "hamiltonian": hamiltonian_of}.get(kind_of(root) or ""):
+    root = None if is_qasm(source) else parse_tree(source)
+    if root and (read := {"graph": graph_of, "hamiltonian": hamiltonian_of}.get(kind_of(root) or "")):
         read(root)
         return
-    home = with_imports(read_module(root, findings), findings)
+    home = with_imports(read_module(root, findings) if root else module_of(source, findings), findings)
     chosen = find_entry(home, entry) if settings or entry else None
     budget, readable = limits.Budget(), not findings
     for name in home.module.definitions:
@@ -111,7 +113,8 @@ def _check_definition(
             doubt = "its wiring depends on the values of its parameters"
         else:
             findings.add(QimError(*errors))
-    check_names(defined, findings)
+    if defined.home.module.format != "qasm":  # whose reader has resolved every name
+        check_names(defined, findings)
     errors = [each for each in findings.in_order() if each.code != "unsupported"]
     return errors, doubt or ("it uses `ancilla`" if len(errors) < len(findings) else "")
 

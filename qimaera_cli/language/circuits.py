@@ -3,17 +3,18 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..core import arithmetic, limits, syntax
 from ..core.diagnostic import Findings, QimError, Span
-from ..core.expression import Const, Expr, Name
+from ..core.expression import Call, Const, Expr, Name
+from ..core.gates import KINDS, Gate, Kind, built_in
 from ..core.notation import EXACT
 from ..core.unitary import Choice, Part, Unitary, Use, check_arity, check_wires
 from . import faults
 from .arguments import Calls
 from .blocks import Body
-from .dynamic import Dynamic
+from .dynamic import Dynamic, as_angle
 from .scope import Binding, Scope, either
 
 Operand: TypeAlias = int | Sequence[int]  # a wire, or a run of them
@@ -31,6 +32,7 @@ class Wiring(NamedTuple):
     """How steps name their wires: by number in a circuit, and by qubit in a program's `compute` block."""
 
     operands: Callable[[syntax.Apply, Unitary], Sequence[Operand]]
+    plain_wire: Callable[[Expr], int | None]  # the wire of an operand that is a literal, if it may be used
     place: str
     way_out: str  # what to do with a step that is not unitary
 
@@ -73,7 +75,10 @@ def numbered_wires(scope: Scope, width: int) -> Wiring:
         check_wires(spliced(found), width, lambda index: scope.locate(step.operands[operand_of(found, index)]))
         return found
 
-    return Wiring(operands, "a circuit", faults.USE_A_PROGRAM)
+    def plain_wire(expr: Expr) -> int | None:
+        return expr.value if isinstance(expr, Const) and type(expr.value) is int and 0 <= expr.value < width else None
+
+    return Wiring(operands, plain_wire, "a circuit", faults.USE_A_PROGRAM)
 
 
 def placed(step: syntax.Apply, unitary: Unitary, operands: Sequence[Operand], each: Callable[[], bool]) -> list[Part]:
@@ -90,11 +95,36 @@ class CircuitBody(Body[Part]):
     def __init__(self, operations: Operations, scope: Scope, wiring: Wiring) -> None:
         super().__init__(scope, operations.findings, operations.calls)
         self.operations, self.wiring = operations, wiring
+        self._shapes: dict[str, tuple[Kind, int] | None] = {}
+
+    def plain_gate(self, step: syntax.Apply) -> Gate | None:
+        """A short way for most lines of a long file: a built-in gate that is plainly right. None for all else."""
+        operation = step.operation
+        if not isinstance(operation, Name | Call):
+            return None
+        if operation.name not in self._shapes:
+            hidden = operation.name in self.scope.unitaries or operation.name in self.scope.home.names()
+            found = None if hidden else built_in(operation.name)
+            self._shapes[operation.name] = found and (KINDS[found[0]], found[1])
+        if (shape := self._shapes[operation.name]) is None:
+            return None
+        kind, controls = shape
+        wires: Any = tuple(map(self.wiring.plain_wire, step.operands))
+        args = operation.args if isinstance(operation, Call) and not operation.keywords else ()
+        if None in wires or not len(set(wires)) == len(wires) == controls + kind.wires or len(args) != kind.angles:
+            return None
+        if not args and isinstance(operation, Call):
+            return None
+        angles = tuple([as_angle(self.scope.evaluate(arg), step.span) for arg in args]) if args else ()
+        return Gate(kind.name, wires[controls:], angles, wires[:controls])
 
     def step(self, step: syntax.Step) -> None:
         match step:
-            case syntax.Apply(outputs=None):
-                self.apply(step)
+            case syntax.Apply() if step.outputs is None:
+                if gate := self.plain_gate(step):
+                    self.out.append(gate)
+                else:
+                    self.apply(step)
             case syntax.Let():
                 self.let(step)
             case syntax.For():

@@ -9,7 +9,7 @@ from ..core.diagnostic import QimError, Span
 from ..core.expression import BIT, INT, KINDS, REAL, Const, Expr, Op, PlacedOp, Type
 
 _LARGEST = 10_000  # nodes of one expression: `let` can double it on every line
-_GIVES_INTEGER = ("//", "floor", "ceil", "round", "gcd", "int")
+_GIVES_INTEGER = ("//", "floor", "ceil", "round", "gcd", "int", "remainder", "bit_and", "bit_or", "bit_xor", "popcount")
 KEEPS_KIND = ("+", "-", "*", "%", "**", "pow", "negate", "abs", "min", "max")
 _STAND_INS = {"bit": True, "int": 2, "real": 0.5}
 

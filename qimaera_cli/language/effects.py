@@ -75,7 +75,7 @@ class Effects:
         if isinstance(target, Name):
             self._bind_name(target.name, wires, span)
             return
-        if root_name(target) is None:
+        if root_name(target) is None and not (isinstance(target, Op) and target.op == "list"):
             raise faults.BAD_OUTPUT(span)
         keys, flat = keys_in(self.qubits.select(target)), spliced([wires])
         if not taken.issuperset(keys) or self.qubits.wires(keys):

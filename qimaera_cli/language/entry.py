@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..core import limits
 from ..core.angle import Angle, Free
 from ..core.arithmetic import Value
-from ..core.diagnostic import Findings, QimError, Source, Span, suggest
+from ..core.diagnostic import Diagnostic, Findings, QimError, Source, Span, suggest
 from ..core.expression import Const
 from ..core.program import Program
 from ..core.syntax import Declaration
@@ -35,6 +35,7 @@ class Entry(NamedTuple):
     body: Unitary | Program
     free: tuple[FreeParameter, ...]
     defined: Defined
+    warnings: tuple[Diagnostic, ...] = ()
 
 
 def find_entry(home: Namespace, name: str | None) -> Defined:
@@ -104,4 +105,4 @@ def load_entry(
             if not (findings and error.codes == {"missing-value"}):  # an entry may be missing because it is misspelt
                 findings.record(error)
     findings.raise_any()
-    return entry
+    return entry._replace(warnings=tuple(findings.warnings))

@@ -6,9 +6,8 @@ from typing import NamedTuple
 from ..core import limits
 from ..core.diagnostic import Findings, QimError, Source, Span
 from ..core.syntax import Definition, Module, Scalar
-from ..read.description import read_module
+from ..read.modules import module_of
 from ..read.source import read_source
-from ..read.tree import parse_tree
 from . import faults
 
 STD = os.path.join(os.path.dirname(os.path.dirname(__file__)), "std.yaml")
@@ -58,7 +57,7 @@ class Namespace:
 
 
 def open_file(source: Source, findings: Findings) -> Namespace:
-    return with_imports(read_module(parse_tree(source), findings), findings)
+    return with_imports(module_of(source, findings), findings)
 
 
 def standard_names() -> list[str]:
@@ -112,4 +111,4 @@ class _Importer:
                 raise faults.IMPORT_FAILED(name.span, reason=error.diagnostics[0].message) from None
             raise
         source = Source("std" if path == STD else os.path.normpath(path), source.text, path)
-        return self.link(read_module(parse_tree(source), self.findings))
+        return self.link(module_of(source, self.findings))

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Hashable
+from functools import partial
 
 from ..core import algebra, arithmetic, limits
+from ..core.angle import Angle, Free
 from ..core.arithmetic import Value
 from ..core.diagnostic import Findings, QimError, Span, plural, suggest
 from ..core.expression import Call, Const, Expr, Name, Op, Type
 from ..core.gates import ALIASES, BUILT_IN, built_in
 from ..core.syntax import EFFECTS, Definition
-from ..core.unitary import Unitary
+from ..core.unitary import Template, Unitary, barrier, unknowns_in
 from . import dynamic, faults
-from .arguments import Calls, arguments_of, bind, constant_size, values_of
+from .arguments import Argument, Calls, arguments_of, bind, constant_size, values_of
 from .circuits import CircuitBody, numbered_wires, spliced, wire_operand
 from .modules import Defined, Namespace, standard_names
 from .scope import Scope
@@ -19,6 +21,7 @@ from .scope import Scope
 # What each function of the algebra takes: `u` a unitary, `n` a number, `w` wires. Then the fewest, and an example.
 COMBINATORS = {
     "id": ("n", 1, "id(2)"),
+    "barrier": ("n", 1, "barrier(2)"),
     "compose": ("u...", 1, "compose(CNOT, CZ)"),
     "tensor": ("u...", 1, "tensor(H, id(1))"),
     "apply": ("uuw", 3, "apply(CNOT, id(3), [2, 0])"),
@@ -49,6 +52,11 @@ def unknown_operation(name: str, home: Namespace, parameters: list[str], span: S
     return faults.UNKNOWN_OPERATION(span, name=name, remedy=remedy)
 
 
+class _FirstError(Findings):
+    def add(self, error: QimError) -> None:
+        raise error
+
+
 class Elaborator:
     """Turns unitary expressions into unitaries. A definition is checked once for each set of arguments."""
 
@@ -56,6 +64,7 @@ class Elaborator:
         self.findings, self.budget, self.optimise = findings, budget, optimise
         self.calls = Calls()
         self._made: dict[Hashable, Unitary] = {}
+        self._general: Elaborator | None = None
         self._fixed: set[Defined] = set()  # the definitions whose arity depends on no size
 
     def unitary(self, scope: Scope, expr: Expr) -> Unitary:
@@ -105,8 +114,8 @@ class Elaborator:
         self.budget.charge(sum(each.arity for each in units) // 4, "this expression")
         last = exprs[-1]
         match name:
-            case "id":
-                return self._once(algebra.identity, scope.natural(last, "a size"))
+            case "id" | "barrier":
+                return self._once(algebra.identity if name == "id" else barrier, scope.natural(last, "a size"))
             case "apply":
                 return self._once(algebra.apply, *units, tuple(spliced([wire_operand(scope, last)])))
             case "power":
@@ -138,12 +147,36 @@ class Elaborator:
             with self.calls.inside(defined, values, call):
                 body = self._body(definition, scope)
             shown = [each.expr if isinstance(each, dynamic.Dynamic) else each for each in values]
-            self._made[key] = body.named("" if defined.name == "main" else defined.name, shown)
+            name = "" if defined.name == "main" else defined.name
+            self._made[key] = body.named(name, shown, partial(self._template, defined, values))
             if constant_size(definition.qubits and definition.qubits.expr) or (
                 definition.unitary and self.has_fixed_arity(scope, definition.unitary.expr)
             ):
                 self._fixed.add(defined)
         return self._made[key]
+
+    def _template(self, defined: Defined, values: tuple[Value, ...]) -> Template | None:
+        """The definition with its reals left open, for a writer. None if its steps depend on their values."""
+        given, parameters, arguments = {}, [], []
+        for param, value in zip(defined.definition.params, values, strict=True):
+            if param.type == "real" or (param.type == "reals" and isinstance(value, tuple)):
+                symbols = [Free(param.name, k) for k in range(len(value))] if param.size else [Free(param.name)]
+                parameters += symbols
+                arguments += [dynamic.as_angle(each, param.span) for each in (value if param.size else [value])]
+                value = tuple(map(Angle.unknown, symbols)) if param.size else Angle.unknown(symbols[0])
+            elif isinstance(value, dynamic.Dynamic) or (isinstance(value, Unitary) and unknowns_in(value.parts)):
+                return None
+            given[param.name] = Argument(Const(value), param.span)
+        if not parameters:
+            return None
+        if self._general is None:
+            self._general = Elaborator(_FirstError(), limits.Budget(), self.optimise)
+            self._general._general = self._general
+        try:
+            scope = bind(defined, given, None, self._general.budget, self._general.unitary)
+            return Template(self._general.circuit(defined, scope, None), tuple(parameters), tuple(arguments))
+        except QimError:
+            return None
 
     def _body(self, definition: Definition, scope: Scope) -> Unitary:
         width = None

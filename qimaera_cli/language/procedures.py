@@ -142,7 +142,7 @@ def _returned(
     body: ProgramBody, definition: Definition, wanted: list[tuple[Declaration, Type | None]]
 ) -> list[tuple[str, Value, Span]]:
     """What a body returns: values, and for qubits a list of each one's key and wire. Rule 1 then wants none left."""
-    scope, is_entry = body.scope, definition.name == "main"
+    scope, is_entry = body.scope, definition.name == "main" and not definition.takes
     returned = []
     for declaration, expected in wanted:
         scope.span = declaration.span

@@ -28,7 +28,7 @@ class ProgramBody(Body[Step]):
         scope.qubits = self.qubits = Qubits(scope)
         self.variables = Variables(scope, owner, self.emit, lambda: self.depth)
         self.effects = Effects(scope, self.qubits, self.variables, self.emit)
-        wiring = Wiring(self.effects.operands, "a `compute` block", "move it out of the block")
+        wiring = Wiring(self.effects.operands, self.qubits.plain_wire, "a `compute` block", "move it out of the block")
         self.unitary_steps = CircuitBody(operations, scope, wiring)
 
     def emit(self, steps: list[Step]) -> None:
@@ -80,13 +80,15 @@ class ProgramBody(Body[Step]):
         return step.outputs is None and known and not any(each.effectful or each.broken for each in found)
 
     def apply(self, step: syntax.Apply) -> None:
-        if callee := self.callee_of(self.scope, step.operation):
+        if step.outputs is None and (gate := self.unitary_steps.plain_gate(step)):
+            self.out.append(gate)
+        elif callee := self.callee_of(self.scope, step.operation):
             self.effects.call(step, callee)
-            return
-        operands = self.unitary_steps.apply(step)
-        self.take_unitary_steps()
-        if step.outputs:
-            self.effects.rename(step, operands)
+        else:
+            operands = self.unitary_steps.apply(step)
+            self.take_unitary_steps()
+            if step.outputs:
+                self.effects.rename(step, operands)
 
     def take_unitary_steps(self) -> None:
         self.out += self.lifted(self.unitary_steps.out)

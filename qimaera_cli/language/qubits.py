@@ -90,6 +90,18 @@ class Qubits:
         size = self.states[Key(name)].size
         return Key(name) if size is None else [Key(name, element) for element in range(size)]
 
+    def plain_wire(self, expr: Expr) -> int | None:
+        """The wire of a live qubit that is named as `a` or as `q[3]`."""
+        key: tuple[str, int | None] | None = None
+        if isinstance(expr, Name):
+            key = expr.name, None
+        elif isinstance(expr, Op) and expr.op == "index":
+            whole, index = expr.args
+            if isinstance(whole, Name) and isinstance(index, Const) and type(index.value) is int:
+                key = whole.name, index.value
+        state = self.states.get(key)  # type: ignore[call-overload]
+        return state.wire if state else None
+
     def select(self, expr: Expr) -> Selection:
         """The qubits that an operand names, live or not."""
         span = self.scope.locate(expr)
@@ -102,6 +114,7 @@ class Qubits:
             case Op("index" | "slice"):
                 return self._part(expr, span)
             case Op("list", items):
+                self.scope.budget.charge(len(items) // 4 + 1, "this list", span)
                 return [key for item in items for key in keys_in(self.select(item))]
             case Op("if", (condition, then, otherwise)):
                 return self.select(then if arithmetic.truth(self.scope.static(condition, "a qubit")) else otherwise)

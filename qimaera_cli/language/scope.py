@@ -15,6 +15,7 @@ from .modules import Namespace
 
 # The arguments of these that fix a size or pick an element, which no run-time value may do.
 _STATIC_FROM = {"index": (1, "an index"), "slice": (1, "a slice"), "range": (0, "a range")}
+_STATIC_FROM |= {"from_end": (0, "an index"), "same_size": (0, "a size")}
 _STATIC_FROM |= {"zeros": (0, "a size"), "bits": (1, "a size")}
 
 

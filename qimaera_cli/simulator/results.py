@@ -14,6 +14,7 @@ from .backend import Backend
 from .code import compiled
 from .dense import PRECISIONS, Array, Dense
 from .interpreter import NEGLIGIBLE, Outcomes, Split, run
+from .lazy import Lazy
 from .memory import require_memory
 
 _ROUNDING = {"double": 1e-26, "single": 1e-12}  # an outcome less likely than this is rounding error
@@ -70,10 +71,12 @@ def _run(
     body: Unitary | Program, start: str | None, precision: str, weight: float, split: Split
 ) -> tuple[tuple[str, ...], Outcomes]:
     require_values(body)
-    program = measuring_all(body, [f"q{wire}" for wire in range(body.arity)]) if isinstance(body, Unitary) else body
+    program = body
+    if isinstance(program, Unitary):
+        program = measuring_all(program, program.wire_names or [f"q{wire}" for wire in range(program.arity)])
     code = compiled(program)
     first = _basis_state(start, len(code.routines[0].procedure.takes))
-    return program.bits, run(code, Dense.empty(precision), first, weight, split)
+    return program.bits, run(code, Lazy(Dense.empty(precision)), first, weight, split)
 
 
 def _basis_state(text: str | None, qubits: int) -> int:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ..core.angle import Angle
-from ..core.arithmetic import as_angle, truth
-from ..core.diagnostic import Fault, QimError
-from ..core.expression import Const, Expr, Op, Place, as_place, reads, unknowns
+from ..core.arithmetic import truth
+from ..core.diagnostic import QimError
+from ..core.expression import Const, Expr, Op, Place, as_place, reads
 from ..core.gates import Gate
 from ..core.names import Names
 from ..core.notation import Notation
@@ -15,22 +15,18 @@ from ..core.program import (
     Assign,
     If,
     Measure,
-    Move,
-    New,
     Procedure,
     Program,
     Step,
     While,
     nested,
-    steps_of,
-    swaps,
     written_by,
 )
-from ..core.unitary import Unitary, Use, bound, flatten
+from ..core.unitary import Unitary, Use, flatten, is_barrier
 from ..language.entry import FreeParameter
-from ..transform.inline import inlined
-from ..transform.loops import with_loops
 from ..transform.lower import to_hxp
+from .device import for_device
+from .scalars import balanced
 from .tables import Numbers, Table
 
 _METHODS = {"CNOT": "cx", "I": "id"}
@@ -40,19 +36,9 @@ _OWN_NAMES |= {"QuantumCircuit", "QuantumRegister", "ClassicalRegister", "Parame
 _LOGIC = {"and": "logic_and", "or": "logic_or", "not": "logic_not", "^": "bit_xor", "==": "equal", "!=": "not_equal"}
 _HEADER = '''"""Written by qim. Wire k is qubit k. Qiskit prints bit 0 on the right, and qim on the left."""'''
 
-_RECURSION = Fault(
-    "unsupported",
-    "Qiskit has no recursion, and this call is not its procedure's last step, so it cannot become a loop",
-    "write this program as YAML or JSON, or use `while`",
-)
-
 
 def qiskit_script(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
-    if isinstance(body, Unitary):
-        procedure = Procedure("main", (), ("",) * body.arity, steps_of(body))
-    else:
-        procedure = inlined(with_loops(body))
-    return _Script(procedure, free).text()
+    return _Script(for_device(body, "Qiskit"), free).text()
 
 
 class _Script:
@@ -66,8 +52,6 @@ class _Script:
         self.numbers = Numbers("Qiskit", procedure.steps)
         self.clbits: dict[Place, str] = {}
         self.scratch = 0
-        self.used_wires: set[int] = set(procedure.takes)
-        self.written: set[Place] = set()
 
     def text(self) -> str:
         results = self.procedure.results
@@ -126,17 +110,17 @@ class _Script:
 
     def step(self, step: Step) -> None:
         match step:
-            case Gate() | Use() | Move():
-                for gate in swaps(step) if isinstance(step, Move) else flatten([step]):
-                    self.used_wires.update(gate.wires)
+            case Use() if is_barrier(step):
+                self.emit(f"circuit.barrier({list(step.targets)})")
+            case Gate() | Use():
+                for gate in flatten([step]):
                     self.any_gate(gate)
-            case New(wires):
-                self.reset([wire for wire in wires if wire in self.used_wires or self.indent])
-                self.used_wires.update(wires)
-            case Measure(wires, into, verb):
-                self.reset(wires if verb == "reset" else ())
-                self.changing(into)
-                for wire, cell in zip(wires, into, strict=False):
+            case Measure(wires, _, "reset"):
+                for wire in wires:
+                    self.emit(f"circuit.reset({wire})")
+            case Measure(wires, into):
+                self.numbers.forget(into)
+                for wire, cell in zip(wires, into, strict=True):
                     self.emit(f"circuit.measure({wire}, {self.clbit(cell)})")
             case Assign():
                 self.assign(step)
@@ -144,20 +128,10 @@ class _Script:
                 self.branch(step)
             case While():
                 changed = [cell for inner in nested(step.body) for cell in written_by(inner)]
-                self.changing(changed)
+                self.numbers.forget(changed)
                 with self.block(f"circuit.while_loop({self.condition(step.condition)})"):
                     self.steps(step.body)
-                self.changing(changed)
-            case _:
-                raise _RECURSION()
-
-    def reset(self, wires: Sequence[int]) -> None:
-        for wire in wires:
-            self.emit(f"circuit.reset({wire})")
-
-    def changing(self, cells: Sequence[Place]) -> None:
-        self.numbers.forget(cells)
-        self.written.update(cells)
+                self.numbers.forget(changed)
 
     def clbit(self, cell: Place) -> str:
         if cell not in self.clbits:
@@ -166,20 +140,11 @@ class _Script:
         return self.clbits[cell]
 
     def assign(self, step: Assign) -> None:
-        cells = step.place.cells()
-        values = [step.value] if cells == [step.place] else [_element(step.value, k) for k in range(len(cells))]
-        if not self.numbers.holds_bits(step.place.var):
-            self.numbers.tables.update(zip(cells, [self.numbers.table(value) for value in values], strict=True))
-            return
-        pairs = [(c, v) for c, v in zip(cells, values, strict=True) if v != Const(False) or c in self.written]
-        sources = [self.bit(value) for _, value in pairs]
-        if len(pairs) > 1 and set(cells).intersection(reads(step.value)):  # all at once, by way of spare bits
-            spares = [self.clbit(cell._replace(var=cell.var._replace(owner=-1))) for cell, _ in pairs]
-            self.lines += [f"{self.indent}circuit.store({a}, {b})" for a, b in zip(spares, sources, strict=True)]
-            sources = spares
-        self.changing([cell for cell, _ in pairs])
-        for (cell, _), source in zip(pairs, sources, strict=True):
-            self.emit(f"circuit.store({self.clbit(cell)}, {source})")
+        if self.numbers.holds_bits(step.place.var):
+            self.emit(f"circuit.store({self.clbit(step.place)}, {self.bit(step.value)})")
+            self.numbers.forget([step.place])
+        else:
+            self.numbers.tables[step.place] = self.numbers.table(step.value)
 
     def branch(self, step: If) -> None:
         otherwise, before = f"_else{len(self.indent) // 4}", dict(self.numbers.tables)
@@ -216,25 +181,15 @@ class _Script:
     def any_row(self, table: Table, rows: Sequence[tuple[bool, ...]]) -> str:
         if len(rows) in (0, len(table.rows)):
             return f"expr.lift({bool(rows)})"
-        literals = [(f"expr.logic_not({self.clbit(bit)})", f"expr.lift({self.clbit(bit)})") for bit in table.bits]
-        terms = [
-            _balanced("logic_and", [pair[value] for pair, value in zip(literals, row, strict=True)]) for row in rows
-        ]
-        return _balanced("logic_or", terms)
+        literals = [(Op("not", (bit.expr,)), bit.expr) for bit in table.bits]
+        terms = [balanced("and", [pair[value] for pair, value in zip(literals, row, strict=True)]) for row in rows]
+        return f"expr.lift({self.bit(balanced('or', terms))})"
 
     def any_gate(self, gate: Gate) -> None:
-        """A gate whose angles depend on measured bits is one conditional gate for each value that they can take."""
-        exprs = list(dict.fromkeys(expr for angle in gate.angles for expr in unknowns(angle)))
-        if not exprs:
-            self.gate(gate)
-            return
-        table = self.numbers.table(Op("list", tuple(exprs)))
-        for values, rows in table.grouped().items():
-            known: dict[object, Angle] = dict(zip(exprs, map(as_angle, values), strict=True))
-            fixed = bound(gate, lambda symbol, known=known: known.get(symbol, Angle.unknown(symbol)))  # type: ignore[misc]
+        for table, rows, fixed in self.numbers.cases(gate):
             if len(rows) == len(table.rows):
                 self.gate(fixed)
-            elif any(angle != Angle() for angle in fixed.angles):
+            else:
                 with self.block(f"circuit.if_test({self.any_row(table, rows)})"):
                     self.gate(fixed)
 
@@ -261,17 +216,3 @@ class _Script:
         if angle.pis.denominator > 2**53:  # Python could not divide a float by it
             angle = Angle(0, float(Angle(angle.pis, angle.radians)), angle.terms)
         return self.notation.value(angle)
-
-
-def _element(values: Expr, index: int) -> Expr:
-    if isinstance(values, Const):
-        return Const(values.value[index])
-    return values.args[index] if isinstance(values, Op) and values.op == "list" else Op("index", (values, Const(index)))
-
-
-def _balanced(operator: str, operands: Sequence[str]) -> str:
-    """As a tree, since Python refuses brackets that nest too deeply."""
-    if len(operands) == 1:
-        return operands[0]
-    half = len(operands) // 2
-    return f"expr.{operator}({_balanced(operator, operands[:half])}, {_balanced(operator, operands[half:])})"

@@ -1,9 +1,11 @@
 """A syntax tree for a checked circuit or program that has none, such as the optimiser's output."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import dropwhile
 
 from ..core import program, syntax
+from ..core.angle import Angle
 from ..core.arithmetic import CONSTANTS
 from ..core.expression import Call, Const, Expr, Name, Op, Place, Type, Var, as_place
 from ..core.gates import Gate
@@ -12,10 +14,12 @@ from ..core.notation import spelled
 from ..core.program import Procedure, Program, nested, written_by
 from ..core.spelling import call_expr, gate_expr, use_expr
 from ..core.syntax import NOWHERE, RESERVED, Declaration, Definition, Located, Module
-from ..core.unitary import Unitary, Use, cells_read, free_parameters
+from ..core.unitary import Template, Unitary, Use, is_barrier
 from ..language.entry import FreeParameter
 from ..language.operations import is_built_in
 from ..read.expressions import WORDS
+from .registers import Register, registers_of
+from .templates import Templates, definition_name, wished_name, with_names
 
 
 def recovered(body: Unitary | Program, free: Sequence[FreeParameter]) -> Module:
@@ -27,12 +31,15 @@ def _declared(kind: str, size: int | None, name: str) -> Declaration:
 
 
 class _Recovery:
-    """Each unitary and procedure becomes a definition, which is passed the unknowns that it uses."""
+    """Each unitary and procedure becomes a definition, with its angles as parameters where that can be done."""
 
     def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> None:
         self.body, self.free = body, {each.name: each for each in free}
         self.operation_name = Names(lambda name: is_built_in(name) or name in RESERVED or name in WORDS)
-        self.pending: list[Unitary] = []
+        self.pending: list[Template] = []
+        self.template = Templates()
+        self.parameters: dict[Hashable, str] = {}  # of the circuit being written
+        self.registers: dict[int, Register] = {}  # by their first wires
         self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
         self.wires: Sequence[Expr] = ()
         self.integers: set[Var] = set()  # the parameters that are declared `real`, and read through `int`
@@ -42,18 +49,16 @@ class _Recovery:
         if isinstance(self.body, Program):
             definitions += [self.procedure(index, each) for index, each in enumerate(self.body.procedures)]
         else:
-            definitions.append(self.circuit("main", self.body, self.free_declarations(self.free)))
-        for unitary in self.pending:  # which grows as definitions use others
-            definitions.append(self.circuit(self.operation_name(unitary, ""), unitary, self.unknowns(unitary)))
+            definitions.append(self.circuit("main", self.body, self.free_declarations()))
+        for body, symbols, _ in self.pending:  # which grows as definitions use others
+            names = Names(lambda name: name in CONSTANTS or name in WORDS)
+            self.parameters = {symbol: names(symbol, wished_name(symbol)) for symbol in symbols}
+            params = [_declared("real", None, name) for name in self.parameters.values()]
+            definitions.append(self.circuit(self.operation_name(body, ""), body, params))
         return Module(NOWHERE, {each.name: each for each in reversed(definitions)})
 
-    def free_declarations(self, names: Iterable[str]) -> list[Declaration]:
-        return [_declared("real", self.free[name].size, name) for name in names]
-
-    def unknowns(self, unitary: Unitary) -> list[Declaration]:
-        names = dict.fromkeys(each.name for each in free_parameters(unitary.parts)) if self.free else {}
-        cells = cells_read(unitary.parts) if isinstance(self.body, Program) else []
-        return self.free_declarations(names) + [self.declaration(var) for var in dict.fromkeys(c.var for c in cells)]
+    def free_declarations(self) -> list[Declaration]:
+        return [_declared("real", each.size, name) for name, each in self.free.items()]
 
     def declaration(self, var: Var) -> Declaration:
         """An integer is passed as a `real`, since a `nat` argument cannot be a run-time value."""
@@ -61,8 +66,6 @@ class _Recovery:
 
     def circuit(self, name: str, unitary: Unitary, params: list[Declaration]) -> Definition:
         self.wires = [Const(wire) for wire in range(unitary.arity)]
-        cells = cells_read(unitary.parts) if isinstance(self.body, Program) else []
-        self.integers = {cell.var for cell in cells if cell.var.type.kind == "int"}
         steps = self.steps(program.steps_of(unitary))
         return Definition(name, NOWHERE, tuple(params), qubits=Located(Const(unitary.arity), NOWHERE), steps=steps)
 
@@ -72,9 +75,9 @@ class _Recovery:
 
     def procedure(self, index: int, procedure: Procedure) -> Definition:
         self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
-        params = self.free_declarations(self.free) + [self.declaration(var) for var in procedure.parameters]
+        params = self.free_declarations() + [self.declaration(var) for var in procedure.parameters]
         self.integers = {var for var in procedure.parameters if var.type.kind == "int"}
-        self.wires = [Name(self.value_name(wire, name)) for wire, name in enumerate(procedure.wires)]
+        self.name_wires(procedure, is_entry=not index)
         takes, gives = (tuple(self.qubit(wire) for wire in wires) for wires in (procedure.takes, procedure.gives))
         first = [program.New(procedure.takes)] if takes and not index else []
         starts, body = self.starts(procedure), self.steps([*first, *procedure.steps])
@@ -88,6 +91,33 @@ class _Recovery:
         name, takes = self.procedure_name(index), takes if index else ()
         return Definition(
             name, NOWHERE, tuple(params), steps=tuple(steps), effectful=True, takes=takes, returns=tuple(returns)
+        )
+
+    def name_wires(self, procedure: Procedure, is_entry: bool) -> None:
+        """A register stays one if it is made whole, once, and none of its qubits moves."""
+        made = [procedure.takes] * is_entry + [
+            step.wires for step in nested(procedure.steps) if isinstance(step, program.New)
+        ]
+        bound = Counter(
+            [wire for wires in made for wire in wires] + [*procedure.takes * (not is_entry), *procedure.gives] * 2
+        )
+        for step in nested(procedure.steps):
+            if isinstance(step, program.Move) or (isinstance(step, program.Invoke) and step.inputs != step.outputs):
+                bound.update([*program.wires_of(step)] * 2)
+        together = {wire: index for index, wires in enumerate(made) for wire in wires}
+        self.registers, names = {}, list[Expr]()
+        for each in registers_of(procedure.wires):
+            if each.size and all(bound[w] == 1 and together.get(w) == together.get(each.first) for w in each.places):
+                self.registers[each.first] = each = each._replace(name=self.value_name(each, each.name))
+                names += [Op("index", (Name(each.name), Const(index))) for index in range(len(each.places))]
+            else:
+                names += [Name(self.value_name(wire, procedure.wires[wire])) for wire in each.places]
+        self.wires = names
+
+    def made(self, wires: Sequence[int]) -> tuple[Expr, ...]:
+        whole = {first: Op("index", (Name(each.name), Const(each.size))) for first, each in self.registers.items()}
+        return tuple(
+            whole.get(wire, self.wires[wire]) for wire in wires if wire in whole or isinstance(self.wires[wire], Name)
         )
 
     def qubit(self, wire: int) -> Declaration:
@@ -146,7 +176,7 @@ class _Recovery:
             case Gate() | Use():
                 return syntax.Apply(self.operation(step), self.on(step.wires), None, NOWHERE)
             case program.New():
-                return syntax.Effect("new", self.on(step.wires), (), NOWHERE)
+                return syntax.Effect("new", self.made(step.wires), (), NOWHERE)
             case program.Measure():
                 return syntax.Effect(step.verb, self.on(step.wires), self.places(step.into), NOWHERE)
             case program.Assign():
@@ -169,11 +199,21 @@ class _Recovery:
 
     def operation(self, part: Gate | Use) -> Expr:
         if isinstance(part, Gate):
-            return gate_expr(part, [self.expr(Const(angle)) for angle in part.angles])
-        if part.body not in self.operation_name:
-            self.pending.append(part.body)
-        name = self.operation_name(part.body, part.body.name or "block")
-        return use_expr(part, call_expr(name, [Name(each.name) for each in self.unknowns(part.body)]))
+            return gate_expr(part, self.angles(part.angles))
+        if is_barrier(part):
+            return (
+                Call("barrier", (Const(part.body.arity),))
+                if not part.controls
+                else Call("id", (Const(len(part.wires)),))
+            )
+        template = self.template(part.body)
+        if template.body not in self.operation_name:
+            self.pending.append(template)
+        name = self.operation_name(template.body, definition_name(template.body))
+        return use_expr(part, call_expr(name, self.angles(template.arguments)))
+
+    def angles(self, angles: Sequence[Angle]) -> list[Expr]:
+        return [self.expr(Const(with_names(each, self.parameters) if self.parameters else each)) for each in angles]
 
 
 def _restarts(step: syntax.Step, starts: Sequence[syntax.Let]) -> bool:

@@ -1,21 +1,24 @@
 """Run-time numbers as tables over the measured bits that they come from, for formats that compute only with bits."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
-from ..core.arithmetic import BAD_VALUE, Value, evaluate
+from ..core.angle import Angle
+from ..core.arithmetic import BAD_VALUE, Value, as_angle, evaluate
 from ..core.diagnostic import Fault, QimError
-from ..core.expression import REAL, Const, Expr, Op, Place, Var, as_place, reads, replaced
+from ..core.expression import REAL, Const, Expr, Op, Place, Var, as_place, reads, replaced, unknowns
+from ..core.gates import Gate
 from ..core.notation import COMPARISONS
 from ..core.program import Assign, If, Step, nested, written_by
+from ..core.unitary import bound
 
 MOST_BITS = 10
 _THEN, _ELSE = Var("then", REAL, -1), Var("else", REAL, -1)
 
 NEEDS_ARITHMETIC = Fault(
-    "unsupported", "{format} computes only with bits, and {reason}", "write this program as YAML or JSON"
+    "unsupported", "{format} computes only with bits, and {reason}", "write this program as OpenQASM 3, YAML or JSON"
 )
 
 
@@ -36,16 +39,22 @@ class Table(NamedTuple):
         return groups
 
 
+_ZERO = Table((), {(): 0})
+
+
 class Numbers:
     """The table of each number variable, for as long as the bits under it keep their values."""
 
-    def __init__(self, format: str, steps: Sequence[Step]) -> None:
+    def __init__(self, format: str, steps: Sequence[Step], tabled: Iterable[Var] = ()) -> None:
+        """The variables in `tabled` get tables even if they hold only bits."""
         self.format = format
-        self.tables: dict[Place, Table] = {}
         assignments = [step for step in nested(steps) if isinstance(step, Assign)]
-        self._wide = {_THEN, _ELSE} | {step.place.var for step in assignments if step.place.var.type.kind == "real"}
+        self._wide = {_THEN, _ELSE, *tabled} | {
+            step.place.var for step in assignments if step.place.var.type.kind == "real"
+        }
         while more := {s.place.var for s in assignments if self._widens(s)}:
             self._wide |= more
+        self.tables = {cell: _ZERO for var in self._wide for cell in Place(var).cells()}
 
     def _widens(self, step: Assign) -> bool:
         var = step.place.var
@@ -83,6 +92,20 @@ class Numbers:
         if not rows:
             raise failure
         return Table(bits, rows)
+
+    def cases(self, gate: Gate) -> Iterator[tuple[Table, list[tuple[bool, ...]], Gate]]:
+        """A gate for each value that its angles can take, with the rows of a table in which they do."""
+        exprs = list(dict.fromkeys(expr for angle in gate.angles for expr in unknowns(angle)))
+        if not exprs:
+            yield _ZERO, [()], gate
+            return
+        table = self.table(Op("list", tuple(exprs)))
+        for values, rows in table.grouped().items():
+            known: dict[Hashable, Angle] = {symbol: Angle.unknown(symbol) for a in gate.angles for symbol, _ in a.terms}
+            known.update(zip(exprs, map(as_angle, values), strict=True))
+            fixed = bound(gate, known.__getitem__)
+            if any(angle != Angle() for angle in fixed.angles):
+                yield table, rows, fixed
 
     def forget(self, changed: Iterable[Place]) -> None:
         cells = set(changed)

@@ -11,7 +11,7 @@ from ..diagnostics import as_data, exit_code, rendered
 from ..flags import USAGE, EntryName, Flag, Json, Settings, settings_of
 from ..terminal import plain_data, print_json, show
 
-_ENDINGS = (".yaml", ".yml", ".json")
+_ENDINGS = (".yaml", ".yml", ".json", ".qasm")
 
 
 def run(

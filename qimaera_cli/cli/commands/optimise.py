@@ -1,8 +1,7 @@
 import sys
 
 from ...optimiser.driver import optimise
-from ...write.formats import body_text
-from ..files import deliver, load, output_format
+from ..files import circuit_text, deliver, load, output_format
 from ..flags import EntryName, File, Format, Json, Output, Settings
 from ..terminal import plain_data, show, table
 
@@ -24,7 +23,7 @@ def run(
     loaded = load(file, settings, entry)
     body, before, after, verified = optimise(loaded.body)
     report = {"before": plain_data(before), "after": plain_data(after), "verified": verified}
-    deliver(body_text(body, loaded.free, format), output, as_json, report)
+    deliver(circuit_text(body, loaded.free, format), output, as_json, report)
     if not as_json:
         rows = [[name, *(f"{count:,}" for count in row)] for name, row in (("before", before), ("after", after))]
         verdict = (

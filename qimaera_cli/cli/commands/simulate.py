@@ -5,14 +5,13 @@ import numpy as np
 from ...core.diagnostic import QimError, plural
 from ...core.program import free_symbols
 from ...language.entry import Entry
-from ...loading import as_circuit
 from ...read.hamiltonian import read_hamiltonian
 from ...read.source import read_source
 from ...simulator import results
 from ...simulator.dense import Array, require_listing
 from ...simulator.interpreter import NEGLIGIBLE
 from ..charts import amplitude_lines, histogram, matrix_lines
-from ..files import load
+from ..files import circuit_of, load
 from ..flags import MOST_SHOTS, USAGE, EntryName, File, Flag, Json, Seed, Settings
 from ..terminal import Line, plain_data, print_json, show
 
@@ -48,15 +47,15 @@ def run(
     report: dict[str, Any]
     lines: list[Line]
     if observable:
-        circuit, hamiltonian = as_circuit(loaded, "`--observable`"), read_hamiltonian(read_source(observable))
+        circuit, hamiltonian = circuit_of(loaded, "`--observable`"), read_hamiltonian(read_source(observable))
         report = {"expectation": results.expectation(circuit, hamiltonian, start, precision)}
         lines = [[("expectation  ", "bold"), f"{report['expectation']:.12g}"]]
     elif matrix:
-        entries = results.matrix(as_circuit(loaded, "`--matrix`"), precision)
+        entries = results.matrix(circuit_of(loaded, "`--matrix`"), precision)
         require_listing(entries.size, "entry")
         return print_json({"matrix": _pairs(entries)}) if as_json else show(matrix_lines(entries))
     elif state:
-        amplitudes = results.final_state(as_circuit(loaded, "`--state`"), start, precision).amplitudes
+        amplitudes = results.final_state(circuit_of(loaded, "`--state`"), start, precision).amplitudes
         return print_json({"amplitudes": _listed(amplitudes)}) if as_json else show(amplitude_lines(amplitudes))
     elif exact:
         found = results.distribution(loaded.body, start, precision)

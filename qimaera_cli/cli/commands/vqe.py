@@ -2,12 +2,11 @@ import os
 from typing import Annotated
 
 from ...core.diagnostic import plural
-from ...loading import as_circuit
 from ...read.hamiltonian import read_hamiltonian
 from ...read.source import read_source
 from ...variational import loop
 from ...variational.vqe import ANSATZES, OwnAnsatz, VqeReport, vqe
-from ..files import load, output_format
+from ..files import circuit_of, load, output_format
 from ..flags import USAGE, EntryName, Flag, Format, Json, Output, Seed, Settings
 from ..terminal import progress_bar
 from ..tuning import Backend, Iterations, Optimiser, Restarts, Shots, report
@@ -41,7 +40,7 @@ def run(
     if ansatz not in ANSATZES and (os.path.exists(ansatz) or not ansatz.isalpha()):
         loaded = load(ansatz, settings, entry)
         symbols = [symbol for each in loaded.free for symbol in each.symbols]
-        choice = OwnAnsatz(ansatz, as_circuit(loaded, "`--ansatz`"), symbols)
+        choice = OwnAnsatz(ansatz, circuit_of(loaded, "`--ansatz`"), symbols)
     elif settings or entry:
         raise USAGE(problem="`--set` and `--entry` are for an ansatz in a file", remedy="give `--ansatz FILE`")
     with progress_bar("VQE") as progress:

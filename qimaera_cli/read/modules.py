@@ -1,0 +1,26 @@
+"""A description in any format, told by its content."""
+
+import re
+
+from ..core.diagnostic import Findings, Source
+from ..core.syntax import Module
+from .description import read_module
+from .tree import parse_tree
+
+_QASM = re.compile(
+    r"\s*+(?://|/\*|OPENQASM\b|#pragma\b"
+    r"|(?:include|qreg|creg|qubit|bit|gate|opaque|def|const|input|output|u?int|float|angle|bool|array)\b(?!\s*:)"
+    r"|[a-zA-Z]\w*+[^:\n]*;)"
+)
+
+
+def is_qasm(source: Source) -> bool:
+    return _QASM.match(source.text) is not None
+
+
+def module_of(source: Source, findings: Findings) -> Module:
+    if is_qasm(source):
+        from .qasm.module import read_qasm  # which only these files should wait for
+
+        return read_qasm(source, findings)
+    return read_module(parse_tree(source), findings)

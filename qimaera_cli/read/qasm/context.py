@@ -1,0 +1,149 @@
+"""What is known while a file is read: the names in force, and the steps and definitions so far."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import NamedTuple
+
+from ...core import limits
+from ...core.diagnostic import Fault, Findings, Source, Span
+from ...core.expression import Expr, Name
+from ...core.syntax import Declaration, Definition, Let, Step
+from .tokens import Tokens
+from .values import Kind, Typed
+
+UNSUPPORTED = Fault("unsupported", "{what} has no meaning in qim", "{remedy}")
+DECLARED_TWICE = Fault("duplicate-key", "`{name}` is declared twice", "rename one of them", "declared again here")
+
+
+class Symbol(NamedTuple):
+    """With no `value` its declaration failed, and nothing more is said about it."""
+
+    value: Typed | None
+    span: Span
+    constant: bool = False
+
+
+class Operation(NamedTuple):
+    """A gate or a subroutine of the file, by its name in the tree. An `opaque` gate has none."""
+
+    name: str | None
+    span: Span
+    parameters: tuple[Kind, ...]
+    qubits: int
+    is_subroutine: bool = False
+    result: Kind | None = None
+
+
+class Register(NamedTuple):
+    name: str
+    kind: Kind
+    span: Span
+
+
+class Context:
+    def __init__(self, source: Source, version: int, findings: Findings) -> None:
+        self.tokens, self.version, self.findings = Tokens(source), version, findings
+        self.budget = limits.Budget()
+        self.scopes: list[dict[str, Symbol]] = [{}]
+        self.operations: dict[str, Operation | None] = {}  # None for one whose heading could not be read
+        self.composites: dict[str, Operation] = {}  # the standard gates that have needed a definition
+        self.definitions: dict[str, Definition] = {}
+        self.out: list[Step] = []
+        self.prologue: list[Step] = []  # the first values of the outcome's bits, which `end` must not skip
+        self.inputs: list[Declaration] = []
+        self.qubits: list[Register] = []
+        self.outcome: list[Declaration] = []
+        self.physical: Register | None = None
+        self.within = ""  # `gate`, `def`, or nothing at the top level
+        self.jumps: dict[str, Name] = {}  # the flag that each of `break`, `continue`, `return` and `end` would set
+        self.jumped: set[Name] = set()
+        self.result: Typed | None = None
+        self.measures = self.has_library = self.in_angle = self.in_alias = False
+        self.included: list[str] = []
+        self.seen: dict[object, object] = {}  # parts of gate calls by their text, while the names stay as they are
+        self._in_tree: set[str] = set()
+        self._serial = count(2)
+        self._depth = 0
+
+    @property
+    def at_top(self) -> bool:
+        return len(self.scopes) == 1 and not self.within
+
+    def find(self, name: str) -> Symbol | None:
+        return next((scope[name] for scope in reversed(self.scopes) if name in scope), None)
+
+    def fresh(self, wish: str) -> Name:
+        """A name in the tree, where an inner name cannot hide an outer one."""
+        name = f"{wish}_{next(self._serial)}" if wish in self._in_tree else wish
+        if name in self._in_tree:
+            return self.fresh(wish)
+        self._in_tree.add(name)
+        return Name(name)
+
+    def declare(self, name: str, symbol: Symbol) -> None:
+        if earlier := self.scopes[-1].get(name):
+            raise DECLARED_TWICE(symbol.span, name=name).noting(earlier.span, "first declared here")
+        self.scopes[-1][name] = symbol
+        self.seen.clear()
+
+    def variable(self, name: str, kind: Kind, span: Span) -> Name:
+        known = self.fresh(name)
+        self.declare(name, Symbol(Typed(known, kind), span))
+        return known
+
+    def let(self, target: Expr, value: Expr) -> None:
+        self.out.append(Let(target, value, self.tokens.statement))
+
+    def saved(self, value: Expr) -> Name:
+        """A new variable that holds the value as it is now."""
+        self.let(name := self.fresh("saved"), value)
+        return name
+
+    @contextmanager
+    def deeper(self) -> Iterator[None]:
+        self._depth += 1
+        try:
+            if self._depth > limits.NESTING:
+                raise limits.too_deep(self.tokens.here)
+            yield
+        finally:
+            self._depth -= 1
+
+    @contextmanager
+    def block(self) -> Iterator[list[Step]]:
+        """Collects the steps of a block. Its names end with it."""
+        outer, self.out = self.out, []
+        self.scopes.append({})
+        try:
+            with self.deeper():
+                yield self.out
+        finally:
+            self.out = outer
+            if ended := self.scopes.pop():
+                self.seen.clear()
+                for name, (value, _, _) in ended.items():
+                    if value and value.expr == Name(name) and not self.find(name):
+                        self._in_tree.discard(name)
+
+    @contextmanager
+    def definition(self, within: str) -> Iterator[list[Step]]:
+        """A gate or a subroutine sees only the file's constants."""
+        outer = self.scopes, self.within, self.jumps, self.jumped, self._in_tree, self.result
+        self.scopes = [{name: each for name, each in self.scopes[0].items() if each.constant}]
+        self.within, self.jumps, self.jumped, self._in_tree = within, {}, set(), set()
+        self.seen.clear()
+        try:
+            with self.block() as steps:
+                yield steps
+        finally:
+            self.scopes, self.within, self.jumps, self.jumped, self._in_tree, self.result = outer
+            self.seen.clear()
+
+    @contextmanager
+    def reading(self, source: Source) -> Iterator[None]:
+        outer, self.tokens = self.tokens, Tokens(source)
+        try:
+            yield
+        finally:
+            self.tokens = outer

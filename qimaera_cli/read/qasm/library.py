@@ -1,0 +1,74 @@
+"""The gates that a file may use without defining them: the standard headers, and what other tools add to those."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from ...core.expression import Call, Const, Expr, Name
+from ...core.gates import BUILT_IN, KINDS, QUARTER_TURN
+from ...core.spelling import call_expr
+from .values import op
+
+HEADERS = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc")
+NEED_NO_HEADER = ("U", "CX", "gphase")
+
+
+class Standard(NamedTuple):
+    """A built-in gate of the language with more `controls`, given its angles and, beside it, a global phase."""
+
+    gate: str
+    angles: int
+    controls: int = 0
+    arguments: Callable[..., tuple[Expr, ...]] | None = None
+    phase: Callable[..., Expr] | None = None
+
+    @property
+    def qubits(self) -> int:
+        base, controls = BUILT_IN[self.gate]
+        return KINDS[base].wires + controls + self.controls
+
+    def operation(self, angles: tuple[Expr, ...]) -> Name | Call:
+        found = call_expr(self.gate, self.arguments(*angles) if self.arguments else angles)
+        assert isinstance(found, Name | Call)
+        return found
+
+
+def _named(gate: str, controls: int = 0) -> Standard:
+    return Standard(gate, KINDS[BUILT_IN[gate][0]].angles, controls)
+
+
+def _half_back(_: Expr, phi: Expr, lam: Expr) -> Expr:
+    return op("/", op("+", phi, lam), -2)
+
+
+_SYNONYMS = {"cx": "CNOT", "CX": "CNOT", "id": "I", "u1": "P", "phase": "P", "cu1": "CP", "cphase": "CP", "u3": "U"}
+_SYNONYMS |= {"U": "U", "gphase": "phase", "Rz": "RZ", "RZZ": "RZZ", "toffoli": "CCX"}
+_CONTROLLED = {"cu3": ("U", 1), "csx": ("SX", 1), "csxdg": ("SXdg", 1), "cs": ("S", 1), "csdg": ("Sdg", 1)}
+_CONTROLLED |= {"c3x": ("X", 3), "c4x": ("X", 4), "c3sqrtx": ("SX", 3)}
+
+
+@cache
+def standard_gates(version: int) -> dict[str, Standard]:
+    gates = {name.lower(): _named(name) for name in BUILT_IN if name != "I"}
+    gates |= {name: _named(gate) for name, gate in _SYNONYMS.items()}
+    gates |= {name: _named(*shape) for name, shape in _CONTROLLED.items()}
+    gates["u2"] = Standard("U", 2, arguments=lambda phi, lam: (Const(QUARTER_TURN), phi, lam))
+    gates["u0"] = Standard("I", 1, arguments=lambda _: ())
+    gates["cu"] = Standard("U", 4, 1, lambda *angles: angles[:3], lambda *angles: angles[3])
+    if version == 3:  # whose specification gives these other phases than Qiskit does
+        gates["U"] = gates["U"]._replace(phase=lambda theta, *_: op("/", theta, 2))
+        gates["u3"] = gates["u3"]._replace(phase=_half_back)
+        gates["u2"] = gates["u2"]._replace(phase=lambda *angles: _half_back(Const(0), *angles))
+    return gates
+
+
+# Those that are several built-in gates. Each is read when a file first uses it.
+COMPOSITES = {
+    "rccx": "a, b, c { h c; t c; cx b, c; tdg c; cx a, c; t c; cx b, c; tdg c; h c; }",
+    "rc3x": "a, b, c, d { h d; t d; cx c, d; tdg d; h d; cx a, d; t d; cx b, d; tdg d; cx a, d; t d; cx b, d; tdg d; "
+    "h d; t d; cx c, d; tdg d; h d; }",
+    "ecr": "a, b { s a; sx b; cx a, b; x a; gphase(-pi/4); }",
+    "U1q": "(theta, phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }",
+    "ZZ": "a, b { rzz(pi/2) a, b; }",
+    "Rxxyyzz": "(x, y, z) a, b { rxx(x) a, b; ryy(y) a, b; rzz(z) a, b; }",
+}

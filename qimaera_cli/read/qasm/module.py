@@ -1,0 +1,44 @@
+"""An OpenQASM file as a module: its gates and subroutines are definitions, and its top level is the entry."""
+
+import os
+import re
+
+from ...core.diagnostic import Fault, Findings, Source, Span
+from ...core.expression import Name, Op
+from ...core.syntax import Declaration, Definition, Effect, Module
+from .context import Context
+from .expressions import passed_as
+from .statements import top_level
+from .tokens import Tokens
+
+_VERSION = Fault("unsupported", "qim does not read OpenQASM `{version}`", "it reads `OPENQASM 2.0;` and `OPENQASM 3;`")
+
+
+def _version(source: Source) -> int:
+    tokens = Tokens(source)
+    if not tokens.accept("OPENQASM"):
+        return 2 if re.search(r"""^\s*include\s*["']qelib1\.inc""", source.text, re.M) else 3
+    if not re.fullmatch(r"[23](\.\d*)?", tokens.word):
+        raise _VERSION(tokens.here, version=tokens.word)
+    return int(tokens.word[0])
+
+
+def read_qasm(source: Source, findings: Findings) -> Module:
+    """With no measurement, the entry takes its qubits and returns them, as a circuit does."""
+    context = Context(source, _version(source), findings)
+    context.included += [os.path.realpath(source.path)] if source.path else []
+    span = context.tokens.here
+    steps = top_level(context)
+    registers = [*context.qubits, *filter(None, [context.physical])]
+    main = Definition("main", span, tuple(context.inputs), effectful=True)
+    if context.measures:
+        new = [
+            Effect("new", (Op("index", (Name(name), kind.size)) if kind.size else Name(name),), (), at)
+            for name, kind, at in registers
+        ]
+        end = Effect("discard", tuple(Name(each.name) for each in registers), (), span)
+        main = main._replace(steps=(*new, *context.prologue, *steps, end), returns=tuple(context.outcome))
+    else:
+        wires = tuple(Declaration(*passed_as(kind), name, None, at) for name, kind, at in registers)
+        main = main._replace(steps=(*context.prologue, *steps), takes=wires, returns=wires)
+    return Module(Span(source, 0, 0), context.definitions | {"main": main}, format="qasm")

@@ -1,0 +1,343 @@
+"""Statements and blocks. `break`, `continue`, `return` and `end` set a flag, and what follows them tests it."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+
+from ...core import limits
+from ...core.diagnostic import Fault, QimError, Source, Span
+from ...core.expression import Const, Expr, Name, Op
+from ...core.syntax import Declaration, Definition, Effect, For, If, Let, Step, While
+from ..expressions import SYNTAX
+from ..source import read_source
+from . import gates, values, variables
+from .context import UNSUPPORTED, Context, Operation
+from .expressions import TYPES, declared_kind, expression, loop_values, passed_as, subroutine_call
+from .library import HEADERS
+from .values import Typed, cast, op
+
+_BAD_INCLUDE = Fault("bad-import", "{reason}", "a path is relative to the file that includes it")
+_IGNORED = Fault("unsupported", "qim has no notion of time, so it leaves out {what}", "remove it, to silence this")
+_IN_A_GATE = Fault("not-unitary", "`{word}` cannot be part of a gate", "move it out, or write a `def` of OpenQASM 3")
+_PULSES = "qim works on gates and their matrices: remove it"
+_REFUSED = {name: (f"`{name}`", _PULSES) for name in ("defcalgrammar", "defcal", "cal")}
+_REFUSED["extern"] = ("`extern`", "write the function with `def`")
+
+
+def statements(context: Context, closer: str) -> None:
+    """Up to `closer`. A statement with an error is reported and left out."""
+    tokens = context.tokens
+    while True:
+        gates.plain_calls(context)
+        if tokens.word in (closer, ""):
+            return
+        jumped, context.jumped = context.jumped, set()
+        _or_skipped(context)
+        flags, context.jumped = context.jumped, context.jumped | jumped
+        if flags and tokens.word not in (closer, ""):
+            span, outer, context.out = tokens.here, context.out, []
+            with context.deeper():
+                statements(context, closer)
+            outer.append(If(_none_of(flags), tuple(context.out), (), span))
+            context.out = outer
+
+
+def _none_of(flags: set[Name]) -> Expr:
+    return op("not", reduce(lambda first, second: Op("or", (first, second)), sorted(flags), Const(False)))  # type: ignore[arg-type,return-value]
+
+
+def _or_skipped(context: Context) -> None:
+    tokens = context.tokens
+    start, first = tokens.start, tokens.word
+    try:
+        _statement(context)
+    except QimError as error:
+        stopped = tokens.start
+        tokens.skip_statement(start)
+        context.findings.add(error.at(tokens.since(start)))
+        if error.diagnostics and error.diagnostics[0].message.endswith("`;`") and stopped > start:
+            tokens.go_to(stopped)
+        if first in (*TYPES, "qreg", "creg", "const", "input", "output", "let", "extern"):
+            variables.excuse_declaration(context, tokens.since(start).text)
+
+
+def _statement(context: Context) -> None:
+    tokens = context.tokens
+    word, tokens.origin = tokens.word, tokens.start
+    if word in ("pragma", "#", "@") and context.version == 3:
+        _directive(context)
+    elif word in _REFUSED and context.version == 3:
+        raise UNSUPPORTED(tokens.here, what=_REFUSED[word][0], remedy=_REFUSED[word][1])
+    elif word in ("qreg", "creg") or (word in (*TYPES, "const", "input", "output") and context.version == 3):
+        variables.declaration(context)
+    elif read := _KEYWORDS[context.version].get(word):
+        if word in ("gate", "opaque", "def", "include") and not context.at_top:
+            raise variables.TOP_LEVEL_ONLY(tokens.here, what=f"`{word}`")
+        if word in ("measure", "reset", "while") and context.within == "gate":
+            raise _IN_A_GATE(tokens.here, word=word)
+        tokens.advance()
+        read(context)
+    elif not tokens.accept(";"):
+        _call_or_assignment(context)
+
+
+def _call_or_assignment(context: Context) -> None:
+    tokens = context.tokens
+    word, callee = tokens.word, context.operations.get(tokens.word)
+    if tokens.kind != "name":
+        raise tokens.unexpected("a statement")
+    is_later = word in (*_KEYWORDS[3], *TYPES, *gates.MODIFIERS, "const", "input")
+    if context.version == 2 and is_later and not context.find(word) and word not in context.operations:
+        raise SYNTAX(tokens.here, problem=f"`{word}` is not OpenQASM 2", remedy="start with `OPENQASM 3;`")
+    if tokens.peek() in ("[", *variables.ASSIGNMENTS):
+        variables.assignment(context)
+    elif callee and callee.is_subroutine and tokens.peek() == "(":
+        subroutine_call(context, *tokens.name())
+        tokens.expect(";")
+    else:
+        gates.gate_call(context)
+
+
+def _directive(context: Context) -> None:
+    """It runs to the end of its line."""
+    tokens = context.tokens
+    end = tokens.source.text.find("\n", tokens.start)
+    tokens.go_to(end if end >= 0 else len(tokens.source.text))
+    context.findings.add(UNSUPPORTED(tokens.statement, what="a pragma or an annotation", remedy="remove the line"))
+
+
+def _braces(context: Context) -> None:
+    context.tokens.expect("{")
+    statements(context, "}")
+    context.tokens.expect("}")
+
+
+def _body(context: Context) -> None:
+    _braces(context) if context.tokens.word == "{" else _statement(context)
+
+
+def _block(context: Context) -> tuple[Step, ...]:
+    with context.block() as steps:
+        _body(context)
+    return tuple(steps)
+
+
+def _scope(context: Context) -> None:
+    """After its `{`. Names are distinct in the tree, so the steps need no block there."""
+    with context.block() as steps:
+        statements(context, "}")
+        context.tokens.expect("}")
+        context.scopes[-1].clear()
+        context.seen.clear()
+    context.out += steps
+
+
+def _box(context: Context) -> None:
+    if context.tokens.word == "[":
+        _skip_duration(context)
+        context.findings.warn(_IGNORED(context.tokens.statement, what="this duration"))
+    context.tokens.expect("{")
+    _scope(context)
+
+
+def _delay(context: Context) -> None:
+    _skip_duration(context)
+    gates.qubit_list(context)
+    if not any("delay" in each.message for each in context.findings.warnings):
+        context.findings.warn(_IGNORED(context.tokens.statement, what="each `delay`"))
+
+
+def _skip_duration(context: Context) -> None:
+    context.tokens.expect("[")
+    while context.tokens.word not in ("]", ";", ""):
+        context.tokens.advance()
+    context.tokens.expect("]")
+
+
+def _reset(context: Context) -> None:
+    operands = tuple(each.expr for each in gates.qubit_list(context))
+    context.out.append(Effect("reset", operands, (), context.tokens.statement))
+
+
+def _in_brackets(context: Context) -> Typed:
+    context.tokens.expect("(")
+    value = expression(context)
+    context.tokens.expect(")")
+    return value
+
+
+def _if(context: Context) -> None:
+    condition, span = values.truth(_in_brackets(context)), context.tokens.statement
+    then = _block(context)
+    context.out.append(If(condition, then, _block(context) if context.tokens.accept("else") else (), span))
+
+
+def _switch(context: Context) -> None:
+    tokens = context.tokens
+    subject, span = _in_brackets(context), tokens.statement
+    arms: list[tuple[Expr, tuple[Step, ...]]] = []
+    tokens.expect("{")
+    while tokens.accept("case"):
+        cases = [values.binary("==", subject, each) for each in tokens.listed(lambda: expression(context), "{")]
+        if not cases:
+            raise tokens.unexpected("a value")
+        arms.append((reduce(lambda first, second: values.binary("||", first, second), cases).expr, _block(context)))
+    steps = _block(context) if tokens.accept("default") else ()
+    tokens.expect("}")
+    if len(arms) > limits.NESTING:
+        raise limits.too_deep(span)
+    for condition, then in reversed(arms):
+        steps = (If(condition, then, steps, span),)
+    context.out += steps
+
+
+@contextmanager
+def _jumping(context: Context, *words: str) -> Iterator[Sequence[Name]]:
+    outer, flags = context.jumps, [context.fresh(f"{word}_taken") for word in words]
+    context.jumps = outer | dict(zip(words, flags, strict=True))
+    try:
+        yield flags
+    finally:
+        context.jumps = outer
+
+
+def _lowered(context: Context, flag: Name, span: Span) -> list[Step]:
+    """The step that clears a flag, if it is ever set. From there outwards it is no longer of interest."""
+    used = flag in context.jumped
+    context.jumped.discard(flag)
+    return [Let(flag, Const(False), span)] * used
+
+
+def _round(context: Context, span: Span) -> tuple[list[Step], list[Step], set[Name]]:
+    """A loop's body: the steps that come before the loop, those of a round, and the flags that end the loop."""
+    with _jumping(context, "break", "continue") as (stop, skip):
+        steps = _block(context)
+    body, stops = [*_lowered(context, skip, span), *steps], set(context.jumped)
+    return _lowered(context, stop, span), body, stops
+
+
+def _for(context: Context) -> None:
+    tokens = context.tokens
+    kind = values.INT if tokens.peek() == "in" else declared_kind(context)
+    name, where = tokens.name()
+    tokens.expect("in")
+    over, span = loop_values(context, kind), tokens.statement
+    with context.block():
+        variable = context.variable(name, kind, where)
+        before, body, stops = _round(context, span)
+    guarded = [If(_none_of(stops), tuple(body), (), span)] if stops else body
+    context.out += [*before, For(variable.name, over, tuple(guarded), span)]
+
+
+def _while(context: Context) -> None:
+    first = len(context.out)
+    condition, span = values.truth(_in_brackets(context)), context.tokens.statement
+    again = context.out[first:]  # the calls in the condition
+    before, body, stops = _round(context, span)
+    if stops:
+        condition = Op("and", (_none_of(stops), condition))
+        again = [If(_none_of(stops), tuple(again), (), span)] * bool(again)
+    context.out += [*before, While(condition, (*body, *again), span)]
+
+
+def _jump(context: Context) -> None:
+    tokens = context.tokens
+    word = tokens.statement.text
+    if word not in context.jumps:
+        if word == "end":
+            raise UNSUPPORTED(what=f"`end` inside a `{context.within}`", remedy="return, and end at the top level")
+        inside = "a `def`" if word == "return" else "a loop"
+        raise SYNTAX(tokens.statement, problem=f"`{word}` is outside {inside}", remedy="remove it")
+    if word == "return" and (result := context.result):
+        context.let(result.expr, cast(variables.assigned_value(context, result.kind), result.kind))
+    tokens.expect(";")
+    if word != "return" or len(context.scopes) > 2 or tokens.word != "}":  # else it is the last step anyway
+        context.let(context.jumps[word], Const(True))
+        context.jumped.add(context.jumps[word])
+
+
+def _subroutine(context: Context) -> None:
+    tokens = context.tokens
+    name, in_tree, span = gates.operation_name(context)
+    context.operations[name] = None
+    with context.definition("def") as steps, _jumping(context, "return") as (returned,):
+        kinds, declared = zip((values.BIT, None), *tokens.bracketed("(", lambda: _parameter(context)), strict=True)
+        kind = declared_kind(context) if tokens.accept("->") else None
+        params = [each for each in declared if each and not each.type.startswith("qubit")]
+        takes = [each for each in declared if each and each.type.startswith("qubit")]
+        context.operations[name] = Operation(in_tree, span, kinds[1:], len(takes), True, kind)
+        context.definitions[in_tree] = Definition(in_tree, span, broken=True)
+        context.result, returns = None, list(takes)
+        if kind:
+            context.result = Typed(result := context.fresh("result"), kind)
+            context.let(result, values.zero(kind))
+            returns.append(Declaration(*passed_as(kind), result.name, None, span))
+        _braces(context)
+        body = (*_lowered(context, returned, span), *steps)
+    context.definitions[in_tree] = Definition(
+        in_tree, span, tuple(params), steps=body, effectful=True, takes=tuple(takes), returns=tuple(returns)
+    )
+
+
+def _parameter(context: Context) -> tuple[values.Kind, Declaration]:
+    if context.tokens.word == "mutable":
+        raise UNSUPPORTED(context.tokens.here, what="a `mutable` array", remedy="return the new value")
+    context.tokens.accept("readonly")
+    name, kind, span = variables.named_kind(context)
+    return kind, variables.parameter(context, name, kind, span)
+
+
+def _include(context: Context) -> None:
+    tokens = context.tokens
+    if tokens.kind != "text":
+        raise tokens.unexpected("a file's name in double quotes")
+    span, name = tokens.here, tokens.advance()[1:-1]
+    tokens.expect(";")
+    if name in HEADERS:
+        context.has_library = True
+        return
+    if tokens.source.path is None:
+        raise _BAD_INCLUDE(span, reason="text that is no file can include only the standard headers")
+    path = os.path.normpath(os.path.join(os.path.dirname(tokens.source.path), name))
+    if "\0" in path or not os.path.isfile(path):
+        raise _BAD_INCLUDE(span, reason=f"there is no file `{name}` to include")
+    if os.path.realpath(path) in context.included:
+        raise _BAD_INCLUDE(span, reason=f"`{name}` includes itself")
+    source: Source = read_source(os.path.join(".", path))
+    context.budget.charge(1000 + len(source.text) // 8, "including these files", span)
+    context.included.append(os.path.realpath(path))
+    with context.deeper(), context.reading(Source(path, source.text, path)):
+        whole_file(context)
+    context.included.pop()
+
+
+def whole_file(context: Context) -> None:
+    if context.tokens.word == "OPENQASM":
+        context.tokens.advance(), context.tokens.advance()
+        try:
+            context.tokens.expect(";")
+        except QimError as error:
+            context.findings.add(error)
+    statements(context, "")
+
+
+def top_level(context: Context) -> list[Step]:
+    with _jumping(context, "end") as (ended,):
+        whole_file(context)
+    return [*_lowered(context, ended, context.tokens.here), *context.out]
+
+
+_Reader = Callable[[Context], object]
+_VERSION_2: dict[str, _Reader] = {
+    "include": _include,
+    "gate": lambda context: gates.gate_definition(context, _braces),
+    "opaque": lambda context: gates.gate_definition(context, None),
+    "measure": variables.measurement,
+    "reset": _reset,
+    "barrier": gates.barrier,
+    "if": _if,
+}
+_VERSION_3: dict[str, _Reader] = {"def": _subroutine, "let": variables.alias, "for": _for, "while": _while}
+_VERSION_3 |= {"switch": _switch, "box": _box, "delay": _delay, "{": _scope}
+_KEYWORDS = {2: _VERSION_2, 3: _VERSION_2 | _VERSION_3 | dict.fromkeys(("break", "continue", "return", "end"), _jump)}

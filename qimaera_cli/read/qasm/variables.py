@@ -1,0 +1,197 @@
+"""Declarations, assignments and measurements."""
+
+import re
+
+from ...core.diagnostic import Fault, Span, plural
+from ...core.expression import Const, Expr, Op, root_name
+from ...core.syntax import NOT_IN_OUTCOME, Declaration, Effect, Let
+from ..expressions import SYNTAX
+from . import selections, values
+from .context import UNSUPPORTED, Context, Register, Symbol
+from .expressions import declared_kind, expression, passed_as, received, register_kind, subscripted
+from .gates import qubit_operand
+from .values import BIT, Kind, Typed, cast, op
+
+ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>=")
+_SCRATCH = re.compile(r"[ \t]*" + re.escape(NOT_IN_OUTCOME))
+_READ_ONLY = Fault(
+    "type-mismatch", "`{name}` cannot be given a value", "assign to a classical variable, not a constant"
+)
+TOP_LEVEL_ONLY = Fault("syntax", "{what} must be at the top level", "move it out of this block")
+
+
+def named_kind(context: Context) -> tuple[str, Kind, Span]:
+    """`bit[2] c`, or in the older order, `creg c[2]`."""
+    tokens = context.tokens
+    if tokens.word in ("qreg", "creg"):
+        old, (name, span) = tokens.advance(), tokens.name()
+        return name, register_kind(context, "qubit" if old == "qreg" else "bit"), span
+    kind, (name, span) = declared_kind(context), tokens.name()
+    if tokens.word == "[":
+        raise tokens.unexpected("`;`", f"the size follows the type, as in `{kind.name}[2] {name};`")
+    return name, kind, span
+
+
+def declaration(context: Context) -> None:
+    tokens = context.tokens
+    role = tokens.advance() if tokens.word in ("const", "input", "output") else ""
+    name, kind, span = named_kind(context)
+    if not context.at_top and (kind.is_quantum or role in ("input", "output")):
+        raise TOP_LEVEL_ONLY(tokens.statement, what="this declaration")
+    if kind.is_quantum or role == "input":
+        _declare_outside(context, name, kind, span, role)
+        return
+    value = cast(assigned_value(context, kind), kind) if tokens.accept("=") else None
+    tokens.expect(";")
+    if role == "const":
+        if not isinstance(value, Const):
+            raise SYNTAX(span, problem=f"`{name}` needs a constant value", remedy="give it one, or remove `const`")
+        context.declare(name, Symbol(Typed(value, kind), span, constant=True))
+        return
+    variable = context.variable(name, kind, span)
+    if context.at_top and kind.name in ("bit", "bits") and not tokens.statement.text.startswith("bool"):
+        context.prologue.append(Let(variable, values.zero(kind), span))
+        if not _SCRATCH.match(tokens.source.text, tokens.last_end):
+            context.outcome.append(Declaration("", None, variable.name, None, span))
+    elif value is None:
+        value = values.zero(kind)
+    if value is not None:
+        context.let(variable, value)
+
+
+def _declare_outside(context: Context, name: str, kind: Kind, span: Span, role: str) -> None:
+    """A qubit or an input, which exists before the first step."""
+    context.tokens.expect(";")
+    if kind.is_quantum:
+        context.qubits.append(Register(context.variable(name, kind, span).name, kind, span))
+    else:
+        context.inputs.append(parameter(context, name, values.FLOAT if kind.is_real else kind, span))
+
+
+def parameter(context: Context, name: str, kind: Kind, span: Span) -> Declaration:
+    variable = context.variable(name, kind, span)
+    if (whole := received(variable, kind)) != variable:
+        context.out.append(Let(copy := context.fresh(name), whole, span))
+        context.scopes[-1][name] = Symbol(Typed(copy, kind), span)
+    return Declaration(*passed_as(kind), variable.name, None, span)
+
+
+def alias(context: Context) -> None:
+    tokens = context.tokens
+    name, span = tokens.name()
+    tokens.expect("=")
+    context.in_alias = True
+    try:
+        value = expression(context)
+    finally:
+        context.in_alias = False
+    tokens.expect(";")
+    if not isinstance(value.kind.size or Const(0), Const):
+        assert value.kind.size
+        value = Typed(value.expr, value.kind._replace(size=context.saved(value.kind.size)))
+    context.declare(name, Symbol(value, span))
+
+
+def assigned_value(context: Context, kind: Kind) -> Typed:
+    """What follows `=`."""
+    tokens = context.tokens
+    if tokens.word == "{" and kind.element:
+        element = kind.element
+        items = tokens.bracketed("{", lambda: cast(expression(context), element))
+        return Typed(op("list", *items), kind._replace(size=Const(len(items))))
+    return _measured(context, qubit_operand(context)) if tokens.accept("measure") else expression(context)
+
+
+def _measured(context: Context, qubits: Typed) -> Typed:
+    bits = Typed(context.fresh("measured"), Kind("bits", qubits.kind.size) if qubits.kind.size else BIT)
+    _observe(context, qubits.expr, (bits.expr,))
+    return bits
+
+
+def _observe(context: Context, qubits: Expr, targets: tuple[Expr, ...]) -> None:
+    context.measures = True
+    context.out.append(Effect("observe", (qubits,), targets, context.tokens.statement))
+
+
+class _Target:
+    """What is left of `=`. For a part of a number, `place` is in a copy of its bits, which `finish` writes back."""
+
+    def __init__(self, context: Context) -> None:
+        tokens = context.tokens
+        start, symbol = tokens.start, context.find(tokens.word)
+        self.context, self.number = context, None
+        if symbol and symbol.value and (symbol.constant or symbol.value.kind.is_quantum):
+            raise _READ_ONLY(tokens.here, name=tokens.word)
+        if symbol and symbol.value and not symbol.value.kind.is_list and tokens.peek() == "[":
+            tokens.advance()
+            bits = selections.indexable(symbol.value)
+            self.number = symbol.value, bits._replace(expr=context.saved(bits.expr))
+            self.place = subscripted(context, self.number[1])
+        elif symbol or tokens.kind == "name":
+            self.place = expression(context, tighter_than=100)
+        else:
+            raise tokens.unexpected("a variable")
+        exprs = self.place.expr.args if isinstance(self.place.expr, Op) and self.place.expr.op == "list" else None
+        self.exprs = (self.place.expr,) if exprs is None else exprs
+        self.is_split = exprs is not None
+        if not all(map(root_name, self.exprs)):
+            raise UNSUPPORTED(tokens.since(start), what="assigning to this", remedy="assign to one element at a time")
+
+    def assign(self, value: Typed) -> None:
+        converted = cast(value, self.place.kind)
+        if self.is_split:
+            saved = self.context.saved(converted)
+            for index, expr in enumerate(self.exprs):
+                self.context.let(expr, op("index", saved, index))
+        else:
+            self.context.let(self.place.expr, converted)
+        self.finish()
+
+    def measure(self, qubits: Typed) -> None:
+        kind = self.place.kind
+        if kind.name not in ("bit", "bits"):
+            self.assign(_measured(self.context, qubits))
+            return
+        sizes = [each.size or Const(1) for each in (kind, qubits.kind)]
+        if all(isinstance(each, Const) for each in sizes) and kind.width != qubits.kind.width:
+            raise values.SIZES_DIFFER(wanted=plural(kind.width, "qubit"), found=qubits.kind.width)
+        if qubits.kind.is_list and (kind == BIT or (self.is_split and kind.width == 1)):
+            qubits = selections.element(qubits, Const(0))
+        operand = Op("list", (qubits.expr,), qubits.expr.at) if kind != BIT and not self.is_split else qubits.expr
+        if self.exprs:
+            _observe(self.context, operand, self.exprs)
+        self.finish()
+
+    def finish(self) -> None:
+        if self.number:
+            whole, bits = self.number
+            self.context.let(whole.expr, cast(bits, whole.kind))
+
+
+def assignment(context: Context) -> None:
+    tokens, target = context.tokens, _Target(context)
+    if tokens.word not in ASSIGNMENTS:
+        raise tokens.unexpected("`=`")
+    mark = tokens.advance()[:-1]
+    if not mark and tokens.accept("measure"):
+        qubits = qubit_operand(context)
+        tokens.expect(";")
+        target.measure(qubits)
+        return
+    value = assigned_value(context, target.place.kind)
+    tokens.expect(";")
+    target.assign(values.binary(mark, target.place, value) if mark else value)
+
+
+def measurement(context: Context) -> None:
+    tokens, qubits = context.tokens, qubit_operand(context)
+    target = _Target(context) if tokens.accept("->") else None
+    tokens.expect(";")
+    target.measure(qubits) if target else _measured(context, qubits)
+
+
+def excuse_declaration(context: Context, text: str) -> None:
+    """After a declaration has failed, say nothing about the uses of its name."""
+    found = re.search(r"(\w+)\s*(?:\[[^\]]*\]\s*)?(?:[=;(]|\Z)", text[:500].partition("\n")[0])
+    if found and found[1] not in context.scopes[-1]:
+        context.scopes[-1][found[1]] = Symbol(None, context.tokens.here, constant=True)

@@ -1,0 +1,62 @@
+"""Rotations as Clifford and T gates, by Ross and Selinger's method as pygridsynth has it."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+
+from ..core.angle import PI, Angle
+from ..core.diagnostic import Fault
+from ..core.extras import needing
+from ..core.gates import Gate, by_shortest_name
+from ..core.program import Program
+from ..core.unitary import Unitary, flatten
+from .controls import phase
+from .lower import lowered, to_hxp
+from .stats import stats
+from .stretches import map_stretches
+
+_NO_VALUE = Fault(
+    "missing-value",
+    "an angle that is free, or known only at run time, cannot be approximated",
+    "give it a value with `--set`, or use `--basis atomic`",
+)
+
+
+def in_clifford_t(body: Unitary | Program, epsilon: float) -> Unitary | Program:
+    """Errors add up at worst, so each rotation gets an equal share of `epsilon`, in the operator norm."""
+    share = epsilon / max(1, stats(body, to_hxp).atomic.rotations)
+
+    def approximated(gate: Gate) -> Iterator[Gate]:
+        for each in to_hxp(gate):
+            yield from _phase_gate(each, share) if each.base == "P" else [each]
+
+    return map_stretches(body, lambda circuit: Unitary(circuit.arity, lowered(flatten(circuit.parts), approximated)))
+
+
+def _phase_gate(gate: Gate, error: float) -> Iterator[Gate]:
+    if gate.angles[0].terms:
+        raise _NO_VALUE()
+    angle = gate.angles[0].reduced()
+    if angle.radians:
+        angle = Angle(0, math.atan2(angle.phasor().imag, angle.phasor().real))
+    eighths = round(float(angle) * 4 / math.pi)
+    if abs(float(angle - PI * Fraction(eighths, 4))) <= error:
+        for part in ([], [1], [2], [2, 1], [4], [4, 1], [-2], [-1])[eighths % 8]:
+            yield by_shortest_name(gate._replace(angles=(PI * Fraction(part, 4),)))
+        return
+    yield phase(angle / 2)
+    for letter in reversed(_rz_word(angle, error)):
+        yield phase(PI / 4) if letter == "W" else Gate(letter, gate.targets)
+
+
+@cache
+def _rz_word(angle: Angle, error: float) -> str:
+    """A product of matrices, in which W is the scalar exp(i pi/4)."""
+    with needing("pygridsynth", "`--basis clifford+t`"):
+        import mpmath
+        from pygridsynth.gridsynth import gridsynth_gates
+
+    with mpmath.workdps(30 - 2 * math.floor(math.log10(error))):
+        turn = mpmath.pi * angle.pis.numerator / angle.pis.denominator + angle.radians
+        return str(gridsynth_gates(turn, mpmath.mpf(error)))

@@ -1,0 +1,137 @@
+"""OpenQASM 3. Conditions take the simplest form that says them, since many readers know only those."""
+
+from collections.abc import Hashable, Iterator, Sequence
+
+from ..core.angle import Angle, Free
+from ..core.diagnostic import QimError
+from ..core.expression import Const, Expr, Op, Place, Var, as_place
+from ..core.gates import Gate
+from ..core.program import Assign, If, Measure, Program, Step, While
+from ..core.syntax import NOT_IN_OUTCOME
+from ..core.unitary import Unitary, Use
+from ..language.entry import FreeParameter
+from .device import for_device
+from .qasm3_values import Values
+from .qasm_gates import NOTATION, GateWriter
+from .registers import Register, registers_of
+from .scalars import required_bits, scalar
+from .tables import Numbers
+from .templates import with_names
+
+FORMAT = "OpenQASM 3"
+
+
+def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
+    return _Writer(body, free).text()
+
+
+class _Writer:
+    def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> None:
+        self.procedure, self.gates = for_device(body, FORMAT), GateWriter(3)
+        self.numbers = Numbers(FORMAT, self.procedure.steps)
+        self.values = Values(self.cell, self.angle)
+        symbols = [symbol for each in free for symbol in each.symbols]
+        self.inputs: dict[Hashable, str] = {symbol: self.gates.name(symbol, str(symbol)) for symbol in symbols}
+        self.declarations: list[str] = []
+        self.wires = [name for each in registers_of(self.procedure.wires) for name in self.declare("qubit", each)]
+        self.homes: dict[Place, str] = {}
+        self.registers: dict[frozenset[str], tuple[str, list[str]]] = {}
+        bits = registers_of(body.bits if isinstance(body, Program) else ())
+        self.outcome = [name for each in bits for name in self.declare("bit", each)]
+        for name, result in zip(self.outcome, self.procedure.results, strict=True):
+            if (place := as_place(result)) and self.numbers.holds_bits(place.var):
+                self.homes.setdefault(place, name)
+
+    def declare(self, type: str, register: Register, remark: str = "") -> list[str]:
+        name = self.gates.name((type, register), register.name)
+        size = "" if register.size is None else f"[{register.size}]"
+        self.declarations.append(f"{type}{size} {name}{' = 0' * (type in ('int', 'float'))};{remark}")
+        if type == "bit" and register.size:
+            self.registers[frozenset(register.elements(name))] = name, register.elements(name)
+        return register.elements(name)
+
+    def text(self) -> str:
+        lines = list(self.steps(self.procedure.steps))
+        for name, result in zip(self.outcome, self.procedure.results, strict=True):
+            if result != Const(False) and (value := self.values.bit(result)) != name:
+                lines.append(f"{name} = {value};")
+        inputs = [f"input float[64] {name};" for name in self.inputs.values()]
+        header = ["OPENQASM 3.0;", 'include "stdgates.inc";']
+        return "\n".join([*header, *inputs, *self.gates.definitions, *self.declarations, *lines, ""])
+
+    def cell(self, place: Place) -> tuple[str, str]:
+        """Its name and its kind. It is declared when it is first met."""
+        var = place.var
+        kind = "bit" if self.numbers.holds_bits(var) else var.type.kind
+        if place not in self.homes:
+            cells = Place(var).cells()
+            whole = kind == "bit" and not any(cell in self.homes for cell in cells)
+            register = Register(var.name, var.type.size if whole else None, -1 - len(self.homes))
+            remark = f" {NOT_IN_OUTCOME}" * (kind == "bit")
+            names = self.declare({"real": "float"}.get(kind, kind), register, remark)
+            self.homes.update(zip(cells if whole else [place], names, strict=True))
+        return self.homes[place], kind
+
+    def angle(self, angle: Angle) -> str:
+        if not angle.terms:
+            return NOTATION.value(angle)
+        names = {s: self.inputs[s] if isinstance(s, Free) else self.real(s) for s, _ in angle.terms}
+        return NOTATION.value(with_names(angle, names))
+
+    def real(self, symbol: Hashable) -> str:
+        assert isinstance(symbol, Op | Var)
+        return self.values.real(scalar(symbol))
+
+    def steps(self, steps: Sequence[Step]) -> Iterator[str]:
+        for step in steps:
+            try:
+                yield from self.step(step)
+            except QimError as error:
+                raise error.at(getattr(step, "span", None)) from None
+
+    def step(self, step: Step) -> Iterator[str]:
+        match step:
+            case Gate() | Use():
+                yield from self.gates.lines([step], self.wires, self.angle)
+            case Measure(wires, _, "reset"):
+                yield from (f"reset {self.wires[wire]};" for wire in wires)
+            case Measure(wires, into):
+                for wire, place in zip(wires, into, strict=True):
+                    yield f"{self.cell(place)[0]} = measure {self.wires[wire]};"
+            case Assign(place, value):
+                name, kind = self.cell(place)
+                yield f"{name} = {self.values.bit(value) if kind == 'bit' else self.values.number(value)};"
+            case If():
+                yield from self.branch(step)
+            case While(condition, body):
+                yield from _block(f"while ({' && '.join(self.tests(condition))})", list(self.steps(body)))
+
+    def branch(self, step: If) -> list[str]:
+        tests, lines = self.tests(step.condition), list(self.steps(step.then))
+        if step.otherwise or len(tests) > 4:
+            tests = [" && ".join(tests)]
+        for test in reversed(tests):
+            lines = _block(f"if ({test})", lines)
+        return lines[:-1] + _block("} else", list(self.steps(step.otherwise))) if step.otherwise else lines
+
+    def tests(self, condition: Expr) -> list[str]:
+        """Conditions that must all hold."""
+        negated = isinstance(condition, Op) and condition.op == "not"
+        for expr, mark in [
+            (condition, "=="),
+            *([(condition.args[0], "!=")] if isinstance(condition, Op) and negated else []),
+        ]:
+            bits = required_bits(expr)
+            if not bits or not all(self.numbers.holds_bits(place.var) for place in bits):
+                continue
+            wanted = {self.cell(place)[0]: value for place, value in bits.items()}
+            if register := self.registers.get(frozenset(wanted)):
+                name, elements = register
+                return [f"{name} {mark} {sum(wanted[each] << index for index, each in enumerate(elements))}"]
+            if mark == "==":
+                return [name if value else f"!{name}" for name, value in wanted.items()]
+        return [self.values.bit(condition)]
+
+
+def _block(heading: str, lines: Sequence[str]) -> list[str]:
+    return [f"{heading} {{", *(f"  {line}" for line in lines), "}"]

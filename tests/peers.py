@@ -1,0 +1,24 @@
+"""Running other tools, with their outcomes in qim's order."""
+
+from collections import Counter
+
+from qiskit import transpile
+from qiskit_aer import AerSimulator
+
+
+def by_registers(key):
+    """Every register in the order declared, with its element 0 on the left."""
+    return key.replace(" ", "")[::-1]
+
+
+def first_register(key):
+    return key.split()[-1][::-1]
+
+
+def aer_counts(circuit, shots, outcome):
+    simulator = AerSimulator(seed_simulator=1)
+    found = simulator.run(transpile(circuit, simulator, optimization_level=0), shots=shots).result().get_counts()
+    counts = Counter()
+    for key, count in found.items():
+        counts[outcome(key)] += count
+    return counts
