@@ -8,6 +8,9 @@ define:
 
 params:
   - nats(2) v = [2, 0]
+requires:
+  - max(v) < 3
+  - v[0] != v[1]
 unitary: apply(to_bell_basis, base, v)
 tests:
   - probabilities: {"000": 0.25, "001": 0.25, "100": 0.25, "101": 0.25}

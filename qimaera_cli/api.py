@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
+from .checker.check import CheckReport, check_source
 from .core.algebra import adjoint, apply, compose, controlled, gate, identity, power, tensor
 from .core.diagnostic import QimError
 from .core.program import Program, free_symbols
 from .core.unitary import Unitary
 from .drawing.layout import laid_out
 from .drawing.text import as_text
-from .language.check import CheckReport, check_source
 from .loading import as_circuit, load_source
 from .optimiser import driver
 from .read.graph import read_graph

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from .support import assert_snapshot, errors, marked, qim, report
+from .support import assert_snapshot, errors, marked, qim
 
 _, *PARTS = re.split(r"^=== (.*)\n", (Path(__file__).parent / "wrong_files.txt").read_text("utf-8"), flags=re.M)
 WRONG = dict(zip(PARTS[::2], PARTS[1::2], strict=True))
@@ -30,14 +30,6 @@ def test_check_sees_steps_that_no_size_reaches():
 def test_a_bit_parameter_is_checked_for_both_values():
     text = "params: bit b = 0\nqubits: 2\ngates: [{if: b, then: [CNOT 0 0]}]"
     assert errors("check", "-", stdin=text) == [(3, "duplicate-wire")]
-
-
-def test_a_definition_with_sizes_is_unknown():
-    text = "params: nat n = 2\nqubits: n\ngates: [H 1]"
-    assert report("check", "-", stdin=text)["definitions"] == [
-        {"file": "<stdin>", "name": "main", "verdict": "unknown"}
-    ]
-    assert qim("check", "-", "--strict", stdin=text).code == 3
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ def in_the_checkout(monkeypatch):
 
 @pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*")), ids=lambda path: path.name)
 def test_example(path):
-    assert qim("check", path).code == 0
+    assert qim("check", path, "--strict").code == 0
     if path.suffix == ".yaml":
         assert_own_probabilities_hold(path)
 
@@ -54,7 +54,7 @@ def test_a_command_in_the_docs_prints_what_they_show(block):
 
 @blocks("yaml")
 def test_a_file_in_the_docs_is_valid(block):
-    result = qim("check", "-", stdin=block)
+    result = qim("check", "-", "--strict", stdin=block)
     assert result.code == 0, result.err
 
 

@@ -13,10 +13,6 @@ def cases(folder):
     return pytest.mark.parametrize("path", paths or [None], ids=lambda path: path.name if path else "absent")
 
 
-def needs_proofs(path):
-    return path.name.startswith(("all_sizes_", "ancilla_"))
-
-
 def assert_own_probabilities_hold(path):
     for test in yaml.load(path.read_text(), yaml.BaseLoader).get("tests", []):
         if "probabilities" in test:
@@ -29,15 +25,13 @@ def assert_own_probabilities_hold(path):
 
 @cases("accepted")
 def test_accepted(shared, path):
-    assert qim("check", path).code == 0
-    if not needs_proofs(path):
-        assert_own_probabilities_hold(path)
+    assert qim("check", path, "--strict").code == 0
+    assert_own_probabilities_hold(path)
 
 
 @cases("rejected")
 def test_rejected(shared, path):
-    if needs_proofs(path):
-        assert report("check", path)["definitions"][-1]["verdict"] == "unknown"
-        return
-    assert errors("check", path) == errors("simulate", path) == marked(path.read_text())
+    assert errors("check", path) == marked(path.read_text())
     assert qim("check", path).code == 1
+    if not path.name.startswith("all_sizes_"):
+        assert errors("simulate", path) == marked(path.read_text())

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..checker.check import check_source
 from ..core.diagnostic import Findings, QimError, Source
 from ..core.limits import room_for_recursion
 from ..core.syntax import Module
 from ..core.unitary import Unitary
-from ..language.check import check_source
 from ..language.entry import find_entry, settings_as_arguments
 from ..language.modules import open_file
 from ..language.rewrite import standalone
@@ -41,7 +41,7 @@ def rewritten(
 
 def _as_written(source: Source, settings: dict[str, str], name: str | None, change: Change | None) -> Module | None:
     """None for a procedure that is to be changed or made the entry. A library, or sizes left open, are fine."""
-    report = check_source(source, settings, name)
+    report = check_source(source, settings, name, prove=False)
     if not report.ok:
         raise QimError(*(each for each in report.diagnostics if each.severity == "error"))
     home = open_file(source, Findings())

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from . import limits
+from . import limits, rules
 from .angle import PI, Angle, Scalar
 from .diagnostic import Fault, plural
 from .expression import BIT, INT, KINDS, REAL, Const, Expr, Op, Type, Var
@@ -177,7 +177,7 @@ def _equal(left: Value, right: Value) -> bool:
 
 
 def position(index: Value, size: int) -> int:
-    if not 0 <= integer(index) < size:
+    if not rules.is_within(integer(index), size):
         raise _OUTSIDE(index=int(index), size=size)
     return int(index)
 
@@ -187,9 +187,8 @@ def positions(start: Value, stop: Value, step: Value, size: int) -> range:
     step = 1 if step is None else integer(step)
     if step == 0:
         raise BAD_VALUE(what="a slice's step cannot be 0")
-    highest = size if step > 0 else size - 1
     for bound in (start, stop):
-        if bound is not None and not 0 <= integer(bound) <= highest:
+        if bound is not None and not rules.is_slice_bound(integer(bound), size, step > 0):
             raise _OUTSIDE(index=":".join("" if each is None else str(each) for each in (start, stop)), size=size)
     first, last = (0, size) if step > 0 else (size - 1, -1)
     return range(first if start is None else start, last if stop is None else stop, step)

@@ -63,7 +63,7 @@ class Diagnostic(NamedTuple):
     caret: str = ""
     labels: tuple[Label, ...] = ()
     severity: str = "error"
-    counterexample: Mapping[str, int] | None = None
+    counterexample: Mapping[str, int | list[int]] | None = None
 
     @property
     def file(self) -> str | None:

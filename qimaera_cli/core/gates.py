@@ -25,6 +25,11 @@ class Kind(NamedTuple):
     period: int = 0  # for a gate whose angles add up: its period, in multiples of pi
 
     @property
+    def permutes(self) -> bool:
+        """Whether it takes each basis state to one other, up to a phase, at any angle."""
+        return self.diagonal or (not self.angles and all(sum(map(bool, row)) == 1 for row in self.matrix()))
+
+    @property
     def diagonal(self) -> bool:
         return self.axis == "Z"
 
@@ -161,8 +166,10 @@ class Gate(NamedTuple):
             return [Gate(self.base, self.targets, self.angles, controls + self.controls, negated + self.negated)]
         target = next((wire for wire in reversed(controls) if wire not in negated), controls[-1])
         others, negated_others = (tuple(wire for wire in wires if wire != target) for wires in (controls, negated))
-        flips = [Gate("X", (target,))] if target in negated else []
-        return [*flips, Gate("P", (target,), self.angles, others, negated_others), *flips]
+        if target not in negated:
+            return [Gate("P", (target,), self.angles, others, negated_others)]
+        rest = self.controlled(others, negated_others)  # the phase on both values of the target, less that on its 1
+        return [Gate("P", (target,), (-self.angles[0],), others, negated_others), *rest]
 
     def power(self, times: int) -> list["Gate"] | None:
         """A few gates equal to this one repeated, where the table gives them."""

@@ -56,8 +56,9 @@ WORK = Limit("QIM_MAX_WORK", 10_000_000, "units of work")
 class Budget:
     """What is left for loop rounds, calls, list elements and branches."""
 
-    def __init__(self) -> None:
-        self.left = WORK.value
+    def __init__(self, share: int = 1) -> None:
+        """One part in `share` of the whole."""
+        self.left = WORK.value // share
 
     def charge(self, units: int, what: str, span: Span | None = None) -> None:
         self.left -= units

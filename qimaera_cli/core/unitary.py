@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import NamedTuple, TypeAlias
 
-from . import limits
+from . import limits, rules
 from .angle import Angle, Free, Scalar
 from .diagnostic import Fault, Span, plural
 from .expression import Expr, Place, reads, unknowns
@@ -181,7 +181,7 @@ def check_wires(wires: Sequence[int], width: int, span_of: Callable[[int], Span 
         return
     seen: set[int] = set()
     for index, wire in enumerate(wires):
-        if not 0 <= wire < width:
+        if not rules.is_within(wire, width):
             remedy = f"wires are numbered 0 to {width - 1}" if width else "give the circuit some `qubits`"
             raise WIRE_OUT_OF_RANGE(span_of(index), wire=wire, width=plural(width, "wire"), remedy=remedy)
         if wire in seen:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
-from ..core import arithmetic, limits
+from ..core import arithmetic, limits, rules
 from ..core.arithmetic import Value
 from ..core.diagnostic import QimError, Span, plural, suggest
 from ..core.expression import Call, Const, Expr, Name, Type, walk
@@ -46,10 +46,6 @@ def is_size(declaration: Declaration) -> bool:
     return declaration.type in ("nat", "nats")
 
 
-def constant_size(expr: Expr | None) -> bool:
-    return expr is not None and not any(isinstance(each, Name) for each in walk(expr))
-
-
 def arguments_of(call: Name | Call, definition: Definition, caller: Scope) -> dict[str, Argument]:
     names = [each.name for each in definition.params]
     args, keywords = (call.args, call.keywords) if isinstance(call, Call) else ((), ())
@@ -87,7 +83,7 @@ def bind(
     definition = defined.definition
     if definition.broken:
         raise QimError()
-    scope = Scope(defined.home, definition.span, budget)
+    scope = Scope(defined, budget)
     for param in definition.params:
         size = size_of(param, scope)
         argument = given.get(param.name, param.default and Argument(param.default, param.span))
@@ -98,10 +94,8 @@ def bind(
             raise faults.MISSING_ARGUMENT(call or param.span, callee=defined.name, name=param.name, remedy=remedy)
         if param.type != "unitary":
             scope.bindings[param.name] = Binding(value, type_of(param, size))
-            continue
-        scope.unitaries[param.name] = value
-        if constant_size(param.size):
-            scope.one_wire.add(param.name)
+        else:
+            scope.unitaries[param.name] = value
     for requirement in definition.requires:
         scope.span = requirement.span
         if not arithmetic.truth(scope.static(requirement.expr, "a requirement")):
@@ -125,7 +119,7 @@ def _value(param: Declaration, size: int | None, argument: Argument, callee: Sco
         return conformed(scope.expecting(wanted, expr), wanted, param.name, span)
     value = conformed(scope.static(expr, "a `nat` argument"), wanted, param.name, span)
     lowest = value if size is None else min(value, default=0)
-    if lowest < 0:
+    if not rules.is_natural(lowest):
         remedy = "rule this case out with `requires` or `if`" if argument.scope else "give a natural number"
         raise faults.WRONG_TYPE(span, name=param.name, wanted="0 or more", found=lowest, remedy=remedy)
     return int(value) if size is None else tuple(map(int, value))
@@ -171,7 +165,7 @@ class Calls:
         if before is None:
             return False
         pairs = list(zip(definition.params, before, values, strict=True))
-        if any(param.type == "nat" and new < old for param, old, new in pairs):
+        if rules.lowers_one((old, new) for param, old, new in pairs if param.type == "nat"):
             return False
         if definition.effectful and all(old == new for p, old, new in pairs if is_size(p) or p.type == "unitary"):
             return True

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from ..core import arithmetic, limits, syntax
+from ..core import arithmetic, limits, rules, syntax
 from ..core.diagnostic import Findings, QimError, Span
 from ..core.expression import Call, Const, Expr, Name
 from ..core.gates import KINDS, Gate, Kind, built_in
@@ -16,6 +16,7 @@ from .arguments import Calls
 from .blocks import Body
 from .dynamic import Dynamic, as_angle
 from .scope import Binding, Scope, either
+from .signatures import has_fixed_arity
 
 Operand: TypeAlias = int | Sequence[int]  # a wire, or a run of them
 
@@ -25,7 +26,6 @@ class Operations(Protocol):
     calls: Calls
 
     def unitary(self, scope: Scope, expr: Expr) -> Unitary: ...
-    def has_fixed_arity(self, scope: Scope, expr: Expr) -> bool: ...
 
 
 class Wiring(NamedTuple):
@@ -85,7 +85,7 @@ def placed(step: syntax.Apply, unitary: Unitary, operands: Sequence[Operand], ea
     """The paper's `apply`. A one-wire unitary goes on each wire of one run, if `each` says it is one at every size."""
     wires = spliced(operands)
     if len(wires) != unitary.arity:
-        if unitary.arity == 1 and len(step.operands) == 1 and each():
+        if rules.fills(len(wires), unitary.arity, len(step.operands) == 1 and each()):
             return [unitary.on((wire,)) for wire in wires]
         check_arity(EXACT.text(step.operation), unitary.arity, len(wires), step.span)
     return [unitary.on(wires)]
@@ -143,7 +143,7 @@ class CircuitBody(Body[Part]):
         scope = self.scope
         unitary = self.operations.unitary(scope, step.operation)
         operands = self.wiring.operands(step, unitary)
-        parts = placed(step, unitary, operands, lambda: self.operations.has_fixed_arity(scope, step.operation))
+        parts = placed(step, unitary, operands, lambda: has_fixed_arity(scope.defined, step.operation))
         if len(parts) > 1:
             scope.budget.charge(len(parts), "this step")
         self.out += parts
@@ -167,7 +167,9 @@ class CircuitBody(Body[Part]):
             self.scope.bindings[name] = Binding(None if None in values else either(holds, *values, name))
 
     def conjugate(self, step: syntax.Compute) -> None:
-        compute, body = self.apart(step.compute)[0], self.apart(step.body)[0]
+        self.surround(self.apart(step.compute)[0], self.apart(step.body)[0])
+
+    def surround(self, compute: list[Part], body: list[Part]) -> None:
         if compute:
             wires = sorted(set(wires_under(compute)))
             index = {wire: index for index, wire in enumerate(wires)}

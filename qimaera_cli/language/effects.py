@@ -50,13 +50,17 @@ class Effects:
 
     def new(self, step: syntax.Effect) -> None:
         for expr in step.operands:
-            name, size = root_name(expr), None
-            if name is None or (isinstance(expr, Op) and expr.op != "index"):
-                raise faults.BAD_NEW(self.scope.locate(expr))
-            if isinstance(expr, Op):
-                size = self.scope.natural(expr.args[1], "a size")
-                limits.WIRES.check(size, "this register", self.scope.locate(expr))
-            self.emit([program.New(tuple(self.declare(name, size, self.scope.locate(expr))))])
+            self.emit([program.New(tuple(self.fresh(expr)[1]))])
+
+    def fresh(self, expr: Expr) -> tuple[str, list[int]]:
+        """Bind `a` or `q[3]` to wires that are yet to be made."""
+        name, size, span = root_name(expr), None, self.scope.locate(expr)
+        if name is None or (isinstance(expr, Op) and expr.op != "index"):
+            raise faults.BAD_NEW(span)
+        if isinstance(expr, Op):
+            size = self.scope.natural(expr.args[1], "a size")
+            limits.WIRES.check(size, "this register", span)
+        return name, self.declare(name, size, span)
 
     def declare(self, name: str, size: Shape, span: Span) -> list[int]:
         self.scope.budget.charge(size or 0, "this register", span)

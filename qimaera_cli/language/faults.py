@@ -65,8 +65,17 @@ EFFECT_IN_CIRCUIT = Fault("not-unitary", "{what} cannot be part of {place}", "{r
 USE_A_PROGRAM = "write `program` in place of `qubits` and `gates`, and name the qubits"
 REBOUND_IN_CIRCUIT = Fault("not-unitary", "`{name}` has a value already, and {place} never rebinds", "pick a new name")
 WRONG_WIDTH = Fault("arity-mismatch", "`{name}` must act on {wanted}, but this acts on {found}", "make the two agree")
-ANCILLA = Fault(
-    "unsupported", "`ancilla` is not supported yet", "make the scratch qubits with `new`, and `discard` them"
+COMPUTE_MIXES = Fault(
+    "unsafe-uncompute",
+    "`{name}` may make a superposition{why}, so the ancillas might not return to 0",
+    "beside `ancilla`, `compute` may only permute basis states, with gates such as X, CNOT, CCX, SWAP and phases, "
+    "and never with a `unitary` parameter",
+)
+DO_WRITES = Fault(
+    "unsafe-uncompute",
+    "`{name}` may change `{qubit}`, so the ancillas might not return to 0",
+    "`do` may use the ancillas, and the qubits of `compute`, only as controls or in diagonal gates: "
+    "move this step out of the block",
 )
 
 # Linearity
@@ -122,6 +131,7 @@ ARM_TYPES_DIFFER = Fault("type-mismatch", "`{name}` is {first} in one arm and {s
 AFTER_CONSUMPTION = {
     "measured": "move this step above the measurement, or keep the qubit with `observe {qubit} -> x`",
     "discarded": "move this step above the `discard`, or keep the qubit with `reset {qubit}`",
+    "released": "an ancilla ends with its block: move this step into the `do`",
     "renamed": "use the name that it was given after `->`",
     "passed to a procedure": "use the name that the call binds after `->`, if the procedure returns the qubit",
 }

@@ -1,6 +1,5 @@
 """Unitary expressions: gates, the algebra, and the circuits that a file defines."""
 
-import math
 from collections.abc import Callable, Hashable
 from functools import partial
 
@@ -9,37 +8,15 @@ from ..core.angle import Angle, Free
 from ..core.arithmetic import Value
 from ..core.diagnostic import Findings, QimError, Span, plural, suggest
 from ..core.expression import Call, Const, Expr, Name, Op, Type
-from ..core.gates import ALIASES, BUILT_IN, built_in
+from ..core.gates import ALIASES, BUILT_IN
 from ..core.syntax import EFFECTS, Definition
 from ..core.unitary import Template, Unitary, barrier, unknowns_in
 from . import dynamic, faults
-from .arguments import Argument, Calls, arguments_of, bind, constant_size, values_of
+from .arguments import Argument, Calls, arguments_of, bind, values_of
 from .circuits import CircuitBody, numbered_wires, spliced, wire_operand
 from .modules import Defined, Namespace, standard_names
 from .scope import Scope
-
-# What each function of the algebra takes: `u` a unitary, `n` a number, `w` wires. Then the fewest, and an example.
-COMBINATORS = {
-    "id": ("n", 1, "id(2)"),
-    "barrier": ("n", 1, "barrier(2)"),
-    "compose": ("u...", 1, "compose(CNOT, CZ)"),
-    "tensor": ("u...", 1, "tensor(H, id(1))"),
-    "apply": ("uuw", 3, "apply(CNOT, id(3), [2, 0])"),
-    "adjoint": ("u", 1, "adjoint(T)"),
-    "controlled": ("un", 1, "controlled(H, 2)"),
-    "power": ("un", 2, "power(T, 3)"),
-    "optimise": ("u", 1, "optimise(u)"),
-    "optimize": ("u", 1, "optimize(u)"),
-}
-
-
-def is_built_in(name: str) -> bool:
-    return name.lower() in COMBINATORS or built_in(name) is not None
-
-
-def takes_unitary(combinator: str, position: int) -> bool:
-    signature = COMBINATORS[combinator][0]
-    return signature == "u..." or signature[position : position + 1] == "u"
+from .signatures import COMBINATORS, is_built_in, takes_count, takes_unitary
 
 
 def unknown_operation(name: str, home: Namespace, parameters: list[str], span: Span) -> QimError:
@@ -65,7 +42,6 @@ class Elaborator:
         self.calls = Calls()
         self._made: dict[Hashable, Unitary] = {}
         self._general: Elaborator | None = None
-        self._fixed: set[Defined] = set()  # the definitions whose arity depends on no size
 
     def unitary(self, scope: Scope, expr: Expr) -> Unitary:
         try:
@@ -107,7 +83,7 @@ class Elaborator:
 
     def _combined(self, name: str, exprs: tuple[Expr, ...], scope: Scope) -> Unitary:
         signature, fewest, example = COMBINATORS[name]
-        if not fewest <= len(exprs) <= (math.inf if signature == "u..." else len(signature)):
+        if not takes_count(name, len(exprs)):
             wanted = plural(fewest, "argument") + (" or more" if len(signature) > fewest else "")
             raise faults.ARGUMENT_COUNT(name=name, wanted=wanted, given=len(exprs), example=example)
         units = [self.unitary(scope, expr) for index, expr in enumerate(exprs) if takes_unitary(name, index)]
@@ -149,10 +125,6 @@ class Elaborator:
             shown = [each.expr if isinstance(each, dynamic.Dynamic) else each for each in values]
             name = "" if defined.name == "main" else defined.name
             self._made[key] = body.named(name, shown, partial(self._template, defined, values))
-            if constant_size(definition.qubits and definition.qubits.expr) or (
-                definition.unitary and self.has_fixed_arity(scope, definition.unitary.expr)
-            ):
-                self._fixed.add(defined)
         return self._made[key]
 
     def _template(self, defined: Defined, values: tuple[Value, ...]) -> Template | None:
@@ -195,27 +167,6 @@ class Elaborator:
         body = CircuitBody(self, scope, numbered_wires(scope, width))
         body.run(definition.steps)
         return Unitary(width, body.out)
-
-    def has_fixed_arity(self, scope: Scope, expr: Expr) -> bool:
-        """Whether an expression that has been checked has the same arity at every size."""
-        if isinstance(expr, Op):
-            return all(self.has_fixed_arity(scope, arm) for arm in expr.args[1:])
-        if not isinstance(expr, Name | Call):
-            return False
-        if expr.name in scope.unitaries:
-            return expr.name in scope.one_wire
-        if defined := scope.home.find(expr.name):
-            qubits = defined.definition.qubits
-            return defined in self._fixed or constant_size(qubits and qubits.expr)
-        name = expr.name.lower()
-        if isinstance(expr, Name) or name not in COMBINATORS:
-            return True
-        fixed = [
-            self.has_fixed_arity(scope, arg) if takes_unitary(name, index) else constant_size(arg)
-            for index, arg in enumerate(expr.args)
-        ]
-        deciding = {"compose": [any(fixed)], "power": fixed[:1], "apply": fixed[1:2]}
-        return all(deciding.get(name, fixed))
 
 
 def name_span(span: Span, operation: Name | Call) -> Span:

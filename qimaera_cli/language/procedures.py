@@ -100,7 +100,6 @@ class Procedures:
                 origin = Label(param.span, "given a run-time value")
                 scope.bindings[param.name] = Binding(Dynamic(parameters[-1], value.type), value.type, origin=origin)
         body = ProgramBody(self.elaborator, scope, number, self.callee_of)
-        body.variables.foresee(definition.steps)
         wanted = [(each, _declared_type(each, scope) if each.type else None) for each in definition.returns or ()]
         takes: list[int] = []
         for each in definition.takes:

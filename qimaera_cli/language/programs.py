@@ -8,8 +8,9 @@ from ..core.expression import Expr, Name, walk
 from ..core.program import Step
 from ..core.unitary import Choice, Part, chooses, expanded, size_of
 from . import dynamic, faults
+from .ancillas import UnitarySteps
 from .blocks import Body, bound_inside, targets
-from .circuits import CircuitBody, Operations, Wiring, effect_in
+from .circuits import Operations, effect_in
 from .dynamic import Dynamic
 from .effects import Callee, Effects
 from .qubits import Changes, Key, Qubits, State, wire_of
@@ -26,10 +27,11 @@ class ProgramBody(Body[Step]):
         super().__init__(scope, operations.findings, operations.calls)
         self.operations, self.callee_of = operations, callee_of
         scope.qubits = self.qubits = Qubits(scope)
+        # OpenQASM has no rule 4, so there a value stays known for as long as the blocks that change it are.
+        self.follows_blocks = scope.home.module.format == "qasm"
         self.variables = Variables(scope, owner, self.emit, lambda: self.depth)
         self.effects = Effects(scope, self.qubits, self.variables, self.emit)
-        wiring = Wiring(self.effects.operands, self.qubits.plain_wire, "a `compute` block", "move it out of the block")
-        self.unitary_steps = CircuitBody(operations, scope, wiring)
+        self.unitary_steps = UnitarySteps(operations, self.effects)
 
     def emit(self, steps: list[Step]) -> None:
         self.out += steps
@@ -52,12 +54,10 @@ class ProgramBody(Body[Step]):
             case syntax.While():
                 self.repeat(step)
             case syntax.Compute():
-                if step.ancillas:
-                    raise faults.ANCILLA(step.ancillas[0].span)
-                self.unitary_steps.conjugate(step)
+                self.unitary_steps.step(step)
                 self.take_unitary_steps()
                 for inner in syntax.nested([step]):
-                    if effect_in(inner):
+                    if effect_in(inner) and not isinstance(inner, syntax.Compute):
                         self.excuse(inner)
 
     def excuse(self, step: syntax.Step) -> None:
@@ -91,8 +91,8 @@ class ProgramBody(Body[Step]):
                 self.effects.rename(step, operands)
 
     def take_unitary_steps(self) -> None:
-        self.out += self.lifted(self.unitary_steps.out)
-        self.unitary_steps.out = []
+        before, parts, after = self.unitary_steps.taken()
+        self.out += [*before, *self.lifted(parts), *after]
 
     def lifted(self, parts: Sequence[Part]) -> list[Step]:
         """A circuit's choices on run-time values become the program's own."""
@@ -114,7 +114,8 @@ class ProgramBody(Body[Step]):
 
     def branch(self, step: syntax.If) -> None:
         holds = self.scope.condition(step.condition)
-        self.make_rebound_run_time(step)
+        if isinstance(holds, Dynamic) or not self.follows_blocks:
+            self.make_rebound_run_time(step)
         if not isinstance(holds, Dynamic):
             self.take_arm(step, holds)
             return
@@ -177,7 +178,8 @@ class ProgramBody(Body[Step]):
         for name, inner in bound_inside(step) if step.variable in self.scope.bindings else ():
             if name == step.variable:
                 raise faults.COUNTER_REBOUND(inner.span, name=name)
-        self.make_rebound_run_time(step)
+        if not self.follows_blocks:
+            self.make_rebound_run_time(step)
 
         def one_round() -> bool:
             mark = self.qubits.mark()
@@ -187,6 +189,13 @@ class ProgramBody(Body[Step]):
         self.loop(step, values, one_round)
 
     def repeat(self, step: syntax.While) -> None:
+        if self.follows_blocks and not any(getattr(inner, "outputs", None) for inner in syntax.nested([step])):
+            while (known := self.scope.condition(step.condition)) is True:
+                self.scope.budget.charge(100 + len(step.body), "this loop, which may never stop,", step.span)
+                self.block(step.body)
+                self.scope.span = step.span
+            if known is False:
+                return
         self.make_rebound_run_time(step)
         mark = self.qubits.mark()
         while True:  # again whenever a variable turns out to hold more than it began with, such as a count from 0

@@ -67,6 +67,9 @@ class Qubits:
             if state.wire is not None:
                 self._holder[state.wire] = key
 
+    def holder(self, wire: int) -> Key | None:
+        return self._holder.get(wire)
+
     def mark(self) -> int:
         return len(self._journal)
 

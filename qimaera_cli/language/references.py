@@ -1,6 +1,7 @@
 """The names that a definition mentions, found without running it: also those in steps that no size reaches."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import TypeAlias
 
 from ..core import syntax
@@ -12,8 +13,9 @@ from . import faults
 from .blocks import targets
 from .circuits import effect_in
 from .modules import Defined
-from .operations import COMBINATORS, is_built_in, name_span, takes_unitary, unknown_operation
+from .operations import name_span, unknown_operation
 from .scope import check_function
+from .signatures import COMBINATORS, is_built_in, takes_unitary
 
 OnOperation: TypeAlias = Callable[[Name | Call, Span], str]  # gives the name to put in its place
 OnValue: TypeAlias = Callable[[Expr, Span], None]
@@ -95,6 +97,18 @@ class Visitor:
             case syntax.Compute():
                 return step._replace(compute=self.steps(step.compute), body=self.steps(step.body))
         return step
+
+
+def callees(defined: Defined) -> list[Defined]:
+    found: list[Defined | None] = []
+
+    def on_operation(expr: Name | Call, _: Span) -> str:
+        with suppress(QimError):
+            found.append(defined.home.find(expr.name))
+        return expr.name
+
+    Visitor(defined, on_operation).definition()
+    return [each for each in dict.fromkeys(found) if each]
 
 
 def _values_in(step: syntax.Step) -> Iterator[Expr]:

@@ -12,8 +12,8 @@ from ..core.syntax import NOWHERE, RESERVED, Apply, Definition, Located, Module,
 from ..read.expressions import WORDS
 from .arguments import Argument
 from .modules import Defined, Namespace, with_imports
-from .operations import is_built_in
 from .references import Visitor
+from .signatures import is_built_in
 
 
 def standalone(home: Namespace, entry: Defined | None, given: Mapping[str, Argument]) -> Module:

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from ..core import arithmetic
+from ..core import arithmetic, rules
 from ..core.arithmetic import CONSTANTS, FUNCTIONS, Value
 from ..core.diagnostic import Label, QimError, Span, suggest
 from ..core.expression import BIT, Call, Const, Expr, Name, Op, Type, walk
@@ -11,12 +11,12 @@ from ..core.limits import Budget
 from ..core.unitary import Unitary
 from . import dynamic, faults
 from .dynamic import Dynamic
-from .modules import Namespace
+from .modules import Defined
 
 # The arguments of these that fix a size or pick an element, which no run-time value may do.
-_STATIC_FROM = {"index": (1, "an index"), "slice": (1, "a slice"), "range": (0, "a range")}
-_STATIC_FROM |= {"from_end": (0, "an index"), "same_size": (0, "a size")}
-_STATIC_FROM |= {"zeros": (0, "a size"), "bits": (1, "a size")}
+STATIC_FROM = {"index": (1, "an index"), "slice": (1, "a slice"), "range": (0, "a range")}
+STATIC_FROM |= {"from_end": (0, "an index"), "same_size": (0, "a size")}
+STATIC_FROM |= {"zeros": (0, "a size"), "bits": (1, "a size")}
 
 
 class Binding(NamedTuple):
@@ -31,19 +31,23 @@ class Binding(NamedTuple):
 class Scope:
     """`span` is the step or field being checked: the offsets of its expressions count from there."""
 
-    def __init__(self, home: Namespace, span: Span, budget: Budget) -> None:
-        self.home, self.span, self.budget = home, span, budget
+    def __init__(self, defined: Defined, budget: Budget) -> None:
+        self.defined, self.home, self.span, self.budget = defined, defined.home, defined.definition.span, budget
         self.bindings: dict[str, Binding] = {}
         self.unitaries: dict[str, Unitary] = {}
-        self.one_wire: set[str] = set()  # the `unitary` parameters whose arity is 1 at every size
         self.qubits: Container[str] = ()
 
     def locate(self, expr: Expr) -> Span:
         return self.span.within(expr.at)
 
-    def sizes(self) -> dict[str, int]:
-        """The integers in force, which tell one use of a step from another."""
-        return {name: each.value for name, each in self.bindings.items() if type(each.value) is int}
+    def sizes(self) -> dict[str, int | list[int]]:
+        """The integers in force, with the parameters that are bits or lists: they tell the uses of a step apart."""
+        listed = {each.name for each in self.defined.definition.params if each.type in ("nats", "bit", "bits")}
+        return {
+            name: list(map(int, value)) if isinstance(value, tuple) else int(value)
+            for name, (value, *_) in self.bindings.items()
+            if type(value) is int or (name in listed and isinstance(value, bool | tuple))
+        }
 
     def evaluate(self, expr: Expr) -> Value:
         if isinstance(expr, Const):
@@ -63,7 +67,7 @@ class Scope:
 
     def expecting(self, wanted: Type | None, expr: Expr) -> Value:
         """Evaluate, reading digits such as `011` as bits if bits are wanted."""
-        if wanted and wanted.kind == "bit" and wanted.size is not None and _is_digits(expr):
+        if wanted and wanted.kind == "bit" and wanted.size is not None and is_digits(expr):
             assert isinstance(expr, Const)
             return tuple(digit == "1" for digit in expr.text)
         return self.evaluate(expr)
@@ -88,7 +92,7 @@ class Scope:
 
     def natural(self, expr: Expr, what: str) -> int:
         value = self.integer(expr, what)
-        if value < 0:
+        if not rules.is_natural(value):
             remedy = "rule this case out with `requires` or `if`"
             raise arithmetic.EXPECTED(self.locate(expr), wanted=f"{what} of 0 or more", found=value, remedy=remedy)
         return value
@@ -125,11 +129,11 @@ class Scope:
         args = [self.evaluate(each) for each in exprs]
         if op in ("==", "!="):
             types = [dynamic.type_of(arg) for arg in reversed(args)]
-            args = [self.expecting(t, e) if _is_digits(e) else a for t, e, a in zip(types, exprs, args, strict=True)]
+            args = [self.expecting(t, e) if is_digits(e) else a for t, e, a in zip(types, exprs, args, strict=True)]
         if Dynamic not in map(type, args):
             result = arithmetic.compute(op, args)
         else:
-            first, what = _STATIC_FROM.get(op, (len(args), ""))
+            first, what = STATIC_FROM.get(op, (len(args), ""))
             if op == "*" and dynamic.type_of(args[0]).size is not None:
                 first, what = 1, "a size"
             for expr, arg in zip(exprs[first:], args[first:], strict=True):
@@ -188,7 +192,7 @@ def check_function(call: Call) -> None:
     arithmetic.check_arguments(call.name, len(call.args))
 
 
-def _is_digits(expr: Expr) -> bool:
+def is_digits(expr: Expr) -> bool:
     return isinstance(expr, Const) and bool(expr.text) and not expr.text.strip("01")
 
 

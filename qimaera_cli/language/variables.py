@@ -1,15 +1,16 @@
 """The classical values of a procedure. Each is known to the checker until rule 4 makes it a run-time variable."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
-from ..core import arithmetic, syntax
+from ..core import arithmetic
 from ..core.arithmetic import Value
 from ..core.diagnostic import Label, QimError, Span
-from ..core.expression import KINDS, Call, Const, Expr, Name, Op, Place, Type, Var, root_name
+from ..core.expression import KINDS, Const, Expr, Name, Op, Place, Type, Var, root_name
 from ..core.notation import EXACT
 from ..core.program import Step, assignments
 from . import dynamic, faults
 from .dynamic import Dynamic
+from .reals import starts_real, values_given
 from .scope import Binding, Scope, common_type, conformed
 
 
@@ -19,30 +20,19 @@ class Variables:
     def __init__(self, scope: Scope, owner: int, emit: Callable[[list[Step]], None], depth: Callable[[], int]) -> None:
         self.scope, self.owner, self.emit, self.depth = scope, owner, emit, depth
         self.measured: set[str] = set()
-        self._later_values: dict[str | None, list[Expr]] = {}
+        self._later = values_given(scope.defined.definition)
 
-    def foresee(self, steps: Sequence[syntax.Step]) -> None:
-        for step in syntax.nested(steps):
-            if isinstance(step, syntax.Let):
-                self._later_values.setdefault(root_name(step.target), []).append(step.value)
-
-    def _first_type(self, name: str, value: Value) -> Type:
-        """After `let t = 0`, `t` is a real if another `let` goes on to give it one, as `t/2 + pi*x` does."""
+    def _first_type(self, name: str, expr: Expr, value: Value) -> Type:
         found = dynamic.type_of(value)
-        is_zero = not any(value) if isinstance(value, tuple) else value == 0
-        widens = found.kind == "int" and is_zero and any(map(self._looks_real, self._later_values.get(name, ())))
-        return found._replace(kind="real") if widens else found
+        return (
+            found._replace(kind="real")
+            if found.kind != "list" and starts_real(name, expr, self._later, self._is_real)
+            else found
+        )
 
-    def _looks_real(self, expr: Expr) -> bool:
-        if isinstance(expr, Name):
-            known = self.scope.bindings.get(expr.name)
-            value = known.value if known else arithmetic.CONSTANTS.get(expr.name)
-            return value is not None and dynamic.type_of(value).kind == "real"
-        if isinstance(expr, Op | Call):
-            op = expr.op if isinstance(expr, Op) else expr.name
-            passes_on = op in (*dynamic.KEEPS_KIND, "list", "index")
-            return op in ("/", *arithmetic.REAL_FUNCTIONS) or (passes_on and any(map(self._looks_real, expr.args)))
-        return isinstance(expr, Const) and isinstance(expr.value, float)
+    def _is_real(self, name: str) -> bool | None:
+        known = self.scope.bindings.get(name)
+        return known and known.value is not None and self.variable(name, known).type.kind == "real"
 
     def variable(self, name: str, binding: Binding) -> Var:
         return Var(name, binding.type or dynamic.type_of(binding.value), self.owner)
@@ -82,17 +72,17 @@ class Variables:
             value = conformed(value, wanted, EXACT.text(target), scope.locate(expr))
         old = scope.bindings.get(name)
         depth = old.depth if old else self.depth()
-        in_variable = isinstance(target, Op) and old is not None and isinstance(old.value, Dynamic)
+        in_variable = old and isinstance(old.value, Dynamic) and (isinstance(target, Op) or depth < self.depth())
         if isinstance(value, Dynamic):
             self.measured.add(name)
-        if isinstance(value, Dynamic) or depth < self.depth() or in_variable:
+        if isinstance(value, Dynamic) or in_variable:
             value = arithmetic.as_bits(value)
             origin = Label(scope.locate(target), "a run-time value from here on")
-            places = self.write(target, dynamic.type_of(value), origin)
+            places = self.write(target, dynamic.type_of(value), origin, self._first_type(name, expr, value))
             parts = [dynamic.expr_of(value)] if isinstance(target, Name) else dynamic.cells(value)
             self.emit(assignments(places, parts[: len(places)], scope.span))
         elif isinstance(target, Name):
-            scope.bindings[name] = Binding(value, wanted or self._first_type(name, value), depth)
+            scope.bindings[name] = Binding(value, wanted or self._first_type(name, expr, value), depth)
         else:
             assert old is not None
             self._change_elements(name, old, target, value)
@@ -110,12 +100,12 @@ class Variables:
         bounds = [self.scope.evaluate(each) for each in target.args[1:]]
         return arithmetic.compute(target.op, [range(size), *bounds])  # type: ignore[no-any-return]
 
-    def write(self, target: Expr, found: Type, origin: Label) -> list[Place]:
+    def write(self, target: Expr, found: Type, origin: Label, first: Type | None = None) -> list[Place]:
         """Bind a target to a run-time value: the whole variable, or the elements named."""
         scope, name = self.scope, root_name(target)
         if name is None:
             raise faults.BAD_OUTPUT(scope.locate(target))
-        wanted = self.declared_type(target) or found
+        wanted = self.declared_type(target) or first or found
         conformed(Dynamic(Const(None), found), wanted, EXACT.text(target), scope.locate(target))
         if isinstance(target, Name):
             old = scope.bindings.get(name)

@@ -209,8 +209,11 @@ class _Parser:
 
 def _literal(token: _Token) -> object:
     if token.kind == "bits":
+        if token.text[1:-1] and not token.text[1:-1].strip("IXYZ"):
+            return tuple(map("IXYZ".index, token.text[1:-1]))
         if token.text[1:-1].strip("01"):
-            raise SYNTAX(problem="text in quotes must be bits", remedy='use only 0 and 1, as in `"011"`')
+            remedy = 'write bits as `"011"`, and a Pauli string as `"XIZ"`'
+            raise SYNTAX(problem="text in quotes must be bits or Pauli letters", remedy=remedy)
         return tuple(digit == "1" for digit in token.text[1:-1])
     return number_literal(token.text)
 

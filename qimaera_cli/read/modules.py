@@ -15,7 +15,7 @@ _QASM = re.compile(
 
 
 def is_qasm(source: Source) -> bool:
-    return _QASM.match(source.text) is not None
+    return _QASM.match(source.text) is not None or (source.name.endswith(".qasm") and not source.text.strip())
 
 
 def module_of(source: Source, findings: Findings) -> Module:

@@ -114,7 +114,9 @@ def _explained(source: Source, error: yaml.MarkedYAMLError) -> QimError:
     if "nesting depth" in problem:  # libyaml reads ahead, so it may meet its own limit first
         return limits.too_deep(Span(source, start, start + 1))
     line = source.lines[source.position(start)[0] - 1]
-    if "\t" in line:
+    if line.lstrip().startswith("```"):
+        remedy = "remove the lines of Markdown's fence"
+    elif "\t" in line:
         remedy = "YAML indents with spaces: replace the tab"
     elif "tag" in context:
         remedy = "for negation, write `not x`"

@@ -5,10 +5,10 @@ keeps its sizes. A measurement or a reset counts one, and a step comes after the
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..core import limits
 from ..core.angle import Angle
@@ -33,10 +33,12 @@ from ..core.program import (
     written_by,
 )
 from ..core.spelling import gate_expr
-from ..core.unitary import Unitary, Use, flatten, size_of
+from ..core.unitary import Unitary, Use, distinct_parts, flatten, opened, size_of
 from .inline import inlined
 from .lower import to_atoms
 
+_EXPANDED_UP_TO = 500_000  # gates beyond those written out: some seconds, for a depth that is no mere bound
+T = TypeVar("T")
 Rule = Callable[[Gate], Iterable[Gate]]
 
 _GENERIC = tuple(Angle.unknown(index) for index in range(3))
@@ -52,30 +54,48 @@ class Lowered(NamedTuple):
     rotations: int
 
 
+class Share(NamedTuple):
+    """How often a definition runs, and the gates of its own steps in all those runs."""
+
+    name: str
+    calls: int
+    gates: int
+
+
 class Stats(NamedTuple):
     qubits: int
     gates: int
     depth: int
     counts: dict[str, int]
     atomic: Lowered
+    depth_is_bound: bool  # then both depths are upper bounds
+    definitions: tuple[Share, ...]
 
 
 def stats(body: Unitary | Program, rule: Rule = to_atoms) -> Stats:
-    """`rule` is the lowering that the `atomic` figures count."""
+    """`rule` is the lowering that the `atomic` figures count. A definition is gone through once, however often used."""
     if isinstance(body, Unitary):
         steps: Sequence[Step] = steps_of(body)
-        tally = _Tally(body.arity, body.arity, rule)
+        wires = live = body.arity
     else:
         procedure = inlined(body)
-        steps, tally = procedure.steps, _Tally(len(procedure.wires), len(procedure.takes), rule)
-    size = sum(size_of(step) for step in nested(steps) if isinstance(step, Gate | Use))
-    limits.GATES.check(size, "this circuit, once expanded,")
+        steps, wires, live = procedure.steps, len(procedure.wires), len(procedure.takes)
+    tally = _Tally(wires, live, rule, {})
+    with limits.room_for_recursion():
+        tally.run(steps, (0, 0))
+    found = tally.result()
+    if not found.depth_is_bound:
+        return found
+    parts = [step for step in nested(steps) if isinstance(step, Gate | Use)]
+    if sum(map(size_of, parts)) > min(limits.GATES.value, _EXPANDED_UP_TO + 2 * sum(1 for _ in distinct_parts(parts))):
+        return found
+    tally = _Tally(wires, live, rule, None)
     tally.run(steps, (0, 0))
-    return tally.result()
+    return tally.result()._replace(definitions=found.definitions)
 
 
 class _Shape:
-    """What is known of all gates that differ only in their wires, or in angles that are no multiples of pi."""
+    """What is known of all gates that differ only in their wires, or in angles that are no multiples of pi/4."""
 
     def __init__(self, gate: Gate, rule: Rule) -> None:
         atoms = [atom for atom in rule(gate) if atom.targets]
@@ -103,7 +123,9 @@ def _shape(
 
 def _shape_of(gate: Gate, rule: Rule) -> _Shape:
     angles = gate.angles
-    if len(angles) == 1 and not angles[0].exact:  # with three, their sums may be exact though they are not
+    if len(angles) == 1 and (
+        not angles[0].exact or 4 % angles[0].pis.denominator
+    ):  # with three, their sums may be exact though they are not
         angles = _GENERIC[:1]
     negated = gate.negated and tuple(map(gate.controls.index, gate.negated))
     return _shape(gate.base, len(gate.targets), angles, len(gate.controls), negated, rule)
@@ -117,11 +139,22 @@ def _latest(times: Iterable[Time]) -> Time:
     return max(written), max(lowered)
 
 
-class _Tally:
-    """Clocks for each wire and each run-time value: when it was last touched."""
+def _add(total: Counter[T], counts: Counter[T], times: int) -> None:
+    for key, count in counts.items():
+        total[key] += count * times
 
-    def __init__(self, wires: int, live: int, rule: Rule) -> None:
-        self.rule = rule
+
+class _Tally:
+    """Clocks for each wire and each run-time value: when it was last touched.
+
+    `blocks` holds the tally of each unitary met, as it is used. Where it is None, they are all expanded instead.
+    """
+
+    def __init__(self, wires: int, live: int, rule: Rule, blocks: "dict[Hashable, _Tally] | None") -> None:
+        self.rule, self.blocks = rule, blocks
+        self.calls: Counter[str] = Counter()
+        self.gates_of: Counter[str] = Counter()  # by the definition whose own steps they are
+        self.is_bound = False
         self.written, self.lowered = [0] * wires, [0] * wires
         self.ready: dict[Place, Time] = {}
         self.shapes: Counter[_Shape] = Counter()
@@ -138,7 +171,7 @@ class _Tally:
     def run(self, steps: Sequence[Step], floor: Time) -> None:
         for step in in_stretches(steps):
             if isinstance(step, Stretch):
-                self.gates(flatten(step.parts), floor)
+                self.gates(flatten(step.parts) if self.blocks is None else step.parts, floor)
                 continue
             start = _latest([floor, *(self.ready.get(cell, (0, 0)) for cell in read_by(step))])
             match step:
@@ -164,11 +197,40 @@ class _Tally:
         self.live += count
         self.peak = max(self.peak, self.live)
 
-    def gates(self, gates: Iterable[Gate], floor: Time) -> None:
+    def inside(self, use: Use) -> "_Tally":
+        assert self.blocks is not None
+        count = len(use.controls)
+        negated = tuple(map(use.controls.index, use.negated))
+        key = use.body, count, negated, use.inverted
+        if key not in self.blocks:
+            width = count + use.body.arity
+            inner = self.blocks[key] = _Tally(width, 0, self.rule, self.blocks)
+            once = Use(use.body, range(count, width), tuple(range(count)), negated, use.inverted)
+            inner.gates(opened(once) if count or use.inverted else steps_of(use.body), (0, 0))  # type: ignore[arg-type]
+            if name := use.body.name:
+                inner.calls[name] += 1
+                inner.gates_of[name] += inner.shapes.total() - inner.gates_of.total()
+        return self.blocks[key]
+
+    def block(self, use: Use, floor: Time) -> None:
+        """As if it held all its wires from its first gate to its last, which can only overstate a depth."""
+        inner = self.inside(use)
+        _add(self.shapes, inner.shapes, use.times)
+        _add(self.calls, inner.calls, use.times)
+        _add(self.gates_of, inner.gates_of, use.times)
+        start = _latest([floor, *map(self.time, use.wires), *(self.ready.values() if self.ready else ())])
+        self.set_time(use.wires, (start[0] + use.times * max(inner.written), start[1] + use.times * max(inner.lowered)))
+        self.is_bound = True
+
+    def gates(self, gates: Iterable[Gate | Use], floor: Time) -> None:
         written, lowered, shapes = self.written, self.lowered, self.shapes
         for gate in gates:
             wires = gate.wires
             if not wires:
+                continue
+            if isinstance(gate, Use):
+                if gate.body.size:
+                    self.block(gate, floor)
                 continue
             start = floor
             if self.ready and gate.angles:
@@ -219,4 +281,8 @@ class _Tally:
             figures.update({figure: count * times for figure, count in shape.figures.items()})
         counts += self.effects
         atomic = Lowered(*(figures[name] for name in Lowered._fields))
-        return Stats(self.peak, counts.total(), max(self.written, default=0), dict(counts.most_common()), atomic)
+        shares = [Share(name, calls, self.gates_of[name]) for name, calls in self.calls.items()]
+        shares.append(Share("main", 1, counts.total() - self.gates_of.total()))
+        shares.sort(key=lambda each: -each.gates)
+        depth = max(self.written, default=0)
+        return Stats(self.peak, counts.total(), depth, dict(counts.most_common()), atomic, self.is_bound, tuple(shares))

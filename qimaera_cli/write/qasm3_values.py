@@ -65,6 +65,9 @@ class Values:
             return self.typed(reduce(lambda a, b: Op("if", (Op(mark, (a, b)), a, b)), args))
         if op == "abs":
             return self._operation("max", (args[0], Op("negate", args)))
+        if op == "int" and isinstance(ratio := args[0], Op) and ratio.op == "/":
+            (top, first), (bottom, second) = map(self._numeric, ratio.args)
+            return (f"({top} / {bottom})" if first == second == "int" else f"int(float({top}) / {bottom})"), "int"
         if op == "if":
             (then, first), (otherwise, second) = map(self._numeric, args[1:])
             holds = self.bit(args[0])
@@ -100,7 +103,7 @@ def _arithmetic(op: str, texts: tuple[str, ...], kind: str) -> tuple[str, str]:
         "floor": (f"int(floor({a}))", "int"),
         "ceil": (f"int(ceiling({a}))", "int"),
         "log2": (f"(log({a}) / log(2))", "real"),
-        "popcount": (f"popcount(uint[64]({a}))", "int"),
+        "popcount": (f"popcount({a})", "int"),
     }
     if op not in forms:
         raise _NO_SUCH_FUNCTION(name=op)

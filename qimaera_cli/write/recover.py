@@ -16,7 +16,7 @@ from ..core.spelling import call_expr, gate_expr, use_expr
 from ..core.syntax import NOWHERE, RESERVED, Declaration, Definition, Located, Module
 from ..core.unitary import Template, Unitary, Use, is_barrier
 from ..language.entry import FreeParameter
-from ..language.operations import is_built_in
+from ..language.signatures import is_built_in
 from ..read.expressions import WORDS
 from .registers import Register, registers_of
 from .templates import Templates, definition_name, wished_name, with_names

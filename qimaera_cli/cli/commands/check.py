@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
+from ...checker.check import CheckReport, check_source, is_ours
 from ...core.diagnostic import QimError, plural
-from ...language.check import CheckReport, check_source, is_ours
 from ...read.source import read_source
 from ..diagnostics import as_data, exit_code, rendered
 from ..flags import USAGE, EntryName, Flag, Json, Settings, settings_of

@@ -14,9 +14,13 @@ def run(file: File, *, settings: Settings = None, entry: EntryName = None, as_js
         print_json(plain_data(found))
         return
     atomic = found.atomic
-    rows = [("qubits", found.qubits), ("depth", found.depth), ("gates", found.gates)]
+    depth = "depth, at most" if found.depth_is_bound else "depth"
+    rows = [("qubits", found.qubits), (depth, found.depth), ("gates", found.gates)]
     rows += [(f"  {name}", count) for name, count in found.counts.items()]
-    lowered = [("depth", atomic.depth), ("gates", atomic.gates), ("  H", atomic.h), ("  CNOT", atomic.cnot)]
+    lowered = [(depth, atomic.depth), ("gates", atomic.gates), ("  H", atomic.h), ("  CNOT", atomic.cnot)]
     lowered += [("  P", atomic.p), ("    T", atomic.t), ("    rotations", atomic.rotations)]
     lines = table([[name, f"{count:,}"] for name, count in rows + lowered], numbers=True)
     show([*lines[: len(rows)], [], [("lowered to H, P and CNOT:", "dim")], *lines[len(rows) :]])
+    if len(found.definitions) > 1:
+        shares = [[name, f"{calls:,}", f"{gates:,}"] for name, calls, gates in found.definitions]
+        show([[], *table([["definition", "calls", "own gates"], *shares], header=True, numbers=True)])

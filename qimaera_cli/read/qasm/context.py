@@ -13,6 +13,7 @@ from .tokens import Tokens
 from .values import Kind, Typed
 
 UNSUPPORTED = Fault("unsupported", "{what} has no meaning in qim", "{remedy}")
+_IGNORED = Fault("unsupported", "qim leaves out {what}", "it changes no outcome; remove it to silence this")
 DECLARED_TWICE = Fault("duplicate-key", "`{name}` is declared twice", "rename one of them", "declared again here")
 
 
@@ -33,6 +34,7 @@ class Operation(NamedTuple):
     qubits: int
     is_subroutine: bool = False
     result: Kind | None = None
+    measures: bool = False
 
 
 class Register(NamedTuple):
@@ -60,6 +62,7 @@ class Context:
         self.jumped: set[Name] = set()
         self.result: Typed | None = None
         self.measures = self.has_library = self.in_angle = self.in_alias = False
+        self.is_dead = False  # in an arm that a constant rules out
         self.included: list[str] = []
         self.seen: dict[object, object] = {}  # parts of gate calls by their text, while the names stay as they are
         self._in_tree: set[str] = set()
@@ -91,6 +94,11 @@ class Context:
         known = self.fresh(name)
         self.declare(name, Symbol(Typed(known, kind), span))
         return known
+
+    def ignore(self, what: str) -> None:
+        """Said once."""
+        if not any(what in each.message for each in self.findings.warnings):
+            self.findings.warn(_IGNORED(self.tokens.statement, what=what))
 
     def let(self, target: Expr, value: Expr) -> None:
         self.out.append(Let(target, value, self.tokens.statement))

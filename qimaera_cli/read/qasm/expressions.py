@@ -49,7 +49,7 @@ def expression(context: Context, tighter_than: int = 0) -> Typed:
 
 
 def _placed(context: Context, value: Typed, start: int) -> Typed:
-    return Typed(value.expr._replace(at=context.tokens.offsets(start)), value.kind)
+    return value._replace(expr=value.expr._replace(at=context.tokens.offsets(start)))
 
 
 def _operator(context: Context) -> str:
@@ -197,9 +197,7 @@ def _cast(context: Context) -> Typed:
     value = expression(context)
     tokens.expect(")")
     is_whole = kind.name in ("int", "uint") and value.kind.name == "bits" and kind.size in (None, value.kind.size)
-    if is_whole and tokens.word in ("==", "!=") and tokens.peek().isdigit():
-        return value  # the specification's own examples compare `int[2](c)` with 3, and mean its bits
-    return Typed(cast(value, kind), kind)
+    return Typed(cast(value, kind), kind, value if is_whole else None)
 
 
 def bounds(context: Context) -> Expr | Range:
@@ -214,6 +212,8 @@ def bounds(context: Context) -> Expr | Range:
     parts = [bound()]
     while len(parts) < 3 and context.tokens.accept(":"):
         parts.append(bound())
+    if len(parts) == 3 and isinstance(parts[1], Const) and not parts[1].value:
+        raise arithmetic.BAD_VALUE(what="the step of a range cannot be 0")
     if len(parts) > 1:
         return Range(parts[0], (len(parts) == 3 and parts[1]) or Const(1), parts[-1])
     if parts[0] is None:
@@ -248,7 +248,7 @@ def _call(context: Context, name: str, span: Span) -> Typed:
         raise ARGUMENT_COUNT(name=name, wanted=plural(_FUNCTIONS[name], "argument"), given=len(args))
     match name:
         case "popcount":
-            return Typed(op("popcount", values.pattern(selections.indexable(args[0]))), UINT)
+            return Typed(op("popcount", values.pattern(args[0])), UINT)
         case "sizeof":
             return Typed(selections.indexable(args[0]).kind.size or Const(1), UINT)
         case "mod" | "pow":
@@ -280,6 +280,7 @@ def subroutine_call(context: Context, name: str, span: Span) -> Typed | None:
     args = tokens.bracketed("(", lambda: expression(context))
     if len(args) != len(callee.parameters):
         raise ARGUMENT_COUNT(name=name, wanted=plural(len(callee.parameters), "argument"), given=len(args))
+    context.measures |= callee.measures
     qubits, numbers = _arguments(callee, args)
     result = context.fresh("result") if callee.result else None
     outputs = [Op("list", (each,), each.at) for each in qubits] + ([result] if result else [])

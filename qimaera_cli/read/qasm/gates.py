@@ -83,7 +83,11 @@ def _remember(context: Context, head: Head, operands: Sequence[Typed]) -> None:
 
 def gate_call(context: Context) -> None:
     tokens, before = context.tokens, len(context.out)
-    head, name = _head(context), tokens.statement.text
+    context.in_angle = True
+    try:
+        head, name = _head(context), tokens.statement.text
+    finally:
+        context.in_angle = False
     operands = qubit_list(context)
     if head.qubits == 0:  # `gphase` may name qubits, which change nothing
         operands = []
@@ -153,6 +157,10 @@ def _head(context: Context) -> Head:
             exponent = op("*", exponent, count.expr)
         else:
             width = values.sized("qubit", count.expr).width
+            if not width:
+                raise SYNTAX(
+                    tokens.statement, problem="there must be at least one control", remedy="remove the modifier"
+                )
             limits.WIRES.check(len(controls) + width, "this gate")
             controls += "01"[modifier == "ctrl"] * width
     head = _bare_head(context)
@@ -186,11 +194,7 @@ def _bare_head(context: Context) -> Head:
     tokens = context.tokens
     name, span = tokens.name()
     gate = _gate_called(context, name, span)
-    context.in_angle = True
-    try:
-        angles = tuple(tokens.bracketed("(", lambda: _angle(context))) if tokens.word == "(" else ()
-    finally:
-        context.in_angle = False
+    angles = tuple(tokens.bracketed("(", lambda: _angle(context))) if tokens.word == "(" else ()
     wanted = gate.angles if isinstance(gate, Standard) else len(gate.parameters)
     if len(angles) != wanted:
         raise ARGUMENT_COUNT(tokens.since(span.start), name=name, wanted=plural(wanted, "angle"), given=len(angles))
@@ -230,6 +234,9 @@ def _gate_called(context: Context, name: str, span: Span) -> Standard | Operatio
     gate = context.operations[name]
     if gate is None:
         raise QimError()
+    if gate.name is None and name == "delay":  # as Qiskit writes it
+        context.ignore("each `delay`")
+        return standard["u0"]
     if gate.name is None:
         raise _OPAQUE(span, name=name).noting(gate.span, "declared here")
     if gate.is_subroutine:
@@ -250,7 +257,7 @@ def _composite(context: Context, name: str) -> Operation:
             with context.reading(Source("qelib1.inc", f"{name} {COMPOSITES[name]}")):
                 context.composites[name] = gate_definition(context, body)
         finally:
-            context.operations = own
+            context.operations, context.in_angle = own, True
             context.seen.clear()
     return context.composites[name]
 

@@ -6,6 +6,7 @@ import re
 from ...core.diagnostic import Fault, Findings, Source, Span
 from ...core.expression import Name, Op
 from ...core.syntax import Declaration, Definition, Effect, Module
+from ..expressions import SYNTAX
 from .context import Context
 from .expressions import passed_as
 from .statements import top_level
@@ -28,6 +29,8 @@ def read_qasm(source: Source, findings: Findings) -> Module:
     context = Context(source, _version(source), findings)
     context.included += [os.path.realpath(source.path)] if source.path else []
     span = context.tokens.here
+    if not context.tokens.word:
+        raise SYNTAX(span, problem="the file is empty", remedy="start with `OPENQASM 3;` and `qubit q;`")
     steps = top_level(context)
     registers = [*context.qubits, *filter(None, [context.physical])]
     main = Definition("main", span, tuple(context.inputs), effectful=True)

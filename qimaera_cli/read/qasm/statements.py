@@ -14,12 +14,11 @@ from ..source import read_source
 from . import gates, values, variables
 from .context import UNSUPPORTED, Context, Operation
 from .expressions import TYPES, declared_kind, expression, loop_values, passed_as, subroutine_call
-from .library import HEADERS
-from .values import Typed, cast, op
+from .library import HEADERS, standard_gates
+from .values import Typed, cast
 
 _BAD_INCLUDE = Fault("bad-import", "{reason}", "a path is relative to the file that includes it")
-_IGNORED = Fault("unsupported", "qim has no notion of time, so it leaves out {what}", "remove it, to silence this")
-_IN_A_GATE = Fault("not-unitary", "`{word}` cannot be part of a gate", "move it out, or write a `def` of OpenQASM 3")
+_OF_VALUES = {"bad-value", "wire-out-of-range", "index-out-of-range"}
 _PULSES = "qim works on gates and their matrices: remove it"
 _REFUSED = {name: (f"`{name}`", _PULSES) for name in ("defcalgrammar", "defcal", "cal")}
 _REFUSED["extern"] = ("`extern`", "write the function with `def`")
@@ -44,7 +43,8 @@ def statements(context: Context, closer: str) -> None:
 
 
 def _none_of(flags: set[Name]) -> Expr:
-    return op("not", reduce(lambda first, second: Op("or", (first, second)), sorted(flags), Const(False)))  # type: ignore[arg-type,return-value]
+    lowered: list[Expr] = [Op("not", (flag,)) for flag in sorted(flags)]
+    return reduce(lambda first, second: Op("and", (first, second)), lowered)
 
 
 def _or_skipped(context: Context) -> None:
@@ -55,7 +55,8 @@ def _or_skipped(context: Context) -> None:
     except QimError as error:
         stopped = tokens.start
         tokens.skip_statement(start)
-        context.findings.add(error.at(tokens.since(start)))
+        if not (context.is_dead and error.codes <= _OF_VALUES):
+            context.findings.add(error.at(tokens.since(start)))
         if error.diagnostics and error.diagnostics[0].message.endswith("`;`") and stopped > start:
             tokens.go_to(stopped)
         if first in (*TYPES, "qreg", "creg", "const", "input", "output", "let", "extern"):
@@ -75,7 +76,7 @@ def _statement(context: Context) -> None:
         if word in ("gate", "opaque", "def", "include") and not context.at_top:
             raise variables.TOP_LEVEL_ONLY(tokens.here, what=f"`{word}`")
         if word in ("measure", "reset", "while") and context.within == "gate":
-            raise _IN_A_GATE(tokens.here, word=word)
+            raise variables.IN_A_GATE(tokens.here, word=word)
         tokens.advance()
         read(context)
     elif not tokens.accept(";"):
@@ -90,6 +91,12 @@ def _call_or_assignment(context: Context) -> None:
     is_later = word in (*_KEYWORDS[3], *TYPES, *gates.MODIFIERS, "const", "input")
     if context.version == 2 and is_later and not context.find(word) and word not in context.operations:
         raise SYNTAX(tokens.here, problem=f"`{word}` is not OpenQASM 2", remedy="start with `OPENQASM 3;`")
+    if word == "OPENQASM":
+        raise SYNTAX(tokens.here, problem="the version line must come first, and once", remedy="move it to the top")
+    if tokens.peek() == "++":
+        raise SYNTAX(tokens.here, problem="`++` joins registers, and does not count", remedy=f"write `{word} += 1;`")
+    if tokens.peek() == "[" and not context.find(word) and word in standard_gates(context.version):
+        raise UNSUPPORTED(tokens.here, what="a gate's duration", remedy="remove it, with its brackets")
     if tokens.peek() in ("[", *variables.ASSIGNMENTS):
         variables.assignment(context)
     elif callee and callee.is_subroutine and tokens.peek() == "(":
@@ -136,7 +143,7 @@ def _scope(context: Context) -> None:
 def _box(context: Context) -> None:
     if context.tokens.word == "[":
         _skip_duration(context)
-        context.findings.warn(_IGNORED(context.tokens.statement, what="this duration"))
+        context.ignore("the duration of each `box`")
     context.tokens.expect("{")
     _scope(context)
 
@@ -144,8 +151,7 @@ def _box(context: Context) -> None:
 def _delay(context: Context) -> None:
     _skip_duration(context)
     gates.qubit_list(context)
-    if not any("delay" in each.message for each in context.findings.warnings):
-        context.findings.warn(_IGNORED(context.tokens.statement, what="each `delay`"))
+    context.ignore("each `delay`")
 
 
 def _skip_duration(context: Context) -> None:
@@ -156,6 +162,8 @@ def _skip_duration(context: Context) -> None:
 
 
 def _reset(context: Context) -> None:
+    if context.tokens.word == ";":
+        raise context.tokens.unexpected("a qubit")
     operands = tuple(each.expr for each in gates.qubit_list(context))
     context.out.append(Effect("reset", operands, (), context.tokens.statement))
 
@@ -169,13 +177,30 @@ def _in_brackets(context: Context) -> Typed:
 
 def _if(context: Context) -> None:
     condition, span = values.truth(_in_brackets(context)), context.tokens.statement
-    then = _block(context)
-    context.out.append(If(condition, then, _block(context) if context.tokens.accept("else") else (), span))
+    known = bool(condition.value) if isinstance(condition, Const) else None
+    then = _arm(context, known is False)
+    context.out.append(If(condition, then, _arm(context, known is True) if context.tokens.accept("else") else (), span))
+
+
+def _arm(context: Context, is_dead: bool) -> tuple[Step, ...]:
+    """In an arm that never runs, an index may be out of range, or a divisor 0."""
+    outer, context.is_dead = context.is_dead, context.is_dead or is_dead
+    try:
+        return _block(context)
+    except QimError as error:
+        if not (context.is_dead and error.codes <= _OF_VALUES):
+            raise
+        while context.tokens.advance() not in (";", ""):
+            pass
+        return ()
+    finally:
+        context.is_dead = outer
 
 
 def _switch(context: Context) -> None:
     tokens = context.tokens
     subject, span = _in_brackets(context), tokens.statement
+    values.integer(subject)
     arms: list[tuple[Expr, tuple[Step, ...]]] = []
     tokens.expect("{")
     while tokens.accept("case"):
@@ -236,7 +261,8 @@ def _while(context: Context) -> None:
     again = context.out[first:]  # the calls in the condition
     before, body, stops = _round(context, span)
     if stops:
-        condition = Op("and", (_none_of(stops), condition))
+        is_endless = isinstance(condition, Const) and condition.value
+        condition = _none_of(stops) if is_endless else Op("and", (_none_of(stops), condition))
         again = [If(_none_of(stops), tuple(again), (), span)] * bool(again)
     context.out += [*before, While(condition, (*body, *again), span)]
 
@@ -251,6 +277,8 @@ def _jump(context: Context) -> None:
         raise SYNTAX(tokens.statement, problem=f"`{word}` is outside {inside}", remedy="remove it")
     if word == "return" and (result := context.result):
         context.let(result.expr, cast(variables.assigned_value(context, result.kind), result.kind))
+    elif word == "return" and tokens.word != ";":
+        raise tokens.unexpected("`;`", "to return a value, give the `def` a type, as in `-> bit`")
     tokens.expect(";")
     if word != "return" or len(context.scopes) > 2 or tokens.word != "}":  # else it is the last step anyway
         context.let(context.jumps[word], Const(True))
@@ -261,12 +289,13 @@ def _subroutine(context: Context) -> None:
     tokens = context.tokens
     name, in_tree, span = gates.operation_name(context)
     context.operations[name] = None
+    measures, context.measures = context.measures, False
     with context.definition("def") as steps, _jumping(context, "return") as (returned,):
         kinds, declared = zip((values.BIT, None), *tokens.bracketed("(", lambda: _parameter(context)), strict=True)
         kind = declared_kind(context) if tokens.accept("->") else None
         params = [each for each in declared if each and not each.type.startswith("qubit")]
         takes = [each for each in declared if each and each.type.startswith("qubit")]
-        context.operations[name] = Operation(in_tree, span, kinds[1:], len(takes), True, kind)
+        context.operations[name] = signature = Operation(in_tree, span, kinds[1:], len(takes), True, kind)
         context.definitions[in_tree] = Definition(in_tree, span, broken=True)
         context.result, returns = None, list(takes)
         if kind:
@@ -275,6 +304,8 @@ def _subroutine(context: Context) -> None:
             returns.append(Declaration(*passed_as(kind), result.name, None, span))
         _braces(context)
         body = (*_lowered(context, returned, span), *steps)
+    context.operations[name] = signature._replace(measures=context.measures)
+    context.measures = measures
     context.definitions[in_tree] = Definition(
         in_tree, span, tuple(params), steps=body, effectful=True, takes=tuple(takes), returns=tuple(returns)
     )

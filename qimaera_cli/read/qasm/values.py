@@ -51,6 +51,7 @@ BIT, INT, UINT, FLOAT, QUBIT = map(Kind, ("bit", "int", "uint", "float", "qubit"
 class Typed(NamedTuple):
     expr: Expr
     kind: Kind
+    register: "Typed | None" = None  # the bits that this integer is a cast of
 
 
 def op(name: str, *operands: Expr | Value) -> Expr:
@@ -148,6 +149,8 @@ def cast(value: Typed, kind: Kind) -> Expr:
 def unary(mark: str, value: Typed) -> Typed:
     if mark == "!" or (mark == "~" and value.kind == BIT):
         return Typed(op("not", truth(value)), BIT)
+    if mark == "-" and value.kind.name == "angle" and value.kind.size:
+        return _same_size(op("negate", value.expr), value.kind)
     if mark == "-":
         return Typed(op("negate", number(value)), FLOAT if value.kind.is_real else INT)
     if value.kind.size and value.kind.name != "int":
@@ -179,12 +182,27 @@ def binary(mark: str, left: Typed, right: Typed) -> Typed:
         )
     if mark in ("<<", ">>"):
         return _same_size(op("*" if mark == "<<" else "//", pattern(left), op("**", 2, integer(right))), left.kind)
+    if angle := _on_angles(mark, left, right):
+        return angle
     first, second = number(left), number(right)
     if left.kind.is_real or right.kind.is_real or (mark == "**" and right.kind.name == "int" and _below_zero(second)):
-        return Typed(op(mark, first, second), FLOAT)
+        return Typed(op(mark, cast(left, FLOAT) if mark == "**" else first, second), FLOAT)
     if signed and mark in ("/", "%"):  # towards zero, as in C
         return Typed(op("int", op("/", first, second)) if mark == "/" else op("remainder", first, second), INT)
     return Typed(op("//" if mark == "/" else mark, first, second), INT if signed or mark == "-" else UINT)
+
+
+def _on_angles(mark: str, left: Typed, right: Typed) -> Typed | None:
+    """An angle with a size computes as the unsigned integer of its bits does."""
+    if mark == "*" and right.kind.name == "angle":
+        left, right = right, left
+    if left.kind.name != "angle" or not left.kind.size:
+        return None
+    if mark == "/" and right.kind == left.kind:
+        return Typed(op("//", left.expr, right.expr), UINT)
+    if (mark in ("+", "-") and right.kind == left.kind) or (mark in ("*", "/") and right.kind.name == "uint"):
+        return _same_size(op("//" if mark == "/" else mark, left.expr, right.expr), left.kind)
+    return None
 
 
 def _below_zero(expr: Expr) -> bool:
@@ -200,6 +218,8 @@ def compared(mark: str, left: Typed, right: Typed) -> Expr:
         if isinstance(known, Const) and isinstance(known.value, int) and not isinstance(left.expr, Const):
             if left.kind == BIT and known.value in (0, 1):
                 return left.expr if known.value == (mark == "==") else op("not", left.expr)
+            if left.register and known.value >= 0:  # the specification's examples compare `int[2](c)` with 3
+                left = left.register
             if left.kind.name == "bits" and isinstance(left.kind.size, Const):
                 if known.value < 0 or known.value.bit_length() > left.kind.width:
                     return Const(mark == "!=")

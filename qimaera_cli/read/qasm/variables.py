@@ -17,6 +17,7 @@ _SCRATCH = re.compile(r"[ \t]*" + re.escape(NOT_IN_OUTCOME))
 _READ_ONLY = Fault(
     "type-mismatch", "`{name}` cannot be given a value", "assign to a classical variable, not a constant"
 )
+IN_A_GATE = Fault("not-unitary", "`{word}` cannot be part of a gate", "move it out, or write a `def` of OpenQASM 3")
 TOP_LEVEL_ONLY = Fault("syntax", "{what} must be at the top level", "move it out of this block")
 
 
@@ -53,8 +54,10 @@ def declaration(context: Context) -> None:
         context.prologue.append(Let(variable, values.zero(kind), span))
         if not _SCRATCH.match(tokens.source.text, tokens.last_end):
             context.outcome.append(Declaration("", None, variable.name, None, span))
-    elif value is None:
-        value = values.zero(kind)
+    else:
+        value = values.zero(kind) if value is None else value
+        if role == "output":
+            context.ignore("each `output` that is no bit register")
     if value is not None:
         context.let(variable, value)
 
@@ -86,6 +89,8 @@ def alias(context: Context) -> None:
     finally:
         context.in_alias = False
     tokens.expect(";")
+    if value.kind.name not in ("qubit", "qubits", "bits") and not root_name(value.expr):
+        raise values.mismatch("qubits or bits, to give them another name", value)
     if not isinstance(value.kind.size or Const(0), Const):
         assert value.kind.size
         value = Typed(value.expr, value.kind._replace(size=context.saved(value.kind.size)))
@@ -109,6 +114,8 @@ def _measured(context: Context, qubits: Typed) -> Typed:
 
 
 def _observe(context: Context, qubits: Expr, targets: tuple[Expr, ...]) -> None:
+    if context.within == "gate":
+        raise IN_A_GATE(word="measure")
     context.measures = True
     context.out.append(Effect("observe", (qubits,), targets, context.tokens.statement))
 

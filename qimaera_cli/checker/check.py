@@ -1,0 +1,119 @@
+"""`qim check` of one file: every definition, with a verdict on each."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..core import limits
+from ..core.diagnostic import Diagnostic, Findings, QimError, Source
+from ..core.syntax import Broken, Definition, nested
+from ..language.arguments import Argument, is_size
+from ..language.entry import find_entry, settings_as_arguments
+from ..language.modules import Defined, with_imports
+from ..language.references import check_names
+from ..read.description import kind_of, read_module
+from ..read.graph import graph_of
+from ..read.hamiltonian import hamiltonian_of
+from ..read.modules import is_qasm, module_of
+from ..read.tree import parse_tree
+from .trials import errors_with, for_all_values, unproved
+
+if TYPE_CHECKING:
+    from .proofs import Proofs
+
+_OUR_KEYS = re.compile(r'^(qubits|gates|unitary|program|define):|"(qubits|gates|unitary)"\s*:', re.MULTILINE)
+
+
+class Verdict(NamedTuple):
+    file: str
+    name: str
+    verdict: str  # proved, refuted or unknown
+
+
+class CheckReport(NamedTuple):
+    diagnostics: tuple[Diagnostic, ...]
+    definitions: tuple[Verdict, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return all(each.severity != "error" for each in self.diagnostics)
+
+
+def is_ours(source: Source) -> bool:
+    """Whether a file found in a folder is meant for qim. One that cannot be parsed is judged by how it looks."""
+    try:
+        return source.name.lower().endswith(".qasm") or kind_of(parse_tree(source)) is not None
+    except QimError:
+        return _OUR_KEYS.search(source.text) is not None
+
+
+def check_source(source: Source, settings: Mapping[str, object], entry: str | None, prove: bool = True) -> CheckReport:
+    """A description, a graph or a Hamiltonian. Without `prove`, sizes are checked only at the values given."""
+    findings = Findings()
+    checker = _Checker(findings, prove)
+    try:
+        with limits.room_for_recursion():
+            checker.file(source, settings, entry)
+    except QimError as error:
+        findings.record(error)
+    return CheckReport((*findings.in_order(), *findings.warnings), tuple(checker.verdicts))
+
+
+class _Checker:
+    def __init__(self, findings: Findings, prove: bool) -> None:
+        self.findings, self.prove = findings, prove
+        self.verdicts: list[Verdict] = []
+        self.budget = limits.Budget()
+
+    @cached_property
+    def proofs(self) -> "Proofs":
+        from .proofs import Proofs  # with z3, which a file with no sizes does not need
+
+        return Proofs()
+
+    def file(self, source: Source, settings: Mapping[str, object], entry: str | None) -> None:
+        findings, root = self.findings, None if is_qasm(source) else parse_tree(source)
+        if root and (read := {"graph": graph_of, "hamiltonian": hamiltonian_of}.get(kind_of(root) or "")):
+            read(root)
+            return
+        home = with_imports(read_module(root, findings) if root else module_of(source, findings), findings)
+        chosen = find_entry(home, entry) if settings or entry else None
+        readable = not findings
+        for name, definition in home.module.definitions.items():
+            defined = Defined(home, name)
+            given = settings_as_arguments(defined, settings) if defined == chosen else {}
+            found = [] if definition.broken else self.definition(defined, given, readable)
+            errors = [each for each in found if each.severity == "error"]
+            if errors or _is_broken(definition):
+                verdict = "refuted"
+            else:  # a part that could not be read may be one that it rests on
+                verdict = "proved" if readable and not found else "unknown"
+            self.verdicts.append(Verdict(home.file, name, verdict))
+            findings.add(QimError(*(errors or found)))
+
+    def definition(self, defined: Defined, given: Mapping[str, Argument], readable: bool) -> list[Diagnostic]:
+        """Its errors, with the smallest counterexample to each first, and a warning if it is not proved."""
+        params, found = defined.definition.params, list[Diagnostic]()
+        may_stay_free = defined.name == "main"
+        if all(
+            each.name in given or each.default or (may_stay_free and each.type.startswith("real")) for each in params
+        ):
+            found += errors_with(defined, given, self.budget)
+        if any(each.code == "limit" for each in found):
+            return found
+        if not any(map(is_size, params)):
+            if params and not found:
+                errors, doubt = for_all_values(defined, {}, self.budget)
+                remedy = "every command still checks it at the values that it runs with"
+                found += errors or [unproved(defined, doubt, defined.definition.span, remedy)] * bool(doubt)
+        elif self.prove and readable:
+            found = self.proofs.verdict(defined) + found
+        names = Findings()
+        if defined.home.module.format != "qasm":  # whose reader has resolved every name
+            check_names(defined, names)
+        return found + names.in_order()
+
+
+def _is_broken(definition: Definition) -> bool:
+    return definition.broken or any(isinstance(step, Broken) for step in nested(definition.steps))

@@ -1,0 +1,102 @@
+"""Verdicts for all sizes. A definition is proved once all that it owes is settled, in it and in all that it calls."""
+
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+
+from ..core import limits
+from ..core.diagnostic import Diagnostic
+from ..language.arguments import is_size
+from ..language.modules import Defined
+from ..language.references import callees
+from ..prover.attempts import Attempt, Goal
+from .counterexamples import every_case, refutation, settling_requirement
+from .trials import Trial, for_all_values, unproved
+
+_FEW_CASES = 100
+
+
+class Proofs:
+    def __init__(self) -> None:
+        self.callees = cache(callees)
+        self.attempt = cache(lambda goal: Attempt(goal, self._cycle(goal.defined)))
+        self.by_trial = cache(self._by_trial)
+        self.reach = cache(self._reach)
+
+    def _reach(self, defined: Defined) -> set[Defined]:
+        found, pending = set[Defined](), [defined]
+        while pending:
+            new = set(self.callees(pending.pop())) - found
+            found |= new
+            pending += new
+        return found
+
+    def _cycle(self, defined: Defined) -> set[Defined]:
+        return {each for each in self.reach(defined) if defined in self.reach(each)}
+
+    def _by_trial(self, defined: Defined) -> Trial | None:
+        """The evaluator's word on every case, where there are few."""
+        params = defined.definition.params
+        if any(each.type == "nats" for each in params):
+            return None
+        cases = every_case(self.attempt(Goal(defined)), _FEW_CASES) if any(map(is_size, params)) else [{}]
+        if cases is None:
+            return None
+        budget = limits.Budget(share=10)
+        trials = [for_all_values(defined, case, budget) for case in sorted(cases, key=lambda case: sum(case.values()))]
+        errors = tuple(error for each in trials for error in each.errors)
+        return (
+            None
+            if any(each.doubt for each in trials) or any(each.code == "limit" for each in errors)
+            else Trial(errors)
+        )
+
+    def verdict(self, defined: Defined) -> list[Diagnostic]:
+        """Errors; or one warning if it is unknown; or nothing if it is proved."""
+        attempt = self.attempt(Goal(defined))
+        errors = refutation(attempt) if attempt.unsettled else []
+        doubt = None if errors else self._doubt(defined)
+        if doubt and (trial := self.by_trial(defined)):
+            errors, doubt = list(trial.errors), None
+        if errors and attempt.unsettled and (text := settling_requirement(attempt, attempt.unsettled)):
+            errors = [each._replace(help=f"{each.help}; or add `requires: {text}`") for each in errors]
+        return errors or ([doubt] if doubt else [])
+
+    def _doubt(self, defined: Defined) -> Diagnostic | None:
+        attempt = self.attempt(Goal(defined))
+        if attempt.unsettled:
+            first = attempt.unsettled[0]
+            if text := settling_requirement(attempt, attempt.unsettled):
+                remedy = f"`requires: {text}` would settle it"
+            else:
+                bounds = " and ".join(
+                    f"{name} <= {max(2, int(_FEW_CASES ** (1 / len(attempt.sizes))) - 1)}" for name in attempt.sizes
+                )
+                remedy = "state it in `requires`" + f"; or with `requires: {bounds}`, qim tries every size" * bool(
+                    bounds
+                )
+            return unproved(defined, f"qim cannot show for all sizes that {first.claim}", first.span, remedy)
+        level: dict[Defined, set[Defined]] = {defined: set(attempt.level_calls())}
+        seen = {Goal(defined)}
+        pending = [(goal, call.span) for goal, call in attempt.relies_on()]
+        while pending:
+            goal, span = pending.pop()
+            if goal in seen:
+                continue
+            seen.add(goal)
+            is_sized = any(map(is_size, goal.defined.definition.params))
+            if not goal.run_time and not is_sized and self.by_trial(goal.defined) == Trial():
+                continue
+            if (other := self.attempt(goal)).unsettled:
+                if not goal.run_time and self.by_trial(goal.defined) == Trial():
+                    continue
+                how = " for run-time arguments" * bool(goal.run_time)
+                why = f"it relies on `{goal.defined.name}`, which is not proved{how}"
+                return unproved(defined, why, span, f"settle `{goal.defined.name}` first")
+            level.setdefault(goal.defined, set()).update(other.level_calls())
+            pending += [(each, span) for each, _ in other.relies_on()]
+        try:
+            TopologicalSorter(level).prepare()
+        except CycleError:
+            remedy = "lower the sum of the sizes at least once on each way round"
+            return unproved(defined, "qim cannot show that its recursion ends", defined.definition.span, remedy)
+        return None

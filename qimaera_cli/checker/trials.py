@@ -1,0 +1,108 @@
+"""Running a definition through the evaluator, at values that are chosen for it."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import NamedTuple
+
+from ..core import limits
+from ..core.arithmetic import Value
+from ..core.diagnostic import Diagnostic, Findings, QimError, Span
+from ..core.expression import Const, Var
+from ..core.syntax import Declaration
+from ..language.arguments import Argument, Fallback, type_of
+from ..language.dynamic import Dynamic
+from ..language.entry import elaborate
+from ..language.modules import Defined
+from ..language.operations import Elaborator
+from ..language.uncomputation import stand_in
+
+_MOST_BITS = 6  # of parameters, to try in every combination
+_SAMPLES = (0.0, 1.0, -1.0, 0.5, 100.0, -100.0)
+
+
+class Trial(NamedTuple):
+    """With no errors and no `doubt`, the definition is right for all the values that the trial stood for."""
+
+    errors: tuple[Diagnostic, ...] = ()
+    doubt: str = ""
+
+
+def errors_with(
+    defined: Defined, given: Mapping[str, Argument | None], budget: limits.Budget, fallback: Fallback | None = None
+) -> list[Diagnostic]:
+    findings = Findings()
+    try:
+        elaborate(defined, given, Elaborator(findings, budget, lambda unitary: unitary), fallback)
+    except QimError as error:
+        findings.record(error)
+    return findings.in_order()
+
+
+def errors_at(
+    defined: Defined, values: Mapping[str, Value], budget: limits.Budget, other: Value = 0.5
+) -> list[Diagnostic] | None:
+    """None if the values do not meet `requires`. A real that they leave out is `other`; if that is None, any at all."""
+
+    def fallback(param: Declaration, size: int | None) -> Value:
+        if param.type == "unitary":
+            limits.WIRES.check(size or 0, "this circuit")
+            return stand_in(size or 0)
+        declared = type_of(param, size)
+        if other is None:
+            return Dynamic(Var(param.name, declared, 0), declared)
+        element = {"bit": other > 0, "int": 0, "real": other}[declared.kind]
+        return element if size is None else (element,) * size
+
+    params = defined.definition.params
+    given = {
+        each.name: Argument(Const(values[each.name]), each.span) if each.name in values else None for each in params
+    }
+    errors = errors_with(defined, given, budget, fallback)
+    requirements = [each.span for each in defined.definition.requires]
+    if any(each.span and any(_is_inside(each, span) for span in requirements) for each in errors):
+        return None
+    sizes = {name: list(each) if isinstance(each, tuple) else each for name, each in values.items()}
+    sizes = {each.name: sizes[each.name] for each in params if each.type.startswith("nat") and each.name in sizes}
+    return [each if each.counterexample or not sizes else each._replace(counterexample=sizes) for each in errors]
+
+
+def _is_inside(error: Diagnostic, span: Span) -> bool:
+    return error.span is not None and error.span.source is span.source and span.start <= error.span.start < span.end
+
+
+def for_all_values(defined: Defined, sizes: Mapping[str, int], budget: limits.Budget) -> Trial:
+    """At these sizes. An error that shows only for unknown values counts once some real values give it too."""
+    params = [each for each in defined.definition.params if each.name not in sizes]
+    general = errors_at(defined, sizes, budget, None)
+    bits = _bit_widths(params)
+    if general == [] and not bits:
+        return Trial()
+    cases: list[dict[str, Value]] = [dict(sizes)]
+    if bits and sum(width or 1 for width in bits.values()) <= _MOST_BITS:
+        each_way = [(False, True) if width is None else product((False, True), repeat=width) for width in bits.values()]
+        cases = [{**sizes, **dict(zip(bits, values, strict=True))} for values in product(*each_way)]
+    errors: list[Diagnostic] = []
+    doubt = ""
+    for case in cases:
+        is_complete = all(each.name in case or each.type == "unitary" for each in params)
+        found = errors_at(defined, case, budget, None) if bits else general
+        if found != [] and not is_complete:
+            found = next(filter(None, (errors_at(defined, case, budget, each) for each in _SAMPLES)), None)
+            doubt = "its wiring depends on the values of its parameters"
+        errors += found or []
+    return Trial(tuple(errors), doubt)
+
+
+def _bit_widths(params: list[Declaration]) -> dict[str, int | None]:
+    """Of the parameters that are bits, where their number is a literal."""
+    sizes = {each.name: each.size for each in params if each.type in ("bit", "bits")}
+    return {
+        name: size and size.value
+        for name, size in sizes.items()
+        if size is None or (isinstance(size, Const) and type(size.value) is int and size.value > 0)
+    }
+
+
+def unproved(defined: Defined, why: str, span: Span, remedy: str) -> Diagnostic:
+    what = "the entry" if defined.name == "main" else f"`{defined.name}`"
+    return Diagnostic("unproved", f"{what} is not proved: {why}", span, remedy, severity="warning")

@@ -1,0 +1,70 @@
+"""Rule 6 on symbols."""
+
+from ..core import syntax
+from ..core.expression import Expr, Name, Op
+from . import units
+from .blocks import CircuitBody
+from .operations import Operations
+from .registers import Registers, together
+from .terms import Beyond, all_of, any_of, negation
+from .units import Touch, Unit
+
+
+def made(registers: Registers, expr: Expr) -> Name:
+    """Bind `a` or `q[n]`."""
+    match expr:
+        case Name(name):
+            registers.bind(name, None)
+        case Op("index", (Name(name), size)):
+            registers.bind(name, registers.scope.natural(size))
+        case _:
+            raise Beyond
+    return Name(name)
+
+
+class UnitarySteps(CircuitBody):
+    operations: Operations
+
+    def __init__(self, operations: Operations, registers: Registers) -> None:
+        super().__init__(
+            operations, registers.scope, lambda step, _: registers.wires(together(registers.usable(step.operands)))
+        )
+        self.registers = registers
+        self.computing = 0
+        self.protected: list[Touch] = []
+
+    def is_taken(self, name: str) -> bool:
+        return super().is_taken(name) or name in self.registers.state
+
+    def step(self, step: syntax.Step) -> None:
+        if isinstance(step, syntax.Compute) and step.ancillas:
+            self.with_ancillas(step)
+        else:
+            super().step(step)
+
+    def apply(self, step: syntax.Apply) -> Touch:
+        facts, touch = self.facts, super().apply(step)
+        if self.computing:
+            facts.need(negation(touch.unit.mixes), "this step only permutes basis states")
+        if self.protected:
+            wire = facts.fresh()
+            writes = Touch(touch.unit, touch.wires).reaches(facts, wire, writing=True)
+            is_needed = any_of(each.reaches(facts, wire, writing=False) for each in self.protected)
+            facts.need(negation(writes & is_needed), "this step only reads what `compute` touched")
+        return touch
+
+    def with_ancillas(self, step: syntax.Compute) -> None:
+        facts, registers = self.facts, self.registers
+        scratch = together([registers.select(made(registers, each.expr)) for each in step.ancillas])
+        outer = self.protected, self.origin, self.touches, self.operations.looks_inside
+        self.origin, self.touches, self.operations.looks_inside = (len(facts.path), len(facts.rounds)), [], True
+        self.computing += 1
+        self.block(step.compute)
+        self.computing -= 1
+        self.protected = [*self.protected, *self.touches, Touch(Unit(0), units.spliced(registers.wires(scratch)))]
+        self.block(step.body)
+        inner = self.touches
+        self.protected, self.origin, self.touches, self.operations.looks_inside = outer
+        guard, rounds = all_of(facts.path[self.origin[0] :]), facts.rounds[self.origin[1] :]
+        self.touches += [each._replace(guard=guard & each.guard, rounds=[*rounds, *each.rounds]) for each in inner]
+        registers.set_live(scratch, False)

@@ -1,0 +1,127 @@
+"""Python's arithmetic as terms. Where z3 has no such operation, or stalls on it, it gets a symbol and some facts."""
+
+from fractions import Fraction
+from itertools import permutations, product
+
+from .facts import Facts
+from .terms import Formula, applied, choice, implies, is_constant, negation
+
+_MOST_POWERS = 12
+
+
+def floor_division(facts: Facts, top: Formula, bottom: Formula) -> tuple[Formula, Formula]:
+    """`divmod`. SMT-LIB's own rounds the other way when the divisor is negative."""
+    if is_constant(top) and is_constant(bottom):
+        return divmod(top, bottom) if bottom else (0, 0)
+    quotient = choice(bottom > 0, applied("div", top, bottom), applied("div", -top, -bottom))
+    rest = choice(bottom > 0, applied("mod", top, bottom), -applied("mod", -top, -bottom))
+    if not is_constant(bottom):
+        facts.know(implies(bottom > 0, (rest >= 0) & (rest < bottom) & (top == bottom * quotient + rest)))
+        facts.know(implies((bottom > 0) & (top >= 0), (quotient >= 0) & (quotient <= top) & (rest <= top)))
+        for times in (-1, 0, 1):
+            near = (top >= times * bottom) & (top < (times + 1) * bottom)
+            facts.know(implies(near & (bottom > 0), (quotient == times) & (rest == top - times * bottom)))
+    return quotient, rest
+
+
+def power(facts: Facts, base: Formula, exponent: Formula) -> Formula:
+    """Meaningful where the exponent is not negative."""
+    if is_constant(exponent) and exponent <= (1000 if is_constant(base) else 4):
+        result: Formula = 1
+        for _ in range(exponent):
+            result = result * base
+        return result
+    result = facts.function("power", "Int", base, exponent)
+    facts.know(implies(exponent == 0, result == 1), implies(exponent == 1, result == base))
+    facts.know(implies(exponent >= 0, implies(base >= 0, result >= 0) & implies(base != 0, result != 0)))
+    facts.know(implies((exponent >= 1) & (base >= 1), result >= base))
+    if is_constant(base) and base >= 2 and len(facts.powers) < _MOST_POWERS:
+        facts.powers[result.text] = base, exponent, result
+        facts.know(implies(exponent >= 0, (result > exponent) & (result >= base * exponent)))
+        facts.know(implies(exponent >= 1, result == base * facts.function("power", "Int", base, exponent - 1)))
+        facts.know(*(implies(exponent == small, result == base**small) for small in (2, 3, 4)))
+    return result
+
+
+def between_powers(facts: Facts) -> tuple[list[Formula], list[Formula]]:
+    """What relates the powers met: linear facts, and facts about products, which are dearer."""
+    linear, products = [], []
+    powers = list(facts.powers.values())
+    for (base, low, small), (other, high, large) in permutations(powers, 2):
+        if base == other:
+            linear.append(implies((low >= 0) & (low < high), base * small <= large))
+            linear += [implies((low >= 0) & (high == low + gap), base**gap * small == large) for gap in (1, 2)]
+    for (a, first, x), (b, second, y), (c, total, z) in product(powers[:6], repeat=3):
+        if a == b == c and x.text <= y.text and z.text not in (x.text, y.text):
+            both = (first >= 0) & (second >= 0)
+            products += [
+                implies(both & (first + second == total), x * y == z),
+                implies(both & (first + second < total), a * x * y <= z),
+            ]
+    return linear, products
+
+
+def gcd(facts: Facts, first: Formula, second: Formula) -> Formula:
+    result = facts.function("gcd", "Int", first, second)
+    facts.know(result >= 0, result == facts.function("gcd", "Int", second, first))
+    facts.know(*(implies(each > 0, (result >= 1) & (result <= each)) for each in (first, second)))
+    return result
+
+
+def modular_power(facts: Facts, base: Formula, exponent: Formula, modulus: Formula) -> Formula:
+    result = facts.function("modular_power", "Int", base, exponent, modulus)
+    facts.know(implies(modulus > 0, (result >= 0) & (result < modulus)))
+    facts.know(implies(gcd(facts, base, modulus) == 1, gcd(facts, result, modulus) == 1))
+    return result
+
+
+def real_product(facts: Facts, first: Formula, second: Formula) -> Formula:
+    if is_constant(first) or is_constant(second):
+        return first * second
+    result = facts.function("times", "Real", first, second, over="Real")
+    facts.know((result == 0) == ((first == 0) | (second == 0)), implies((first >= 0) & (second >= 0), result >= 0))
+    return result
+
+
+def real_quotient(facts: Facts, top: Formula, bottom: Formula) -> Formula:
+    if is_constant(bottom):
+        return top * (1 / bottom if bottom else Fraction(0))
+    result = facts.function("over", "Real", top, bottom, over="Real")
+    for mark, edge in product(("<", "="), (-1, 0, 1)):
+        same = applied(mark, result, Fraction(edge)) == applied(mark, top, bottom * Fraction(edge))
+        facts.know(implies(bottom > 0, same))
+    facts.know(implies((bottom >= 1) & (top >= 0), result <= top), implies((top != 0) & (bottom != 0), result != 0))
+    return result
+
+
+def real_power(facts: Facts, base: Formula, exponent: Formula) -> Formula:
+    result = facts.function("real_power", "Real", base, exponent, over="Real")
+    facts.know(implies(base != 0, result != 0), implies(base >= 0, result >= 0))
+    facts.know(implies(base >= 1, implies(exponent >= 0, result >= 1) & implies(exponent <= 0, result <= 1)))
+    return result
+
+
+def domain(name: str, x: Formula) -> Formula:
+    limits = {"sqrt": x >= 0, "log": x > 0, "log2": x > 0, "asin": (x >= -1) & (x <= 1), "acos": (x >= -1) & (x <= 1)}
+    return limits.get(name, True)
+
+
+def real_function(facts: Facts, name: str, x: Formula) -> Formula:
+    y = facts.function(f"real_{name}", "Real", x, over="Real")
+    signs = implies(x > 0, y > 0) & implies(x == 0, y == 0)
+    logarithm = (
+        implies(x > 1, (y > 0) & (y <= x)) & implies(x == 1, y == 0) & implies(x >= 2, y >= Fraction(name == "log2"))
+    )
+    known = {
+        "sqrt": signs & implies(x >= 1, (y >= 1) & (y <= x)) & implies(x <= 1, y <= 1),
+        "exp": y > 0,
+        "log": logarithm,
+        "log2": logarithm,
+        "sin": (y >= -1) & (y <= 1),
+        "cos": (y >= -1) & (y <= 1),
+        "asin": signs,
+        "atan": signs,
+        "acos": (y >= 0) & implies(negation(x == 1), y > 0),
+    }
+    facts.know(implies(domain(name, x), known.get(name, True)))
+    return y

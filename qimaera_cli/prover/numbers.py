@@ -1,0 +1,189 @@
+"""The operators and functions of `core.arithmetic` on symbolic numbers, each with what it needs of its operands."""
+
+import operator
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, reduce
+
+from ..core.arithmetic import REAL_FUNCTIONS
+from . import lemmas
+from .facts import Facts
+from .terms import Beyond, Formula, all_of, applied, as_real, choice, implies, is_constant, negation
+from .values import ANY, Number, Timing, at_run_time, bit, either, inexact, integer, number, whole
+
+_COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+_COMPARISONS |= {">": operator.gt, ">=": operator.ge}
+_GIVE_INTEGERS = ("//", "floor", "ceil", "round", "int")
+_ON_INTEGERS = ("gcd", "remainder", "bit_and", "bit_or", "bit_xor", "popcount")
+_ZERO = integer(0)
+NOT_BY_ZERO = "the divisor is not 0"
+
+
+def compared(facts: Facts, op: str, left: Number, right: Number) -> Formula:
+    """Where a float takes part, rounding may decide, so nothing is assumed."""
+    holds, both = _COMPARISONS[op], left.whole & right.whole
+    if both is True:
+        return holds(left.value, right.value)
+    reals = (left.real(), right.real())
+    is_sure = (left.exact and right.exact) or (all(map(is_constant, reals)) and abs(reals[0] - reals[1]) > 1e-9)
+    return choice(both, holds(left.value, right.value), holds(*reals) if is_sure else facts.opaque("Bool", op, *reals))
+
+
+def truth(facts: Facts, value: Number) -> Formula:
+    return compared(facts, "!=", value, _ZERO)
+
+
+def _need_of(facts: Facts, value: Number, on_integer: Formula, on_real: Formula, claim: str) -> None:
+    if value.timing == Timing.SIZES:
+        facts.need(choice(value.whole, on_integer, on_real), claim)
+
+
+def _need_divisor(facts: Facts, value: Number) -> None:
+    _need_of(facts, value, value.value != 0, value.whole is True or value.real() != 0, NOT_BY_ZERO)
+
+
+def computed(facts: Facts, op: str, args: Sequence[Number]) -> Number:
+    timing = max(each.timing for each in args)
+    if op in _COMPARISONS:
+        return _timed(bit(compared(facts, op, *args)), timing)
+    if op == "not":
+        return _timed(bit(negation(truth(facts, args[0]))), timing)
+    if op == "^":
+        return _timed(_exclusive_or(facts, *args), timing)
+    if op in ("/", "//", "%", "remainder"):
+        _need_divisor(facts, args[1])
+    if op in _ON_INTEGERS or (op == "pow" and len(args) == 3):
+        return _timed(integer(_on_integers(facts, op, [whole(facts, each) for each in args], timing)), timing)
+    if timing == Timing.RUN_TIME:
+        if op in _GIVE_INTEGERS:
+            return at_run_time("int", "int")
+        if op in ("/", "log2", *REAL_FUNCTIONS):
+            return at_run_time("real", "real")
+        return at_run_time(
+            *("real" if "real" in kinds else "int" for kinds in zip(*(a[3:5] for a in args), strict=True))
+        )
+    return _static(facts, op, args)._replace(timing=timing)
+
+
+def _timed(result: Number, timing: Timing) -> Number:
+    return at_run_time(result.least, result.most) if timing == Timing.RUN_TIME else result._replace(timing=timing)
+
+
+def _exclusive_or(facts: Facts, left: Number, right: Number) -> Number:
+    if "bit" not in (left.most, right.most):
+        raise Beyond
+    for each in (left, right):
+        is_bit = each.timing < Timing.RUN_TIME and each.whole & (each.value >= 0) & (each.value <= 1)
+        facts.need(each.most == "bit" or is_bit, "this is a bit")
+    return bit(left.value != right.value)
+
+
+def _on_integers(facts: Facts, op: str, args: list[Formula], timing: Timing) -> Formula:
+    if op == "gcd":
+        return reduce(lambda first, second: lemmas.gcd(facts, first, second), args)
+    if op == "pow":
+        base, exponent, modulus = args
+        if timing == Timing.SIZES:
+            is_coprime = lemmas.gcd(facts, base, modulus) == 1
+            facts.need((modulus != 0) & ((exponent >= 0) | is_coprime), "this modular power exists")
+        return lemmas.modular_power(facts, *args)
+    result = facts.function(op, "Int", *args)
+    highest = {"bit_and": choice(args[0] < args[-1], args[0], args[-1]), "bit_or": sum(args), "bit_xor": sum(args)}
+    facts.know(implies(all_of(each >= 0 for each in args), (result >= 0) & (result <= highest.get(op, args[0]))))
+    return result
+
+
+def _mixed(args: Sequence[Number], value: Formula, is_whole: Formula, real: Formula, stays_real: bool = True) -> Number:
+    """`real` is a function, to be called if the result turns out to be needed where it is no integer."""
+    is_whole = all_of([is_whole, *(each.whole for each in args)])
+    if is_whole is True:
+        return integer(value)
+    least = "real" if stays_real and any(not each.exact and each.least == "real" for each in args) else "int"
+    exact = all(each.exact for each in args)
+    return Number(value, cache(lambda: choice(is_whole, as_real(value), real())), is_whole, least, "real", exact)
+
+
+def _static(facts: Facts, op: str, args: Sequence[Number]) -> Number:
+    a, b = args[0], args[-1]
+    match op:
+        case "+" | "-":
+            combine = operator.add if op == "+" else operator.sub
+            return _mixed(args, combine(a.value, b.value), True, lambda: combine(a.real(), b.real()))
+        case "*":
+            return _mixed(args, a.value * b.value, True, lambda: lemmas.real_product(facts, a.real(), b.real()))
+        case "negate":
+            return _mixed(args, -a.value, True, lambda: -a.real())
+        case "/" | "//" | "%":
+            return _divided(facts, op, a, b)
+        case "**" | "pow":
+            return _raised(facts, a, b)
+        case "abs":
+            return number(either(compared(facts, "<", a, _ZERO), _static(facts, "negate", args), a))
+        case "min" | "max":
+            mark = "<=" if op == "min" else ">="
+            return reduce(lambda first, other: number(either(compared(facts, mark, first, other), first, other)), args)
+        case "floor" | "ceil" | "round" | "int":
+            return integer(a.value if a.whole is True else choice(a.whole, a.value, _rounded(facts, op, a)))
+    if op not in (*REAL_FUNCTIONS, "log2"):
+        raise Beyond
+    if op in ("sqrt", "log", "log2", "asin", "acos"):
+        _need_of(
+            facts,
+            a,
+            lemmas.domain(op, a.value),
+            a.whole is True or lemmas.domain(op, a.real()),
+            f"`{op}` is defined here",
+        )
+    return inexact(
+        lambda: lemmas.real_function(facts, op, a.real()), a.timing, "int" if op in ("sqrt", "log2") else "real"
+    )
+
+
+def _divided(facts: Facts, op: str, top: Number, bottom: Number) -> Number:
+    args = (top, bottom)
+    is_whole = top.whole & bottom.whole
+    quotient, rest = (ANY, ANY) if is_whole is False else lemmas.floor_division(facts, top.value, bottom.value)
+    if op == "/":
+        real = lambda: lemmas.real_quotient(facts, top.real(), bottom.real())  # noqa: E731
+        return _mixed(args, quotient, rest == 0, real, stays_real=top.exact or bottom.exact)
+    if op == "%":
+        return _mixed(args, rest, True, lambda: facts.opaque("Real", op, top.real(), bottom.real()))
+    return integer(
+        quotient if is_whole is True else choice(is_whole, quotient, facts.opaque("Int", op, top.real(), bottom.real()))
+    )
+
+
+def _raised(facts: Facts, base: Number, exponent: Number) -> Number:
+    if max(base.timing, exponent.timing) == Timing.SIZES:
+        below = (
+            choice(base.whole, as_real(base.value), base.whole is True or base.real())
+            if base.whole is not True
+            else base.value
+        )
+        above = exponent.value if exponent.whole is True else exponent.real()
+        facts.need(
+            (below > 0) | (exponent.whole & ((below != 0) | (above >= 0))) | ((below == 0) & (above > 0)),
+            "this power exists",
+        )
+    value = ANY if (base.whole & exponent.whole) is False else lemmas.power(facts, base.value, exponent.value)
+    result = _mixed(
+        (base, exponent), value, exponent.value >= 0, lambda: lemmas.real_power(facts, base.real(), exponent.real())
+    )
+    return result._replace(exact=result.exact and exponent.whole is True)
+
+
+def _rounded(facts: Facts, op: str, value: Number) -> Formula:
+    real = value.real()
+    result = facts.function(f"exact_{op}", "Int", real, over="Real") if value.exact else facts.opaque("Int", op, real)
+    near = applied("to_real", result)
+    below, above = (near <= real) & (near > real - 1), (near >= real) & (near < real + 1)
+    exactly = {"floor": below, "ceil": above, "int": choice(real >= 0, below, above)}
+    facts.know((near >= real - 1) & (near <= real + 1), implies(value.exact, exactly.get(op, True)))
+    facts.know(
+        *(
+            implies(real >= Fraction(edge), result >= edge)
+            for edge in (0, 1)
+            if value.exact or "real_" in str(getattr(real, "text", ""))[:7]
+        )
+    )
+    return result

@@ -1,0 +1,220 @@
+"""The values of expressions, when sizes are symbols. It follows `language.scope`."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..core import arithmetic, rules
+from ..core.diagnostic import QimError
+from ..core.expression import Call, Const, Expr, Name, Op
+from ..language.modules import Defined
+from ..language.scope import STATIC_FROM, check_function, is_digits
+from . import lemmas, numbers, values
+from .facts import Facts
+from .terms import Beyond, Formula, choice, exists, implies, is_constant, negation
+from .units import Unit
+from .values import Number, Run, Timing, Value, bit, integer, number, run
+
+
+class Slot(NamedTuple):
+    """A variable may be given any value up to the kind `declared`."""
+
+    value: Value
+    declared: str
+    depth: int = 0
+
+
+class Scope:
+    def __init__(self, defined: Defined, facts: Facts) -> None:
+        self.defined, self.facts = defined, facts
+        self.slots: dict[str, Slot] = {}
+        self.unitaries: dict[str, Unit] = {}
+
+    def evaluate(self, expr: Expr) -> Value:
+        self.facts.spend()
+        match expr:
+            case Const():
+                return values.known(expr.value)
+            case Name(name) if name in self.slots:
+                return self.slots[name].value
+            case Name(name) if name in arithmetic.CONSTANTS:
+                return values.known(arithmetic.CONSTANTS[name])
+            case Call():
+                try:
+                    check_function(expr)
+                except QimError:
+                    raise Beyond from None
+                return self._operator(expr.name, expr.args)
+            case Op("and" | "or", (left, right)):
+                return self._connective(expr.op, left, right)
+            case Op("if", (condition, then, otherwise)):
+                return self._conditional(condition, then, otherwise)
+            case Op(op, args):
+                return self._operator(op, args)
+        raise Beyond
+
+    def expecting(self, wants_bits: bool, expr: Expr) -> Value:
+        if wants_bits and isinstance(expr, Const) and is_digits(expr):
+            return values.known(tuple(digit == "1" for digit in expr.text))
+        return self.evaluate(expr)
+
+    def static(self, expr: Expr) -> Value:
+        value = self.evaluate(expr)
+        if value.timing == Timing.RUN_TIME:
+            raise Beyond
+        return value
+
+    def integer(self, expr: Expr) -> Formula:
+        return values.whole(self.facts, self.static(expr))
+
+    def natural(self, expr: Expr) -> Formula:
+        value = self.integer(expr)
+        self.facts.need(rules.is_natural(value), "this size is not negative")
+        return value
+
+    def condition(self, expr: Expr) -> Formula | None:
+        """None if it is known only at run time."""
+        value = number(self.evaluate(expr))
+        return None if value.timing == Timing.RUN_TIME else numbers.truth(self.facts, value)
+
+    def _connective(self, op: str, left: Expr, right: Expr) -> Value:
+        first = self.condition(left)
+        goes_on = True if first is None else first if op == "and" else negation(first)
+        if goes_on is False:
+            return bit(first)
+        with self.facts.given(goes_on):
+            second = self.condition(right)
+        if first is None or second is None:
+            return values.at_run_time("bit", "bit")
+        return bit(first & second if op == "and" else first | second)
+
+    def _conditional(self, condition: Expr, then: Expr, otherwise: Expr) -> Value:
+        holds = self.condition(condition)
+        if holds is None:
+            return values.either_at_run_time(self.facts, self.evaluate(then), self.evaluate(otherwise))
+        if is_constant(holds):
+            return self.evaluate(then if holds else otherwise)
+        with self.facts.given(holds):
+            first = self.evaluate(then)
+        with self.facts.given(negation(holds)):
+            return values.either(holds, first, self.evaluate(otherwise))
+
+    def _operator(self, op: str, exprs: Sequence[Expr]) -> Value:
+        if op == "slice":
+            return self.sliced(run(self.evaluate(exprs[0])), exprs[1:])
+        args = [self.evaluate(each) for each in exprs]
+        if op in ("==", "!="):
+            has_bits = [isinstance(each, Run) and values.sample(each).most == "bit" for each in reversed(args)]
+            args = [
+                self.expecting(True, e) if bits and is_digits(e) else a
+                for bits, e, a in zip(has_bits, exprs, args, strict=True)
+            ]
+        if any(each.timing == Timing.RUN_TIME for each in args[STATIC_FROM.get(op, (len(args), ""))[0] :]):
+            raise Beyond
+        if op == "list":
+            return values.listed(args)
+        if op in ("range", "zeros", "bits"):
+            return self._made(op, args)
+        if not any(isinstance(each, Run) for each in args):
+            if op in ("min", "max") and len(args) == 1:
+                raise Beyond
+            return numbers.computed(self.facts, op, [number(each) for each in args])
+        return self._on_list(op, run(args[0]), args[1:])
+
+    def _made(self, op: str, args: Sequence[Value]) -> Run:
+        facts, timing = self.facts, max(each.timing for each in args)
+        *others, last = (values.whole(facts, each) for each in args)
+        if op == "range":
+            return self.range(*[(0, last, 1), (*others, last, 1), (*others, last)][len(others)])._replace(timing=timing)
+        facts.need(rules.is_natural(last), "this size is not negative")
+        if op == "zeros" or timing == Timing.RUN_TIME:
+            return run(values.filled(last, bit(False) if op == "zeros" else values.at_run_time("bit", "bit")))
+        facts.need(rules.is_within(others[0], lemmas.power(facts, 2, last)), "this number fits in its bits")
+        return Run(last, lambda index: bit(facts.function("bit_of", "Bool", others[0], last - index)), timing)
+
+    def range(self, start: Formula, stop: Formula, step: Formula) -> Run:
+        self.facts.need(step != 0, "the step is not 0")
+        count = (
+            stop - start
+            if is_constant(step) and step == 1
+            else -lemmas.floor_division(self.facts, start - stop, step)[0]
+        )
+        stride = step if is_constant(step) else None
+        return Run(
+            choice(count > 0, count, 0), lambda index: integer(start + index * step), is_range=True, stride=stride
+        )
+
+    def position(self, size: Formula, index: Value) -> Formula:
+        if index.timing == Timing.RUN_TIME:
+            raise Beyond
+        found = values.whole(self.facts, index)
+        self.facts.need(rules.is_within(found, size), "this index is in range")
+        return found
+
+    def sliced(self, whole: Run, exprs: Sequence[Expr]) -> Run:
+        start, stop, step = (None if each == Const(None) else self.integer(each) for each in exprs)
+        if not is_constant(step := 1 if step is None else step) or not step:
+            raise Beyond
+        for bound in (start, stop):
+            self.facts.need(
+                bound is None or rules.is_slice_bound(bound, whole.length, step > 0), "this slice is in range"
+            )
+        first, last = (0, whole.length) if step > 0 else (whole.length - 1, -1)
+        chosen = self.range(first if start is None else start, last if stop is None else stop, step)
+        stride = whole.stride and whole.stride * step
+        return whole._replace(
+            length=chosen.length, at=lambda index: whole.at(number(chosen.at(index)).value), stride=stride
+        )
+
+    def _on_list(self, op: str, first: Run, others: Sequence[Value]) -> Value:
+        facts, timing = self.facts, max(each.timing for each in (first, *others))
+        match op, others:
+            case "len", []:
+                return integer(first.length)
+            case "index", [index]:
+                return first.at(self.position(first.length, index))
+            case "+", [Run() as second]:
+                return values.concatenated(first, second)
+            case "*", [Number() as times] if not first.is_range and times.timing < Timing.RUN_TIME:
+                length = first.length * choice(values.whole(facts, times) > 0, times.value, 0)
+                return Run(length, lambda index: first.at(lemmas.floor_division(facts, index, first.length)[1]), timing)
+            case (("==" | "!=" | "^"), [Run() as second]):
+                values.same_length(facts, first.length, second.length)
+                if op == "^":
+                    is_bits = values.sample(first).most == values.sample(second).most == "bit"
+                    facts.need(is_bits, "these are bits")
+                    return Run(
+                        first.length,
+                        lambda k: numbers.computed(facts, op, [number(first.at(k)), number(second.at(k))]),
+                        timing,
+                    )
+                about = (op, values.sample(first).value, values.sample(second).value, facts.new_name(), *facts.rounds)
+                return (
+                    values.at_run_time("bit", "bit")
+                    if timing == Timing.RUN_TIME
+                    else bit(facts.opaque("Bool", *about), timing)
+                )
+            case "int", [] if not first.is_range:
+                return self._from_bits(run(values.conformed(facts, first, "bit", first.length)))
+            case (("min" | "max"), []):
+                return self._extreme(op, first)
+        raise Beyond
+
+    def _from_bits(self, bits: Run) -> Number:
+        if bits.timing == Timing.RUN_TIME:
+            return values.at_run_time("int", "int")
+        result = self.facts.opaque("Int", "int", values.sample(bits).value, bits.length)
+        self.facts.know(implies(bits.length >= 0, rules.is_within(result, lemmas.power(self.facts, 2, bits.length))))
+        return integer(result)
+
+    def _extreme(self, op: str, items: Run) -> Number:
+        facts, one = self.facts, values.sample(items)
+        facts.need(items.length > 0, "this list is not empty")
+        if is_constant(items.length) and 0 < items.length <= 16:
+            return numbers.computed(facts, op, [number(items.at(index)) for index in range(items.length)])
+        if one.whole is not True or items.timing == Timing.RUN_TIME:
+            raise Beyond
+        where, index = facts.opaque("Int", op, one.value, items.length), facts.fresh()
+        best, other = (number(items.at(each)).value for each in (where, index))
+        better = rules.is_within(index, items.length) & (other < best if op == "min" else other > best)
+        facts.know(implies(items.length > 0, rules.is_within(where, items.length) & negation(exists([index], better))))
+        return integer(best)._replace(least=one.least)

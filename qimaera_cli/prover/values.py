@@ -1,0 +1,207 @@
+"""Numbers and lists whose values depend on the sizes."""
+
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+from ..core import arithmetic, rules
+from ..core.angle import Angle
+from ..core.expression import KINDS
+from .facts import Facts
+from .terms import Beyond, Formula, Term, as_integer, as_real, choice, implies, is_constant
+
+ANY = Term("any")  # an integer about which nothing is known or claimed
+
+
+class Timing(IntEnum):
+    SIZES = 0  # it follows from the `nat` and `bit` parameters
+    REALS = 1  # it needs a `real` parameter too, so a proof says nothing of its arithmetic
+    RUN_TIME = 2
+
+
+class Number(NamedTuple):
+    """Where `whole` holds it is the integer `value`. Its type is at least `least` and at most `most`.
+
+    `real` gives its value in any case, but for rounding if it is not `exact`. Few angles are ever asked for it.
+    """
+
+    value: Formula
+    real: Callable[[], Formula]
+    whole: Formula = True
+    least: str = "int"
+    most: str = "int"
+    exact: bool = True
+    timing: Timing = Timing.SIZES
+
+
+class Run(NamedTuple):
+    """A list. `stride` is the step of a range, where that is a constant."""
+
+    length: Formula
+    at: Callable[[Formula], "Value"]
+    timing: Timing = Timing.SIZES
+    is_range: bool = False
+    stride: int | None = None
+
+
+Value: TypeAlias = Number | Run
+
+
+def integer(value: Formula, timing: Timing = Timing.SIZES) -> Number:
+    return Number(value, lambda: as_real(value), timing=timing)
+
+
+def bit(truth: Formula, timing: Timing = Timing.SIZES) -> Number:
+    return integer(as_integer(truth), timing)._replace(least="bit", most="bit")
+
+
+def inexact(real: Callable[[], Formula], timing: Timing, least: str = "real") -> Number:
+    return Number(ANY, cache(real), False, least, "real", False, timing)
+
+
+def at_run_time(least: str, most: str) -> Number:
+    return Number(ANY, lambda: as_real(ANY), most != "real", least, most, most != "real", Timing.RUN_TIME)
+
+
+def filled(length: Formula | None, element: Number) -> Value:
+    return element if length is None else Run(length, lambda _: element, element.timing)
+
+
+def sample(value: Value) -> Number:
+    """It, or any one of its elements."""
+    return number(value.at(ANY) if isinstance(value, Run) else value)
+
+
+def length_of(value: Value) -> Formula | None:
+    return value.length if isinstance(value, Run) else None
+
+
+def made_run_time(value: Value) -> Value:
+    """A variable that holds 0 or 1 counts as a bit for as long as it does."""
+    one = sample(value)
+    is_bit = one.timing < Timing.RUN_TIME and one.whole is True and is_constant(one.value) and one.value in (0, 1)
+    least = "bit" if one.least == "int" and one.timing < Timing.RUN_TIME else one.least
+    return filled(length_of(value), at_run_time(least, "bit" if is_bit else one.most))
+
+
+def number(value: Value) -> Number:
+    if isinstance(value, Run):
+        raise Beyond
+    return value
+
+
+def run(value: Value) -> Run:
+    if isinstance(value, Number):
+        raise Beyond
+    return value
+
+
+def known(value: arithmetic.Value) -> Value:
+    if isinstance(value, tuple):
+        return listed([known(each) for each in value])
+    if isinstance(value, int):
+        return bit(value) if isinstance(value, bool) else integer(value)
+    if isinstance(value, Fraction):
+        return Number(ANY, lambda: value, False, "real", "real")
+    if not isinstance(value, float | Angle):
+        raise Beyond
+    return inexact(lambda: Fraction(float(value)), Timing.SIZES)
+
+
+def listed(items: Sequence[Value]) -> Run:
+    timing = max((each.timing for each in items), default=Timing.SIZES)
+    if timing == Timing.RUN_TIME:
+        most = max((number(each).most for each in items), key=KINDS.index)
+        return run(filled(len(items), at_run_time(min((number(each).least for each in items), key=KINDS.index), most)))
+
+    def at(index: Formula) -> Value:
+        if is_constant(index) and 0 <= index < len(items):
+            return items[index]
+        found = items[-1] if items else bit(False)
+        for position in reversed(range(len(items) - 1)):
+            found = either(index == position, items[position], found)
+        return found
+
+    return Run(len(items), at, timing)
+
+
+def concatenated(first: Run, second: Run) -> Run:
+    def at(index: Formula) -> Value:
+        return either(index < first.length, first.at(index), second.at(index - first.length))
+
+    joined = Run(first.length + second.length, at, max(first.timing, second.timing))
+    return run(made_run_time(joined)) if joined.timing == Timing.RUN_TIME else joined
+
+
+def either(condition: Formula, then: Value, otherwise: Value) -> Value:
+    if is_constant(condition) or then is otherwise:
+        return otherwise if condition is False else then
+    timing = max(then.timing, otherwise.timing)
+    if isinstance(then, Run):
+        other = run(otherwise)
+        return Run(
+            choice(condition, then.length, other.length),
+            lambda index: either(condition, then.at(index), other.at(index)),
+            timing,
+            then.is_range or other.is_range,
+            then.stride if then.stride == other.stride else None,
+        )
+    first, second = then, number(otherwise)
+    least, most = min(first.least, second.least, key=KINDS.index), max(first.most, second.most, key=KINDS.index)
+    if timing == Timing.RUN_TIME:
+        return at_run_time(least, most)
+    return Number(
+        choice(condition, first.value, second.value),
+        cache(lambda: choice(condition, first.real(), second.real())),
+        choice(condition, first.whole, second.whole),
+        least,
+        most,
+        first.exact and second.exact,
+        timing,
+    )
+
+
+def either_at_run_time(facts: Facts, then: Value, otherwise: Value) -> Value:
+    same_length(facts, length_of(then), length_of(otherwise))
+    return either(ANY == 0, made_run_time(then), made_run_time(otherwise))
+
+
+def same_length(facts: Facts, found: Formula | None, wanted: Formula | None) -> None:
+    if (found is None) != (wanted is None):
+        raise Beyond
+    facts.need(found is None or found == wanted, "the two lengths are equal")
+
+
+def whole(facts: Facts, value: Value) -> Formula:
+    facts.need(number(value).whole, "this is an integer")
+    return number(value).value
+
+
+def for_each(facts: Facts, value: Value, holds: Callable[[Number], Formula], claim: str) -> None:
+    """Of a number, or of each element of a list."""
+    if isinstance(value, Number):
+        facts.need(holds(value), claim)
+        return
+    index = facts.fresh()
+    facts.need(implies(rules.is_within(index, value.length), holds(number(value.at(index)))), claim)
+
+
+def conformed(facts: Facts, value: Value, kind: str, length: Formula | None) -> Value:
+    same_length(facts, length_of(value), length)
+    if KINDS.index(sample(value).most) <= KINDS.index(kind):
+        return value._replace(is_range=False) if isinstance(value, Run) else value
+    if value.timing == Timing.RUN_TIME:
+        raise Beyond
+    claim = "this is 0 or 1" if kind == "bit" else "this is an integer"
+    for_each(facts, value, lambda each: each.whole & (kind != "bit" or rules.is_within(each.value, 2)), claim)
+
+    def narrowed(each: Value) -> Number:
+        return integer(number(each).value, each.timing)._replace(least=min(kind, number(each).least), most=kind)
+
+    return (
+        Run(value.length, lambda index: narrowed(value.at(index)), value.timing)
+        if isinstance(value, Run)
+        else narrowed(value)
+    )

@@ -1,0 +1,82 @@
+"""The classical variables of a procedure, on symbols. It follows `language.variables`."""
+
+from ..core import syntax
+from ..core.expression import KINDS, Expr, Name, Op, root_name
+from ..language.blocks import bound_inside
+from ..language.reals import starts_real, values_given
+from . import values
+from .registers import Registers
+from .scope import Scope, Slot
+from .terms import Beyond
+from .values import Run, Timing, Value, sample
+
+
+class Variables:
+    def __init__(self, scope: Scope, registers: Registers) -> None:
+        self.scope, self.slots, self.registers = scope, scope.slots, registers
+        self._later = values_given(scope.defined.definition)
+
+    def let(self, step: syntax.Let, depth: int) -> None:
+        old = self.slots.get(root_name(step.target) or "")
+        wants_bits = old is not None and old.declared == "bit" and isinstance(self._now(step.target), Run)
+        value = self.scope.expecting(wants_bits, step.value)
+        is_new = old is None and isinstance(step.target, Name)
+        is_real = is_new and starts_real(step.target[0], step.value, self._later, self._is_real)
+        self.assign(step.target, value, depth, is_real)
+
+    def _is_real(self, name: str) -> bool | None:
+        return self.slots[name].declared == "real" if name in self.slots else None
+
+    def _now(self, target: Expr) -> Value:
+        with self.scope.facts.muted():
+            return self.scope.evaluate(target)
+
+    def assign(self, target: Expr, value: Value, depth: int, is_real: bool = False) -> None:
+        name = root_name(target)
+        if name is None or (name not in self.slots and not isinstance(target, Name)):
+            raise Beyond
+        if isinstance(target, Name):
+            self.registers.release(name)
+        if (old := self.slots.get(name)) is None:
+            is_flat = not isinstance(value, Run) or not isinstance(value.at(values.ANY), Run)
+            self.slots[name] = Slot(value, "real" if is_real else sample(value).least if is_flat else "bit", depth)
+            return
+        value = values.conformed(self.scope.facts, value, old.declared, values.length_of(self.scope.evaluate(target)))
+        if isinstance(target, Op):
+            value = self._with_part(values.run(old.value), target, value)
+        is_run_time = value.timing == Timing.RUN_TIME or old.depth < depth
+        self.slots[name] = old._replace(value=values.made_run_time(value) if is_run_time else value)
+
+    def _with_part(self, whole: Run, target: Op, part: Value) -> Value:
+        if Timing.RUN_TIME in (whole.timing, part.timing):
+            kinds = [sample(values.made_run_time(each)) for each in (whole, part)]
+            return values.filled(whole.length, values.number(values.either(values.ANY == 0, *kinds)))
+        if target.op != "index":
+            raise Beyond
+        position = self.scope.integer(target.args[1])
+        return Run(
+            whole.length, lambda k: values.either(k == position, part, whole.at(k)), max(whole.timing, part.timing)
+        )
+
+    def make_rebound_run_time(self, step: syntax.Step) -> None:
+        """Rule 4."""
+        for name, _ in bound_inside(step):
+            if name in self.slots:
+                if isinstance(step, syntax.For) and name == step.variable:
+                    raise Beyond
+                self.slots[name] = self.slots[name]._replace(value=values.made_run_time(self.slots[name].value))
+
+    def widen(self, start: dict[str, Slot]) -> bool:
+        """After a round, let each variable hold what it held before too. True if that is more than before."""
+        grew = False
+        for name, before in start.items():
+            if self.slots[name] is not before:
+                first, second = sample(before.value), sample(self.slots[name].value)
+                least, most = (
+                    min(first.least, second.least, key=KINDS.index),
+                    max(first.most, second.most, key=KINDS.index),
+                )
+                grew |= (least, most) != (first.least, first.most)
+                value = values.filled(values.length_of(before.value), values.at_run_time(least, most))
+                self.slots[name] = before._replace(value=value)
+        return grew

@@ -1,0 +1,233 @@
+"""Verdicts for all sizes."""
+
+import json
+import random
+import subprocess
+import sys
+
+import pytest
+
+from .random_definitions import random_definition, sound_verdict, std_mutant
+from .support import CIRCUITS, errors, probabilities, qim, report
+
+
+def loop(values, *steps):
+    return {"for": values, "do": list(steps)}
+
+
+def circuit(params, requires, qubits, *gates, **more):
+    return json.dumps({"params": params, "requires": requires, "qubits": qubits, "gates": gates, **more})
+
+
+def procedure(takes, returns, *steps, params="nat n"):
+    return json.dumps({"define": {"f": {"params": params, "takes": takes, "returns": returns, "program": steps}}})
+
+
+def verdicts(text):
+    return {each["verdict"] for each in json.loads(qim("check", "-", "--json", stdin=text).out)["definitions"]}
+
+
+RIGHT = {
+    "ring": circuit("nat n", "n >= 2", "n", loop("i in range(n)", "CZ i ((i + 1) % n)")),
+    "brickwork": circuit(
+        "nat n, nat d", "1", "n", loop("l in range(d)", loop("i in range(l % 2, n - 1, 2)", "CZ i i+1"))
+    ),
+    "pairs": circuit("nat n", "1", "n", loop("i in range(n // 2)", "CNOT 2*i 2*i+1")),
+    "minimum": circuit("nat n, nat m", "1", "n + m", loop("i in range(min(n, m))", "CNOT i n+i")),
+    "grid": circuit("nat n", "1", "n*n", loop("r in range(n - 1)", loop("c in range(n)", "CZ r*n+c (r+1)*n+c"))),
+    "transpose": circuit("nat n", "1", "n*n", loop("r in range(n)", loop("c in range(r)", "SWAP r*n+c c*n+r"))),
+    "columns": circuit("nat n, nat m", "1", "n*m", loop("c in range(m)", "H range(c, n*m, m)")),
+    "doubling": circuit("nat k", "1", "2**k", loop("i in range(k)", loop("j in range(2**i)", "CNOT j j+2**i"))),
+    "tree": circuit("nat k", "1", "2**(k + 1) - 1", loop("i in range(2**k - 1)", "CNOT i 2*i+1", "CNOT i 2*i+2")),
+    "butterfly": circuit(
+        "nat k", "1", "2**k", loop("s in range(k)", loop("b in range(2**(k - s - 1))", "CZ b*2**(s+1) b*2**(s+1)+2**s"))
+    ),
+    "shift": circuit("nat n, nat s", "0 < s < n", "n", loop("i in range(n)", "CZ i ((i + s) % n)")),
+    "bits": circuit("nat n, nat k", "k < 2**n", "n", loop("i in range(n)", {"if": "bits(k, n)[i]", "then": ["X i"]})),
+    "given wires": circuit("nat n, nat k, nats(k) w", "k > 0 and max(w) < n", "n", loop("i in w", "H i")),
+    "all but one": circuit("nat n", "1", "n", loop("i in range(n)", "controlled(X, n - 1) range(i) range(i + 1, n) i")),
+    "even half": circuit("nat n", "n % 2 == 0 and n > 0", "n", "CNOT 0 n/2"),
+    "few sizes": circuit("nat n", "2 <= n <= 9", "n", "CNOT 0 (n - 1 + floor(sin(n) / 9 + 0.5))"),
+    "halves": json.dumps(
+        {
+            "define": {
+                "f": {
+                    "params": "nat n",
+                    "qubits": "n",
+                    "gates": [{"if": "n > 1", "then": ["f(n // 2) range(n // 2)", "f(n - n // 2) range(n // 2, n)"]}],
+                }
+            }
+        }
+    ),
+    "two sizes": json.dumps(
+        {
+            "define": {
+                "f": {
+                    "params": "nat a, nat b",
+                    "qubits": 1,
+                    "gates": [{"if": "b", "then": ["f(a, b - 1)"], "else": [{"if": "a", "then": ["f(a - 1, 9)"]}]}],
+                }
+            }
+        }
+    ),
+    "each other": json.dumps(
+        {
+            "define": {
+                "f": {"params": "nat n", "qubits": 1, "gates": [{"if": "n", "then": ["g(n - 1)"]}]},
+                "g": {"params": "nat n", "qubits": 1, "gates": ["f(n)"]},
+            }
+        }
+    ),
+    "one by one": procedure(
+        "qubits(n) q", "bits(n) c", "let c = zeros(n)", loop("i in range(n)", "measure q[n-1-i] -> c[i]")
+    ),
+    "two by two": procedure(
+        "qubits(2*n) q", [], loop("i in range(n)", "CNOT q[2*i] q[2*i+1]", "discard q[2*i] q[2*i+1]")
+    ),
+    "evens, then odds": procedure(
+        "qubits(n) q", [], loop("i in range(0, n, 2)", "discard q[i]"), "discard q[1::2]", params="nat m, nat n"
+    ).replace('"takes"', '"requires": "n > 0", "takes"'),
+    "semiclassical": procedure(
+        "qubits(n) q",
+        [],
+        loop(
+            "i in range(n)",
+            "H q[i]",
+            "measure q[i] -> x",
+            loop("j in range(i + 1, n)", {"if": "x", "then": ["P(pi/2**(j-i)) q[j]"]}),
+        ),
+    ),
+    "rows": procedure("qubits(n*3) q", [], loop("i in range(n)", loop("j in range(3)", "discard q[3*i+j]"))),
+    "keeps the last": procedure("qubits(n + 1) q", "qubit a", loop("i in range(n)", "discard q[i]"), "I q[n] -> a"),
+    "hops": procedure("qubit q", "qubit q", loop("i in range(n)", "new r", "SWAP q r", "discard q", "I r -> q")),
+}
+
+
+@pytest.mark.parametrize("text", RIGHT.values(), ids=RIGHT)
+def test_everyday_definitions_are_proved(text):
+    assert verdicts(text) == {"proved"}, qim("check", "-", stdin=text).err
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "counterexample"),
+    [
+        (
+            circuit("nat n", "n >= 1", "n", loop("i in range(n)", "CZ i ((i + 1) % n)")),
+            "duplicate-wire",
+            {"n": 1, "i": 0},
+        ),
+        (circuit("nat n", "1", "n - 1"), "type-mismatch", {"n": 0}),
+        (circuit("nat n", "n > 4", "n*n", "H 2**n"), "wire-out-of-range", {"n": 5}),
+        (circuit("nat n", "1", "1", "P(pi / (n - 700))"), "bad-value", {"n": 700}),
+        (circuit("nat n, nat m", "n > 40", "n", "CNOT 40 (m % n)"), "duplicate-wire", {"n": 41, "m": 40}),
+        (circuit("nat n, bit b", "n > 1", "n", {"if": "b", "then": ["H n"]}), "wire-out-of-range", {"n": 2, "b": 1}),
+        (circuit("nat n", "n > 0", "n", "H n/2"), "type-mismatch", {"n": 1}),
+        (procedure("qubits(n) q", [], loop("i in range(n // 2)", "discard q[i] q[n-1-i]")), "qubit-leaked", {"n": 1}),
+        (
+            procedure("qubits(n) q", [], loop("i in range(n)", "discard q[i % 50]")),
+            "qubit-consumed",
+            {"n": 51, "i": 50},
+        ),
+        (procedure([], [], {"if": "n > 0", "then": ["f(n - 1 + 2*(n == 30))"]}), "endless-definition", {"n": 30}),
+    ],
+)
+def test_a_refutation_has_the_smallest_counterexample(text, code, counterexample):
+    found = json.loads(qim("check", "-", "--json", stdin=text).out)["diagnostics"]
+    assert [each["counterexample"] for each in found if each["code"] == code] == [counterexample]
+
+
+def test_unknown_names_the_open_obligation_and_a_remedy():
+    text = circuit("nat n", "n >= 1", "1", "P(1 / (2**n - 3*n*n*n - 3))")
+    result = qim("check", "-", "--strict", stdin=text)
+    assert (result.code, verdicts(text)) == (3, {"unknown"})
+    assert "that the divisor is not 0" in result.err and "`requires: n <= 99`" in result.err
+    assert verdicts(text.replace("n >= 1", "n <= 99")) == {"proved"}
+
+
+def test_a_caller_is_proved_only_with_its_callee():
+    text = circuit("nat n", "1", "1", "f(n)", define={"f": {"params": "nat n", "qubits": 1, "gates": ["H (n == 900)"]}})
+    found = json.loads(qim("check", "-", "--json", stdin=text).out)["definitions"]
+    assert [each["verdict"] for each in found] == ["refuted", "unknown"]
+
+
+def test_lowering_each_size_in_turn_is_no_proof_of_an_end():
+    steps = [{"if": "a > b", "then": ["f(a - 1, b + 1)"], "else": [{"if": "b > 0", "then": ["f(a + 1, b - 1)"]}]}]
+    assert verdicts(json.dumps({"define": {"f": {"params": "nat a, nat b", "qubits": 1, "gates": steps}}})) == {
+        "unknown"
+    }
+
+
+def test_an_error_for_unknown_values_needs_real_ones():
+    assert verdicts(circuit("bit b", "1", "1", "P(pi / b)")) == {"refuted"}
+    assert verdicts(circuit("bit b", "1", "2", {"if": "b and not b", "then": ["H 7"]}, "H b")) == {"proved"}
+    assert verdicts(circuit("real t", "1", "1", {"if": "t*t < 0", "then": ["H 7"]})) == {"unknown"}
+
+
+def test_z3_waits_for_a_file_with_sizes():
+    code = "import sys; from qimaera_cli.cli.main import run; run(sys.argv[1:]); print('z3' in sys.modules)"
+    for words, wanted in (("check teleport", False), ("convert qft", False), ("stats qft", False), ("check qft", True)):
+        command, name = words.split()
+        found = subprocess.check_output([sys.executable, "-c", code, command, CIRCUITS / f"{name}.yaml"], text=True)
+        assert found.endswith(f"{wanted}\n")
+
+
+def test_no_verdict_is_contradicted_by_the_evaluator():
+    found = [
+        sound_verdict(*make(seed), most_cases=60) for seed in range(30) for make in (random_definition, std_mutant)
+    ]
+    assert found.count("proved") > 10 and found.count("refuted") > 10
+
+
+def random_block(rng, names, depth):
+    gates = ["X", "Y", "S", "H", "CNOT", "CZ", "CP(0.3)", "SWAP", "CCX", "CCX", 'controlled(phase(1), "0")', "CRY(1)"]
+
+    def steps(count, among):
+        chosen = rng.choices(gates, k=count)
+        return [" ".join([g, *rng.sample(among, 3 if g == "CCX" else 1 + (g[0] in "CS" and g != "S"))]) for g in chosen]
+
+    own = [f"s{depth}", f"w{depth}[0]", f"w{depth}[1]"]
+    body = steps(rng.randint(1, 2), names + own) + [random_block(rng, names + own, 1)] * (
+        not depth and rng.random() < 0.2
+    )
+    return {"ancilla": f"s{depth}, w{depth}[2]", "compute": steps(3, names[:2] + own), "do": body}
+
+
+def test_accepted_blocks_leave_their_ancillas_at_zero():
+    """By writing each one out with ordinary qubits, which are then measured."""
+    accepted = 0
+    for seed in range(400):
+        block, start = random_block(random.Random(seed), list("abcd"), 0), ["new a b c d", "RY(1) [a, b, c, d]"]
+        end = ["H [a, b, c, d]", "measure a b c d -> r"]
+        text = json.dumps({"program": [*start, block, *end]})
+        if found := errors("check", "-", stdin=text):
+            assert {code for _, code in found} == {"unsafe-uncompute"}
+            continue
+        accepted += 1
+        plain = json.loads(json.dumps(block), object_hook=lambda each: {key: each[key] for key in ("compute", "do")})
+        opened = [*start, "new s0 w0[2] s1 w1[2]", plain, *end, "measure s0 w0 s1 w1 -> scratch"]
+        wanted = {key + "000000": pytest.approx(share) for key, share in probabilities(text).items()}
+        assert probabilities(json.dumps({"program": opened})) == wanted
+    assert accepted > 25
+
+
+def test_a_unitary_parameter_is_assumed_to_do_anything():
+    for block in ({"compute": ["u s"], "do": []}, {"compute": [], "do": ["u s"]}):
+        text = json.dumps({"params": "unitary(1) u = Z", "program": [{"ancilla": "s", **block}]})
+        assert errors("simulate", "-", stdin=text) == [(1, "unsafe-uncompute")]
+
+
+def test_counts_need_no_expansion():
+    found = report("stats", "-", stdin="unitary: power(CCX, 10**12)")
+    assert (found["gates"], found["atomic"]["t"], found["depth_is_bound"]) == (10**12, 7 * 10**12, True)
+    assert "depth, at most" in qim("stats", "-", stdin="unitary: power(CCX, 10**12)").out
+
+
+def test_counts_by_definition_agree_with_expansion(monkeypatch):
+    whole = report("stats", CIRCUITS / "shor.yaml")
+    monkeypatch.setenv("QIM_MAX_GATES", "1000")
+    bounded = report("stats", CIRCUITS / "shor.yaml")
+    assert (whole["depth_is_bound"], bounded["depth_is_bound"]) == (False, True)
+    assert bounded["depth"] >= whole["depth"] and bounded["atomic"].pop("depth") >= whole["atomic"].pop("depth")
+    assert (bounded["counts"], bounded["atomic"]) == (whole["counts"], whole["atomic"])
+    assert sum(each["gates"] for each in whole["definitions"]) == whole["gates"]
+    assert {each["name"]: each["calls"] for each in whole["definitions"]}["mod_add"] == 4 * 2 * 4
