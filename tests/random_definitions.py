@@ -108,6 +108,11 @@ class Maker:
         body = self.steps(self.effect, conditions=[*CONDITIONS, "x", "x"])
         loop = {"for": f"i in {self.pick(RANGES[:3])}", "do": ["discard q[i]"]}
         end = ["discard q"] if "measure q" not in json.dumps(body) else self.pick([[], [loop], ["discard q[1:]"]])
+        if self.rng.random() < 0.3:  # one loop that is to consume the register
+            index = self.pick(["i", "i", "n-1-i"])
+            inner = self.steps(self.effect, 1, True) + self.pick([[], [{"if": "i > 0", "then": ["H q[i-1]"]}]])
+            inner.insert(self.pick([0, len(inner), len(inner)]), f"measure q[{index}] -> c[i]")
+            body, end = [{"for": "i in range(n)", "do": inner}], []
         start = ["let c = zeros(n)", "let x = false", "let k = 0"]
         return heading | {"takes": ["qubits(n) q"], "returns": ["bits(n) c"], "program": start + body + end}
 
@@ -133,12 +138,8 @@ def std_mutant(seed):
         start = bodies[name].index("\n")
         if places := [each for each in re.finditer(old, bodies[name]) if each.start() > start]:
             place = rng.choice(places)
-            return (
-                f"import: [std]\ndefine:\n  f:\n{bodies[name][: place.start()]}{new}{bodies[name][place.end() :]}".replace(
-                    f"{name}(", "f("
-                ),
-                "f",
-            )
+            body = bodies[name][: place.start()] + new + bodies[name][place.end() :]
+            return "import: [std]\ndefine:\n  f:\n" + body.replace(f"{name}(", "f("), "f"
 
 
 def evaluated(defined, settings):

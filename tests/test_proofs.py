@@ -99,6 +99,16 @@ RIGHT = {
     ),
     "rows": procedure("qubits(n*3) q", [], loop("i in range(n)", loop("j in range(3)", "discard q[3*i+j]"))),
     "keeps the last": procedure("qubits(n + 1) q", "qubit a", loop("i in range(n)", "discard q[i]"), "I q[n] -> a"),
+    "a column": procedure("qubits(n*n) q", "qubits(n*n) q", loop("i in range(n)", "H q[i::n]")),
+    "recursion in compute": json.dumps(
+        {
+            "define": {
+                "g": {"params": "nat n", "qubits": "n", "gates": [{"if": "n", "then": ["X 0", "g(n - 1) range(1, n)"]}]}
+            },
+            "params": "nat n",
+            "program": [{"ancilla": "s[n]", "compute": ["g(n) s"], "do": ["Z s"]}],
+        }
+    ),
     "hops": procedure("qubit q", "qubit q", loop("i in range(n)", "new r", "SWAP q r", "discard q", "I r -> q")),
 }
 
@@ -121,6 +131,18 @@ def test_everyday_definitions_are_proved(text):
         (circuit("nat n", "1", "1", "P(pi / (n - 700))"), "bad-value", {"n": 700}),
         (circuit("nat n, nat m", "n > 40", "n", "CNOT 40 (m % n)"), "duplicate-wire", {"n": 41, "m": 40}),
         (circuit("nat n, bit b", "n > 1", "n", {"if": "b", "then": ["H n"]}), "wire-out-of-range", {"n": 2, "b": 1}),
+        (circuit("nat n", "1", "1", "P(1 / (n*0.1 - 0.5))"), "bad-value", {"n": 5}),
+        (procedure([], [], "new tau", "RZ(tau*n) tau", "discard tau"), "type-mismatch", {"n": 0}),
+        (
+            procedure(
+                "qubits(n + 1) q",
+                [],
+                loop("i in range(n)", {"if": "i", "then": ["H q[i-1]"], "else": ["discard q[0]"]}),
+                "discard q[min(n, 1):]",
+            ),
+            "qubit-consumed",
+            {"n": 2, "i": 1},
+        ),
         (circuit("nat n", "n > 0", "n", "H n/2"), "type-mismatch", {"n": 1}),
         (procedure("qubits(n) q", [], loop("i in range(n // 2)", "discard q[i] q[n-1-i]")), "qubit-leaked", {"n": 1}),
         (
@@ -140,8 +162,8 @@ def test_unknown_names_the_open_obligation_and_a_remedy():
     text = circuit("nat n", "n >= 1", "1", "P(1 / (2**n - 3*n*n*n - 3))")
     result = qim("check", "-", "--strict", stdin=text)
     assert (result.code, verdicts(text)) == (3, {"unknown"})
-    assert "that the divisor is not 0" in result.err and "`requires: n <= 99`" in result.err
-    assert verdicts(text.replace("n >= 1", "n <= 99")) == {"proved"}
+    assert "that the divisor is not 0" in result.err and "`requires: n <= 12`" in result.err
+    assert verdicts(text.replace("n >= 1", "n <= 12")) == {"proved"}
 
 
 def test_a_caller_is_proved_only_with_its_callee():
@@ -157,10 +179,21 @@ def test_lowering_each_size_in_turn_is_no_proof_of_an_end():
     }
 
 
+def test_what_cannot_be_run_is_never_proved():
+    back = {
+        "f": {"params": "nat n", "qubits": 1, "gates": [{"if": "n == 2", "then": ["g"]}]},
+        "g": {"qubits": 1, "gates": ["f(7)"]},
+    }
+    assert verdicts(json.dumps({"define": back})) != {"proved"}
+    assert verdicts(circuit("nat n", ["n > 3", "n < 2"], "1", "CNOT 0 0")) == {"unknown"}
+    assert verdicts(circuit("nat n", "1", "1", "X (10**1000)**1000*n")) == {"unknown"}
+    assert verdicts(circuit("nat n", "1", "1", "P(1 / acos(1 - 1/4**n))")) != {"proved"}
+
+
 def test_an_error_for_unknown_values_needs_real_ones():
     assert verdicts(circuit("bit b", "1", "1", "P(pi / b)")) == {"refuted"}
     assert verdicts(circuit("bit b", "1", "2", {"if": "b and not b", "then": ["H 7"]}, "H b")) == {"proved"}
-    assert verdicts(circuit("real t", "1", "1", {"if": "t*t < 0", "then": ["H 7"]})) == {"unknown"}
+    assert verdicts(procedure([], [], {"if": "t*t < 0", "then": ["new q"]}, params="real t")) == {"unknown"}
 
 
 def test_z3_waits_for_a_file_with_sizes():
@@ -186,9 +219,9 @@ def random_block(rng, names, depth):
         return [" ".join([g, *rng.sample(among, 3 if g == "CCX" else 1 + (g[0] in "CS" and g != "S"))]) for g in chosen]
 
     own = [f"s{depth}", f"w{depth}[0]", f"w{depth}[1]"]
-    body = steps(rng.randint(1, 2), names + own) + [random_block(rng, names + own, 1)] * (
-        not depth and rng.random() < 0.2
-    )
+    body = steps(rng.randint(1, 2), names + own)
+    if not depth and rng.random() < 0.2:
+        body.append(random_block(rng, names + own, 1))
     return {"ancilla": f"s{depth}, w{depth}[2]", "compute": steps(3, names[:2] + own), "do": body}
 
 

@@ -20,19 +20,21 @@ def refutation(attempt: Attempt) -> list[Diagnostic]:
     defined, budget = attempt.goal.defined, limits.Budget(share=10)
     tried: dict[str, tuple[int, list[Diagnostic]]] = {}
 
-    def replayed(values: dict[str, Value]) -> list[Diagnostic]:
+    def is_decisive(values: dict[str, Value]) -> bool:
+        """Whether there are errors here, or a limit that larger sizes would meet too."""
         if repr(values) not in tried:
-            errors = [each for each in errors_at(defined, values, budget) or () if each.code != "limit"]
-            tried[repr(values)] = sum(values[name] for name in attempt.sizes), errors
-        return tried[repr(values)][1]
+            tried[repr(values)] = sum(values[name] for name in attempt.sizes), errors_at(defined, values, budget) or []
+        return bool(tried[repr(values)][1])
 
-    missed = [each for each in attempt.unsettled if not any(map(replayed, _proposals(attempt, each)))]
+    missed = [each for each in attempt.unsettled if not any(map(is_decisive, _proposals(attempt, each)))]
     if missed:
+        budget = limits.Budget(share=200)
         for sizes in islice(_by_sum(len(attempt.sizes)), _SMALL_CASES):
             case = dict(zip(attempt.sizes, sizes, strict=True))
-            if _may_hold(attempt, case):
-                replayed(case)
-    return [error for _, errors in sorted(tried.values(), key=lambda each: each[0]) for error in errors]
+            if budget.left > 0 and _may_hold(attempt, case):
+                is_decisive(case)
+    found = [error for _, errors in sorted(tried.values(), key=lambda each: each[0]) for error in errors]
+    return [each for each in found if each.code != "limit"]
 
 
 def _may_hold(attempt: Attempt, case: dict[str, int]) -> bool:
@@ -110,10 +112,10 @@ def settling_requirement(attempt: Attempt, obligations: Sequence[Obligation]) ->
     candidates = [(f"{name} >= {least}", size >= least) for least in (1, 2, 3, 4) for name, size in sizes.items()]
     for (a, first), (b, second) in permutations(sizes.items(), 2):
         candidates += [(f"{a} <= {b}", first <= second), (f"{a} < {b}", first < second)]
-    candidates += [
-        (f"{name} % 2 == {rest}", applied("mod", size, 2) == rest) for name, size in sizes.items() for rest in (0, 1)
-    ]
     failure = any_of(each.failure for each in obligations)
+    for name, size in sizes.items():
+        if not solver.is_impossible(failure & (size > 10**9), quickly=True):  # else a parity only happens to dodge it
+            candidates += [(f"{name} % 2 == {rest}", applied("mod", size, 2) == rest) for rest in (0, 1)]
     for text, holds in candidates[:40]:
         if solver.is_impossible(failure & holds, quickly=True) and solver.example(holds, []) is not None:
             return text

@@ -7,7 +7,7 @@ from ..core import limits
 from ..core.diagnostic import Diagnostic
 from ..language.arguments import is_size
 from ..language.modules import Defined
-from ..language.references import callees
+from ..language.references import operations_named
 from ..prover.attempts import Attempt, Goal
 from .counterexamples import every_case, refutation, settling_requirement
 from .trials import Trial, for_all_values, unproved
@@ -17,7 +17,7 @@ _FEW_CASES = 100
 
 class Proofs:
     def __init__(self) -> None:
-        self.callees = cache(callees)
+        self.callees = cache(lambda defined: {each for each in operations_named(defined).values() if each})
         self.attempt = cache(lambda goal: Attempt(goal, self._cycle(goal.defined)))
         self.by_trial = cache(self._by_trial)
         self.reach = cache(self._reach)
@@ -25,7 +25,7 @@ class Proofs:
     def _reach(self, defined: Defined) -> set[Defined]:
         found, pending = set[Defined](), [defined]
         while pending:
-            new = set(self.callees(pending.pop())) - found
+            new = self.callees(pending.pop()) - found
             found |= new
             pending += new
         return found
@@ -53,6 +53,9 @@ class Proofs:
     def verdict(self, defined: Defined) -> list[Diagnostic]:
         """Errors; or one warning if it is unknown; or nothing if it is proved."""
         attempt = self.attempt(Goal(defined))
+        if attempt.definition.requires and attempt.solver.is_impossible(True, quickly=True):
+            span = attempt.definition.requires[0].span
+            return [unproved(defined, "no sizes meet its `requires`", span, "loosen the conditions")]
         errors = refutation(attempt) if attempt.unsettled else []
         doubt = None if errors else self._doubt(defined)
         if doubt and (trial := self.by_trial(defined)):
@@ -65,15 +68,7 @@ class Proofs:
         attempt = self.attempt(Goal(defined))
         if attempt.unsettled:
             first = attempt.unsettled[0]
-            if text := settling_requirement(attempt, attempt.unsettled):
-                remedy = f"`requires: {text}` would settle it"
-            else:
-                bounds = " and ".join(
-                    f"{name} <= {max(2, int(_FEW_CASES ** (1 / len(attempt.sizes))) - 1)}" for name in attempt.sizes
-                )
-                remedy = "state it in `requires`" + f"; or with `requires: {bounds}`, qim tries every size" * bool(
-                    bounds
-                )
+            remedy = _remedy(attempt)
             return unproved(defined, f"qim cannot show for all sizes that {first.claim}", first.span, remedy)
         level: dict[Defined, set[Defined]] = {defined: set(attempt.level_calls())}
         seen = {Goal(defined)}
@@ -83,11 +78,13 @@ class Proofs:
             if goal in seen:
                 continue
             seen.add(goal)
+            # A trial starts with nothing on the stack, so it says nothing of a recursion that others have begun.
+            may_try = not goal.run_time and len(self._cycle(goal.defined)) < 2
             is_sized = any(map(is_size, goal.defined.definition.params))
-            if not goal.run_time and not is_sized and self.by_trial(goal.defined) == Trial():
+            if may_try and not is_sized and self.by_trial(goal.defined) == Trial():
                 continue
             if (other := self.attempt(goal)).unsettled:
-                if not goal.run_time and self.by_trial(goal.defined) == Trial():
+                if may_try and self.by_trial(goal.defined) == Trial():
                     continue
                 how = " for run-time arguments" * bool(goal.run_time)
                 why = f"it relies on `{goal.defined.name}`, which is not proved{how}"
@@ -100,3 +97,14 @@ class Proofs:
             remedy = "lower the sum of the sizes at least once on each way round"
             return unproved(defined, "qim cannot show that its recursion ends", defined.definition.span, remedy)
         return None
+
+
+def _remedy(attempt: Attempt) -> str:
+    if text := settling_requirement(attempt, attempt.unsettled):
+        return f"`requires: {text}` would settle it"
+    remedy = "write the step more plainly, or state what it needs of the sizes in `requires`"
+    if not attempt.sizes or every_case(attempt, _FEW_CASES) is not None:
+        return remedy
+    most = min(12, max(2, int(_FEW_CASES ** (1 / len(attempt.sizes))) - 1))
+    bounds = " and ".join(f"{name} <= {most}" for name in attempt.sizes)
+    return f"{remedy}; or with `requires: {bounds}`, qim tries every size"

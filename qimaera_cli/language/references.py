@@ -99,16 +99,17 @@ class Visitor:
         return step
 
 
-def callees(defined: Defined) -> list[Defined]:
-    found: list[Defined | None] = []
+def operations_named(defined: Defined) -> dict[str, Defined | None]:
+    """Each with its definition, if it has one."""
+    found: dict[str, Defined | None] = {}
 
     def on_operation(expr: Name | Call, _: Span) -> str:
         with suppress(QimError):
-            found.append(defined.home.find(expr.name))
+            found[expr.name] = defined.home.find(expr.name)
         return expr.name
 
     Visitor(defined, on_operation).definition()
-    return [each for each in dict.fromkeys(found) if each]
+    return found
 
 
 def _values_in(step: syntax.Step) -> Iterator[Expr]:

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import permutations, product
 
 from .facts import Facts
-from .terms import Formula, applied, choice, implies, is_constant, negation
+from .terms import Formula, applied, choice, implies, is_constant, text_of
 
 _MOST_POWERS = 12
 
@@ -30,6 +30,7 @@ def power(facts: Facts, base: Formula, exponent: Formula) -> Formula:
         result: Formula = 1
         for _ in range(exponent):
             result = result * base
+            text_of(result)  # which refuses a number that has grown too long
         return result
     result = facts.function("power", "Int", base, exponent)
     facts.know(implies(exponent == 0, result == 1), implies(exponent == 1, result == base))
@@ -49,6 +50,7 @@ def between_powers(facts: Facts) -> tuple[list[Formula], list[Formula]]:
     powers = list(facts.powers.values())
     for (base, low, small), (other, high, large) in permutations(powers, 2):
         if base == other:
+            products.append(implies((low >= 0) & (low <= high), applied("mod", large, small) == 0))
             linear.append(implies((low >= 0) & (low < high), base * small <= large))
             linear += [implies((low >= 0) & (high == low + gap), base**gap * small == large) for gap in (1, 2)]
     for (a, first, x), (b, second, y), (c, total, z) in product(powers[:6], repeat=3):
@@ -110,7 +112,10 @@ def real_function(facts: Facts, name: str, x: Formula) -> Formula:
     y = facts.function(f"real_{name}", "Real", x, over="Real")
     signs = implies(x > 0, y > 0) & implies(x == 0, y == 0)
     logarithm = (
-        implies(x > 1, (y > 0) & (y <= x)) & implies(x == 1, y == 0) & implies(x >= 2, y >= Fraction(name == "log2"))
+        implies(x > 1, (y >= 0) & (y <= x))
+        & implies(x >= 2, y > 0)
+        & implies(x == 1, y == 0)
+        & implies(x >= 2, y >= Fraction(name == "log2"))
     )
     known = {
         "sqrt": signs & implies(x >= 1, (y >= 1) & (y <= x)) & implies(x <= 1, y <= 1),
@@ -121,7 +126,7 @@ def real_function(facts: Facts, name: str, x: Formula) -> Formula:
         "cos": (y >= -1) & (y <= 1),
         "asin": signs,
         "atan": signs,
-        "acos": (y >= 0) & implies(negation(x == 1), y > 0),
+        "acos": (y >= 0) & implies(x * 100 <= 99, y > 0),
     }
     facts.know(implies(domain(name, x), known.get(name, True)))
     return y

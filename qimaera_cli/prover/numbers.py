@@ -15,7 +15,7 @@ _COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": op
 _COMPARISONS |= {">": operator.gt, ">=": operator.ge}
 _GIVE_INTEGERS = ("//", "floor", "ceil", "round", "int")
 _ON_INTEGERS = ("gcd", "remainder", "bit_and", "bit_or", "bit_xor", "popcount")
-_ZERO = integer(0)
+_ZERO, _NOISE = integer(0), Fraction(1, 10**9)
 NOT_BY_ZERO = "the divisor is not 0"
 
 
@@ -108,7 +108,7 @@ def _static(facts: Facts, op: str, args: Sequence[Number]) -> Number:
     match op:
         case "+" | "-":
             combine = operator.add if op == "+" else operator.sub
-            return _mixed(args, combine(a.value, b.value), True, lambda: combine(a.real(), b.real()))
+            return _mixed(args, combine(a.value, b.value), True, lambda: _sum(facts, combine(a.real(), b.real()), args))
         case "*":
             return _mixed(args, a.value * b.value, True, lambda: lemmas.real_product(facts, a.real(), b.real()))
         case "negate":
@@ -137,6 +137,15 @@ def _static(facts: Facts, op: str, args: Sequence[Number]) -> Number:
     return inexact(
         lambda: lemmas.real_function(facts, op, a.real()), a.timing, "int" if op in ("sqrt", "log2") else "real"
     )
+
+
+def _sum(facts: Facts, total: Formula, args: Sequence[Number]) -> Formula:
+    """Rounding keeps the order of products and roots, but a sum of floats may land on either side of a bound."""
+    if all(each.exact for each in args):
+        return total
+    noise = facts.opaque("Real", "noise", total)
+    facts.know((noise >= -_NOISE) & (noise <= _NOISE))
+    return total + noise
 
 
 def _divided(facts: Facts, op: str, top: Number, bottom: Number) -> Number:

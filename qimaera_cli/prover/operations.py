@@ -10,6 +10,7 @@ from ..core.gates import KINDS, built_in
 from ..core.syntax import Declaration
 from ..language.arguments import is_size, type_of
 from ..language.modules import Defined
+from ..language.references import operations_named
 from ..language.signatures import COMBINATORS, takes_count, takes_unitary
 from . import numbers, units, values
 from .blocks import CircuitBody
@@ -20,6 +21,7 @@ from .units import Touch, Unit, consecutive
 from .values import Run, Value
 
 Argument = Value | Unit
+_KEEP_PERMUTATIONS = COMBINATORS.keys() - {"optimise", "optimize"}
 
 
 class Reliance(NamedTuple):
@@ -170,7 +172,7 @@ class Operations:
         defined = scope.defined
         with self.facts.muted():
             if defined.definition.qubits and not (self.looks_inside and defined not in self._open):
-                return Unit(scope.integer(defined.definition.qubits.expr))
+                return Unit(scope.integer(defined.definition.qubits.expr), not self.looks_inside or _may_mix(defined))
             if defined in self._open:
                 raise Beyond
             self._open.append(defined)
@@ -205,3 +207,17 @@ class Operations:
             if self.looks_inside and failures == facts.failures
             else Unit(width)
         )
+
+
+def _may_mix(defined: Defined) -> bool:
+    """By the gates that it names, at any depth and any size."""
+    reached, mixes = [defined], False
+    for each in reached:  # which grows
+        mixes |= each.definition.broken or any(param.type == "unitary" for param in each.definition.params)
+        for name, callee in operations_named(each).items():
+            if callee is None:
+                shape = built_in(name)
+                mixes |= not KINDS[shape[0]].permutes if shape else name.lower() not in _KEEP_PERMUTATIONS
+            elif callee not in reached:
+                reached.append(callee)
+    return mixes

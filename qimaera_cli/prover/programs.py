@@ -10,10 +10,11 @@ from ..language.modules import Defined
 from . import values
 from .ancillas import UnitarySteps, made
 from .blocks import UNROLLED_UP_TO, Body
+from .facts import Facts
 from .operations import Operations
 from .registers import GONE, Register, Registers, Selection, State, same_shape, together
 from .scope import Scope
-from .terms import Beyond, Formula, Term, exists, is_constant, negation
+from .terms import Beyond, Formula, Term, exists, is_constant, negation, substituted
 from .values import Run
 from .variables import Variables
 
@@ -227,14 +228,13 @@ class ProgramBody(Body):
             for name in full
             if first[name].size is not None and first[name] is not GONE and rehearsal[name] is not full[name]
         }
-        now = facts.fresh()
-        with facts.given(rules.is_within(now, over.length), now), facts.given(counter == now, counter):
-            start = first | {name: _before(first[name], each, counter, now) for name, each in eaten.items()}
-            end = start | {name: _less(start[name], each) for name, each in eaten.items()}
-            self.checked_round(one_round, start, end)
-        self.registers.state = first | {
-            name: _before(first[name], each, counter, over.length) for name, each in eaten.items()
-        }
+        with facts.given(rules.is_within(counter, over.length), counter):
+            start = first | {name: _before(facts, first[name], each, counter, counter) for name, each in eaten.items()}
+            self.checked_round(
+                one_round, start, start | {name: _less(start[name], each) for name, each in eaten.items()}
+            )
+        last = {name: _before(facts, first[name], each, counter, over.length) for name, each in eaten.items()}
+        self.registers.state = first | last
 
     def constant_round(self, step: syntax.For, element: values.Value) -> None:
         registers, start = self.registers, dict(self.registers.state)
@@ -251,11 +251,9 @@ def _less(register: Register, after_round: Register) -> Register:
     return register._replace(live=lambda element: register.live(element) & after_round.live(element))
 
 
-def _before(first: Register, after_round: Register, counter: Term, stop: Formula) -> Register:
-    """`after_round` is what round `counter` leaves of a register that is all live."""
-
-    def live(element: Formula) -> Formula:
-        is_eaten = rules.is_within(counter, stop) & negation(after_round.live(element))
-        return first.live(element) & negation(exists([counter], is_eaten))
-
-    return first._replace(live=live)
+def _before(facts: Facts, first: Register, after_round: Register, counter: Term, stop: Formula) -> Register:
+    """After the rounds up to `stop`. `after_round` is what round `counter` leaves of a register that is all live."""
+    earlier, some = facts.fresh(), facts.fresh()
+    eats = substituted(negation(after_round.live(some)), counter, earlier)
+    is_eaten = exists([earlier], rules.is_within(earlier, stop) & eats)
+    return first._replace(live=lambda element: first.live(element) & negation(substituted(is_eaten, some, element)))

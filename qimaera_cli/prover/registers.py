@@ -7,7 +7,7 @@ from ..core import rules
 from ..core.expression import Expr, Name, Op
 from . import units, values
 from .scope import Scope
-from .terms import Beyond, Formula, all_of, any_of, applied, choice, implies, negation
+from .terms import Beyond, Formula, all_of, any_of, applied, choice, implies, is_constant, negation
 from .values import Run, Value, number
 
 _MOST_NAMES = 1000
@@ -36,10 +36,12 @@ class Piece(NamedTuple):
 
     def holds(self, element: Formula) -> Formula:
         stride = self.elements.stride
-        assert stride
-        gap = (element - number(self.elements.at(0)).value) * (1 if stride > 0 else -1)
-        on_grid = abs(stride) == 1 or applied("mod", gap, abs(stride)) == 0
-        return rules.is_within(gap, self.elements.length * abs(stride)) & on_grid
+        if stride is None or (is_constant(stride) and not stride):
+            raise Beyond
+        sign = -1 if is_constant(stride) and stride < 0 else 1
+        gap, stride = (element - number(self.elements.at(0)).value) * sign, stride * sign
+        on_grid = (stride == 1) | (applied("mod", gap, stride) == 0)
+        return rules.is_within(gap, self.elements.length * stride) & on_grid
 
 
 class Selection(NamedTuple):
@@ -124,6 +126,7 @@ class Registers:
         if name in self.scope.slots:
             raise Beyond
         self.release(name)
+        self.scope.qubit_names.add(name)
         self.state[name] = Register(size, lambda _: True)
 
     def refill(self, target: Expr, count: Formula, taken: Selection) -> None:

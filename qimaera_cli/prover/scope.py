@@ -28,6 +28,7 @@ class Scope:
         self.defined, self.facts = defined, facts
         self.slots: dict[str, Slot] = {}
         self.unitaries: dict[str, Unit] = {}
+        self.qubit_names: set[str] = set()
 
     def evaluate(self, expr: Expr) -> Value:
         self.facts.spend()
@@ -36,7 +37,7 @@ class Scope:
                 return values.known(expr.value)
             case Name(name) if name in self.slots:
                 return self.slots[name].value
-            case Name(name) if name in arithmetic.CONSTANTS:
+            case Name(name) if name in arithmetic.CONSTANTS and name not in self.qubit_names:
                 return values.known(arithmetic.CONSTANTS[name])
             case Call():
                 try:
@@ -152,15 +153,17 @@ class Scope:
 
     def sliced(self, whole: Run, exprs: Sequence[Expr]) -> Run:
         start, stop, step = (None if each == Const(None) else self.integer(each) for each in exprs)
-        if not is_constant(step := 1 if step is None else step) or not step:
-            raise Beyond
+        step = 1 if step is None else step
+        forwards = not is_constant(step) or step > 0
+        self.facts.need(step > 0 if forwards else step < 0, "the step of this slice has one sign")
         for bound in (start, stop):
             self.facts.need(
-                bound is None or rules.is_slice_bound(bound, whole.length, step > 0), "this slice is in range"
+                bound is None or rules.is_slice_bound(bound, whole.length, forwards), "this slice is in range"
             )
-        first, last = (0, whole.length) if step > 0 else (whole.length - 1, -1)
+        first, last = (0, whole.length) if forwards else (whole.length - 1, -1)
         chosen = self.range(first if start is None else start, last if stop is None else stop, step)
-        stride = whole.stride and whole.stride * step
+        is_known = whole.stride is not None and is_constant(whole.stride) and (is_constant(step) or whole.stride > 0)
+        stride = whole.stride * step if is_known else None
         return whole._replace(
             length=chosen.length, at=lambda index: whole.at(number(chosen.at(index)).value), stride=stride
         )

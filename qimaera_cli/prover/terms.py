@@ -1,8 +1,11 @@
 """Formulas, as SMT-LIB text. A plain number or truth stands for itself, and what is constant is worked out at once."""
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
+
+from ..core.limits import INTEGER_BITS
 
 Formula = Any  # a Term, or an int, a Fraction or a bool
 _LONGEST = 200_000
@@ -80,6 +83,8 @@ def text_of(formula: Formula) -> str:
         return formula.text
     if isinstance(formula, bool):
         return str(formula).lower()
+    if max(abs(formula.numerator), formula.denominator).bit_length() > INTEGER_BITS:
+        raise Beyond
     size = f"(/ {abs(formula.numerator)}.0 {formula.denominator}.0)" if isinstance(formula, Fraction) else abs(formula)
     return f"(- {size})" if formula < 0 else str(size)
 
@@ -126,6 +131,10 @@ def as_integer(truth: Formula) -> Formula:
 
 def as_real(whole: Formula) -> Formula:
     return Fraction(whole) if is_constant(whole) else applied("to_real", whole)
+
+
+def substituted(formula: Formula, variable: Term, value: Formula) -> Formula:
+    return formula if is_constant(formula) else Term(re.sub(rf"\b{variable.text}\b", text_of(value), formula.text))
 
 
 def exists(variables: Iterable[Term], formula: Formula) -> Formula:

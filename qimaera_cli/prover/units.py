@@ -70,6 +70,6 @@ def check_distinct(facts: Facts, operands: Sequence[Value], claim: str) -> None:
         facts.spend()
         facts.need(implies(has_one & has_other, one != other), claim)
     for each in operands:
-        if isinstance(each, Run) and not each.stride:
+        if isinstance(each, Run) and each.stride is None:
             (i, has_one, one), (j, has_other, other) = some_wire(each), some_wire(each)
             facts.need(implies(has_one & has_other & (i < j), one != other), claim)

@@ -37,13 +37,13 @@ class Number(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A list. `stride` is the step of a range, where that is a constant."""
+    """A list. `stride` is the step of a range, where that is a constant or is known to be positive."""
 
     length: Formula
     at: Callable[[Formula], "Value"]
     timing: Timing = Timing.SIZES
     is_range: bool = False
-    stride: int | None = None
+    stride: Formula = None
 
 
 Value: TypeAlias = Number | Run
@@ -146,7 +146,7 @@ def either(condition: Formula, then: Value, otherwise: Value) -> Value:
             lambda index: either(condition, then.at(index), other.at(index)),
             timing,
             then.is_range or other.is_range,
-            then.stride if then.stride == other.stride else None,
+            then.stride if then.stride is other.stride else None,
         )
     first, second = then, number(otherwise)
     least, most = min(first.least, second.least, key=KINDS.index), max(first.most, second.most, key=KINDS.index)
