@@ -22,7 +22,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 
 # ONLY=startup runs one file of tests/benchmarks. The sources are compiled first, as an installed package's are.
-bench: $(VENV)/.has-test
+bench: $(VENV)/.has-bench
 	$(BIN)/python -m compileall -q qimaera_cli
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 

@@ -86,9 +86,9 @@ def expectation(circuit: Unitary, hamiltonian: Path, *, input: str | None = None
     return results.expectation(as_circuit(circuit, "`expectation`"), read_hamiltonian(read_source(hamiltonian)), input)
 
 
-def optimise(body: Unitary | Program) -> driver.Optimised:
+def optimise(body: Unitary | Program, *, goal: str = "gates", effort: int = 2) -> driver.Optimised:
     """What `qim optimise` gives: `output`, `before`, `after` and `verified`."""
-    return driver.optimise(body)
+    return driver.optimise(body, goal, effort)
 
 
 def qaoa(

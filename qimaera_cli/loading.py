@@ -1,11 +1,13 @@
 """Loading a file for a command or for the Python API: the one place where the language meets the optimiser."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from .core.diagnostic import Fault, Source
+from .core.diagnostic import Fault, Findings, Source
+from .core.limits import room_for_recursion
 from .core.program import Program
 from .core.unitary import Unitary
 from .language.entry import Entry, load_entry
+from .language.modules import Defined, open_file
 from .transform.endings import circuit_before_measurements, settled
 
 _NOT_A_CIRCUIT = Fault("not-unitary", "{what} needs a circuit, and this is a program", "{remedy}")
@@ -20,6 +22,31 @@ def load_source(source: Source, settings: Mapping[str, object], entry: str | Non
     return loaded
 
 
+def load_both(sources: Sequence[Source], settings: Mapping[str, object], entry: str | None) -> list[Entry]:
+    """Each file gets the settings and the entry that it has. What neither has is an error."""
+    with room_for_recursion():
+        homes = [open_file(source, Findings()) for source in sources] if settings or entry else []
+    names = [entry if entry and home.find(entry) else None for home in homes] or [None] * len(sources)
+    names = names if any(names) else [entry] * len(sources)
+    found = [home.find(name) if name else Defined(home, "main") for home, name in zip(homes, names, strict=False)]
+    known = [
+        {each.name for each in one.definition.params} if one and one.name in one.home.module.definitions else set()
+        for one in found
+    ]
+    return [
+        load_source(
+            source,
+            {
+                key: value
+                for key, value in settings.items()
+                if key in known[index] or not any(key in each for each in known)
+            },
+            name,
+        )
+        for index, (source, name) in enumerate(zip(sources, names, strict=True))
+    ]
+
+
 def is_qasm_file(entry: Entry) -> bool:
     return entry.defined.home.module.format == "qasm" and entry.defined.name == "main"
 
@@ -30,12 +57,12 @@ def _optimised(circuit: Unitary) -> Unitary:
     return fewer_gates(circuit)
 
 
-def as_circuit(subject: Entry | Unitary | Program, what: str) -> Unitary:
+def as_circuit(subject: Entry | Unitary | Program, what: str, any_program: bool = False) -> Unitary:
     """Measurements that all come last are set aside, unless a description has made a point of being a program."""
     body = subject.body if isinstance(subject, Entry) else subject
     if isinstance(body, Unitary):
         return body
-    lenient = not isinstance(subject, Entry) or is_qasm_file(subject)
+    lenient = any_program or not isinstance(subject, Entry) or is_qasm_file(subject)
     if lenient and (circuit := circuit_before_measurements(body)):
         return circuit
     remedy = _MEASURE_LAST if lenient else _PICK_A_CIRCUIT

@@ -118,7 +118,9 @@ class Maker:
 
 
 def random_definition(seed):
-    return json.dumps({"define": HELPERS | {"f": Maker(seed).definition()}}, indent=1), "f"
+    made = Maker(seed).definition()
+    used = {name: each for name, each in HELPERS.items() if f"{name}(" in json.dumps(made)}
+    return json.dumps({"define": used | {"f": made}}, indent=1), "f"
 
 
 _MUTATIONS = [(r"\bn\b", "(n+1)"), (r"\bn\b", "(n-1)"), (r"\bi\b", "(i+1)"), (r"\b1\b", "0"), (r"\b1\b", "2")]

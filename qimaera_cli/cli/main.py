@@ -10,7 +10,19 @@ from typing import NoReturn
 from ..core.diagnostic import Fault, QimError
 from .flags import quickly_parsed
 
-COMMANDS = ("check", "draw", "stats", "simulate", "adjoint", "controlled", "optimise", "convert", "qaoa", "vqe")
+COMMANDS = (
+    "check",
+    "draw",
+    "stats",
+    "simulate",
+    "adjoint",
+    "controlled",
+    "optimise",
+    "equiv",
+    "convert",
+    "qaoa",
+    "vqe",
+)
 ALIASES = {"optimize": "optimise"}
 
 _OUT_OF_ROOM = Fault("limit", "this needs more {what} than there is", "use a smaller or less deeply nested input")

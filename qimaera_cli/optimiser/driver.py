@@ -1,32 +1,38 @@
-"""Optimise a circuit, or each unitary stretch of a program, and check the result where that can be done."""
+"""Optimise a circuit, or each unitary stretch of a program: which steps to try, and in what order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
+from random import Random
 from typing import NamedTuple
 
+from ..core.angle import Angle
+from ..core.diagnostic import Fault
 from ..core.gates import Gate, by_shortest_name
 from ..core.program import Program
 from ..core.unitary import Unitary, flatten
+from ..transform.atoms import Figures, angle_of, atoms_of, figures_of, gates_of, turn_of
+from ..transform.controls import phase
 from ..transform.lower import lowered, to_hxp
 from ..transform.stats import stats
 from ..transform.stretches import map_stretches
-from ..verify.matrices import same_matrix
 from .cancel import cancel_and_merge
+from .search import quickly
+from .steps import GOALS, Improvement
 
-
-class Figures(NamedTuple):
-    """Over H, X, P and CNOT."""
-
-    gates: int
-    depth: int
-    cnot: int
-    t: int
+# For each effort: the most rounds, the sweeps in each, and the gates that all the sweeps together may pass over.
+_SEARCH = {2: (6, 4, 400_000), 3: (60, 8, 3_000_000)}
+_T_WORK = 150_000_000
+_USAGE = Fault("usage", "there is no {what} `{name}`", "choose from {known}")
 
 
 class Optimised(NamedTuple):
+    """The figures are over H, X, P and CNOT. `refused` counts the steps left out because they could not be verified."""
+
     output: Unitary | Program
     before: Figures
     after: Figures
     verified: bool
+    refused: int
 
 
 def figures(body: Unitary | Program) -> Figures:
@@ -34,32 +40,92 @@ def figures(body: Unitary | Program) -> Figures:
     return Figures(found.gates, found.depth, found.cnot, found.t)
 
 
-def optimise(body: Unitary | Program) -> Optimised:
-    verdicts: list[bool | None] = []
+def optimise(body: Unitary | Program, goal: str = "gates", effort: int = 2) -> Optimised:
+    for what, name, known in (("goal", goal, GOALS), ("effort", effort, (1, 2, 3))):
+        if name not in known:
+            raise _USAGE(what=what, name=name, known=", ".join(map(str, known)))
+    refused = 0
 
-    def improve(circuit: Unitary) -> Unitary:
-        better = Unitary(circuit.arity, _simplified(lowered(_merged(circuit), to_hxp)))
-        verdicts.append(same_matrix(circuit, better))
-        if verdicts[-1] is False:  # rounding over a long circuit, or a fault: either way, nothing is changed
-            return Unitary(circuit.arity, lowered(flatten(circuit.parts), to_hxp))
-        return better
+    def improved(circuit: Unitary) -> Unitary:
+        nonlocal refused
+        best, count = _best(circuit, goal, effort)
+        refused += count
+        return Unitary(circuit.arity, _gates(best))
 
-    output = map_stretches(body, improve)
-    return Optimised(output, figures(body), figures(output), all(verdicts))
+    before, output = figures(body), map_stretches(body, improved)
+    after = figures(output)
+    if getattr(after, goal) > getattr(before, goal):  # stretches that are each no deeper may be deeper together
+        output, after = (
+            map_stretches(body, lambda each: Unitary(each.arity, lowered(flatten(each.parts), to_hxp))),
+            before,
+        )
+    return Optimised(output, before, after, True, refused)
+
+
+def _gates(found: Improvement) -> list[Gate]:
+    turn = turn_of(found.phase)
+    is_rounding = isinstance(turn, Angle) and not turn.terms and abs(turn.phasor() - 1) < 1e-14
+    return gates_of(found.atoms) + [phase(angle_of(turn))] * bool(turn and not is_rounding)
+
+
+def _best(circuit: Unitary, goal: str, effort: int) -> tuple[Improvement, int]:
+    gates = list(flatten(circuit.parts, fold_powers=True))
+    work = Improvement(*atoms_of(gates), circuit.arity, goal)
+    best, most_t = copy(work), figures_of(work.atoms).t
+    for _ in _stages(work, gates, effort):
+        if work.cost(work.atoms) < work.cost(best.atoms) and (goal != "t" or figures_of(work.atoms).t <= most_t):
+            best = copy(work)
+    return best, work.refused
+
+
+def _stages(work: Improvement, gates: Sequence[Gate], effort: int) -> Iterator[None]:
+    """It pauses after each, as a stage may lose some ground for the next to gain more."""
+    rng = Random(0)
+    has_wide_gates = any(len(gate.wires) > 2 for gate in gates)
+    work.replace(quickly(atoms_of(cancel_and_merge(gates))[0] if has_wide_gates else work.atoms, work.width))
+    yield None
+    if effort == 1 or len(work.atoms) < 2:
+        return
+    most_rounds, sweeps, budget = _SEARCH[effort]
+
+    def search(share: int = 1) -> None:
+        affordable = budget // share // (1 + len(work.atoms))
+        work.search(max(1, min(most_rounds // share, affordable // sweeps)), max(1, min(sweeps, affordable)), rng)
+
+    def rebuild_blocks() -> bool:
+        start = work.atoms
+        work.rebuild_blocks(2)
+        work.rebuild_blocks(1)
+        return work.atoms is not start
+
+    if any(isinstance(atom[2], Angle) for atom in work.atoms):
+        rebuild_blocks()
+        yield None
+        for _ in range(effort):
+            search(effort)
+            yield None
+            if not rebuild_blocks():
+                break
+            yield None
+    else:
+        search()
+        yield None
+        rebuild_blocks()
+        yield None
+    if effort == 3 and work.goal == "t" and len(work.atoms) < 50_000:
+        for share in (2, 4, 4):
+            work.rebuild_layers(rng, _T_WORK // share)
+            search(10)
+            yield None
 
 
 def fewer_gates(circuit: Unitary) -> Unitary:
     """`optimise(u)` in a file. Built-in gates stay whole unless lowering them gives fewer gates."""
-    merged = _merged(circuit)
-    fewest = min(merged, _simplified(lowered(merged, to_hxp)), key=len)
+    gates = list(flatten(circuit.parts, fold_powers=True))
+    whole = gates
+    while len(fewer := cancel_and_merge(whole)) < len(whole):
+        whole = fewer
+    check = Improvement(*atoms_of(gates), circuit.arity, "gates")
+    check.replace(atoms_of(whole)[0])
+    fewest = min(gates if check.refused else whole, _gates(_best(circuit, "gates", 2)[0]), key=len)
     return Unitary(circuit.arity, map(by_shortest_name, fewest))
-
-
-def _merged(circuit: Unitary) -> list[Gate]:
-    return _simplified(list(flatten(circuit.parts, fold_powers=True)))
-
-
-def _simplified(gates: Sequence[Gate]) -> list[Gate]:
-    while len(fewer := cancel_and_merge(gates)) < len(gates):
-        gates = fewer
-    return fewer

@@ -1,18 +1,34 @@
-"""Equality of two narrow circuits, by their matrices."""
+"""A few atoms on one or two wires, by their matrix."""
+
+import cmath
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.unitary import Unitary, cells_read, free_parameters
-from ..simulator.results import matrix
+from ..core.angle import Angle
+from ..simulator.dense import Array
+from ..transform.atoms import Atom, angle_of
+from .scalars import Ratio
 
-_MOST_WORK = 2**29  # entries of a matrix times gates: a few seconds
+_FIXED = {"H": np.array([[1, 1], [1, -1]]) / math.sqrt(2), "X": np.array([[0, 1], [1, 0]])}
 
 
-def same_matrix(first: Unitary, second: Unitary, tolerance: float = 1e-9) -> bool | None:
-    """Phase included. None where the circuits are too large, or their angles have no values."""
-    parts = first.parts + second.parts
-    if max(first.size + second.size, 64) * max(4**first.arity, 4096) > _MOST_WORK:
-        return None
-    if free_parameters(parts) or cells_read(parts):
-        return None
-    return bool(np.abs(matrix(first) - matrix(second)).max() <= tolerance)
+def small_matrix(atoms: Sequence[Atom], wires: Sequence[int]) -> Array:
+    size = 2 ** len(wires)
+    matrix = np.eye(size, dtype=complex)
+    for kind, a, b in atoms:
+        if kind == "C":
+            matrix = matrix[[0, 1, 3, 2] if a == wires[0] else [0, 3, 2, 1]]
+            continue
+        view = matrix.reshape(2 ** wires.index(a), 2, -1)
+        if kind == "P":
+            view[:, 1] *= angle_of(b).phasor()
+        else:
+            matrix = (_FIXED[kind] @ view).reshape(size, size)
+    return matrix
+
+
+def small_ratio(first: Array, second: Array) -> Ratio:
+    phase = cmath.phase(np.vdot(second, first))
+    return Ratio(Angle(0, phase), float(np.linalg.norm(first - cmath.exp(1j * phase) * second)), "matrix")

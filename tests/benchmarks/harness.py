@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 QIM = str(Path(sys.executable).with_name("qim"))
 CIRCUITS = Path(__file__).parent.parent.parent / "circuits"
+SHARED = CIRCUITS.parent.parent / "shared"
 
 
 class Figure(NamedTuple):
@@ -22,7 +24,8 @@ class Figure(NamedTuple):
 
     def __str__(self):
         target = f"at least {self.at_least:g}" if self.at_least else f"at most {self.at_most:g}"
-        return f"{'ok  ' if self.met else 'MISS'} {self.name}: {self.value:.2f} ({target}); {self.detail}"
+        value = f"{self.value:,.{2 * isinstance(self.value, float)}f}"
+        return f"{'ok  ' if self.met else 'MISS'} {self.name}: {value} ({target}); {self.detail}"
 
 
 class Cost(NamedTuple):
@@ -39,6 +42,13 @@ def cost(*command):
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Cost(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def report(*words):
+    """The JSON of one qim command, and the seconds that it took."""
+    start = time.perf_counter()
+    found = subprocess.run([QIM, *map(str, words), "--json"], capture_output=True, text=True)
+    return json.loads(found.stdout), time.perf_counter() - start
 
 
 def race(name, ours, theirs, at_least, rounds=7):

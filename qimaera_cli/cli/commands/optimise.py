@@ -1,33 +1,35 @@
 import sys
+from typing import Annotated, Literal
 
+from ...core.diagnostic import plural
 from ...optimiser.driver import optimise
 from ..files import circuit_text, deliver, load, output_format
-from ..flags import EntryName, File, Format, Json, Output, Settings
+from ..flags import EntryName, File, Flag, Format, Json, Output, Settings
 from ..terminal import plain_data, show, table
 
 
 def run(
     file: File,
     *,
+    goal: Annotated[Literal["gates", "cnot", "t", "depth"], Flag("--goal", "What to make smallest.")] = "gates",
+    effort: Annotated[int, Flag("--effort", "1 is quickest, and 3 searches furthest.", "1|2|3", 1, 3)] = 2,
     to: Format = None,
     output: Output = None,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
 ) -> None:
-    """Write the same circuit or program in fewer gates, over H, X, P and CNOT.
+    """Write the same circuit or program in fewer gates, over H, X, P and CNOT. Every step is verified.
 
     Example: qim optimise circuits/redundant.yaml
     """
     format = output_format(output, to)
     loaded = load(file, settings, entry)
-    body, before, after, verified = optimise(loaded.body)
-    report = {"before": plain_data(before), "after": plain_data(after), "verified": verified}
-    deliver(circuit_text(body, loaded.free, format), output, as_json, report)
+    found = optimise(loaded.body, goal, effort)
+    report = {key: plain_data(getattr(found, key)) for key in ("before", "after", "verified", "refused")}
+    deliver(circuit_text(found.output, loaded.free, format), output, as_json, report)
     if not as_json:
-        rows = [[name, *(f"{count:,}" for count in row)] for name, row in (("before", before), ("after", after))]
-        verdict = (
-            "verified: the matrices agree" if verified else "not verified: too large, or some angles have no value"
-        )
+        rows = [[name, *(f"{count:,}" for count in getattr(found, name))] for name in ("before", "after")]
+        verdict = "verified" + f"; {plural(found.refused, 'step')} that could not be, left out" * bool(found.refused)
         sys.stdout.flush()
         show([*table([["", "gates", "depth", "CNOT", "T"], *rows], header=True, numbers=True), [verdict]], sys.stderr)

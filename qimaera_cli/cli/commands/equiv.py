@@ -1,0 +1,59 @@
+from typing import Annotated
+
+from ...core.unitary import Unitary
+from ...language.entry import Entry
+from ...loading import as_circuit, load_both
+from ...read.source import read_source
+from ...verify.equivalence import Equivalence, equivalence
+from ..files import announced
+from ..flags import USAGE, EntryName, Flag, Json, Settings, settings_of
+from ..terminal import Line, note, plain_data, print_json, show
+
+_EXIT_CODES = {"equivalent": 0, "different": 1, "unknown": 3}
+
+
+def run(
+    files: Annotated[list[str], Flag("", "The two circuits.", "A B")],
+    *,
+    up_to_phase: Annotated[bool, Flag("--up-to-phase", "Allow them to differ by a global phase.")] = False,
+    tolerance: Annotated[float, Flag("--tolerance", "How far apart their outputs may be.", "E")] = 1e-9,
+    settings: Settings = None,
+    entry: EntryName = None,
+    as_json: Json = False,
+) -> int:
+    """Decide whether two circuits are the same unitary, for all values of their free parameters.
+
+    Example: qim equiv circuits/qft.yaml circuits/qft.yaml --set n=20
+    """
+    if len(files) != 2 or files == ["-", "-"]:
+        raise USAGE(problem="`qim equiv` compares two files", remedy="give `A B`, of which one may be `-`")
+    if not 0 <= tolerance < 2:
+        raise USAGE(problem=f"`--tolerance {tolerance:g}` is out of range", remedy="give one from 0 up to 2")
+    first, second = (
+        _circuit(announced(each)) for each in load_both(list(map(read_source, files)), settings_of(settings), entry)
+    )
+    found = equivalence(first, second, up_to_phase, tolerance)
+    print_json(plain_data(found), ok=found.verdict == "equivalent") if as_json else show(_lines(found, up_to_phase))
+    return _EXIT_CODES[found.verdict]
+
+
+def _circuit(loaded: Entry) -> Unitary:
+    circuit = as_circuit(loaded, "`qim equiv`", any_program=True)
+    if circuit is not loaded.body:
+        note(f"the final measurements of {loaded.defined.home.file}, and any resets at its start, are set aside")
+    return circuit
+
+
+def _lines(found: Equivalence, up_to_phase: bool) -> list[Line]:
+    if found.verdict == "unknown":
+        return [[("unknown", "bold yellow"), ": too wide for matrices, with no proof and no difference found"]]
+    if found.verdict == "equivalent":
+        return [[("equivalent", "bold green"), " up to a global phase" * up_to_phase, f", by {found.method}"]]
+    shown = found.counterexample or {}
+    if "qubits" in shown:
+        return [[("different", "bold red"), ": one has {} qubits, and the other {}".format(*shown["qubits"])]]
+    state = f"|{shown['input']}> + |{shown['plus']}>" if "plus" in shown else shown["input"] or "with no qubits"
+    values = ", ".join(f"{name} = {value}" for name, value in shown.get("set", {}).items())
+    return [
+        [("different", "bold red"), f" on the input {state}", f" when {values}" * bool(values), f", by {found.method}"]
+    ]

@@ -1,0 +1,131 @@
+"""Circuits over H, X, P and CNOT as plain tuples, for the passes that go over millions of them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+from ..core import limits
+from ..core.angle import Angle
+from ..core.gates import Gate
+from .controls import cnot, h, p, x
+from .lower import to_hxp
+
+Turn: TypeAlias = int | Angle  # an integer counts eighths of a turn, from 0 to 7
+Atom: TypeAlias = tuple[
+    str, int, Any
+]  # ("H", wire, None), ("X", wire, None), ("P", wire, turn) or ("C", control, target)
+_EIGHTHS = [Angle(Fraction(k, 4)).reduced() for k in range(8)]
+_ROUNDING = 4e-16
+
+
+class Figures(NamedTuple):
+    gates: int
+    depth: int
+    cnot: int
+    t: int
+
+
+def turn_of(angle: Angle) -> Turn:
+    """A float that is a multiple of pi/4 to its last bit or so is taken as one. A small angle is never taken as 0."""
+    if angle.terms:
+        return angle.reduced()
+    if angle.radians:
+        value = float(angle)
+        eighths = round(value * 4 / math.pi) if abs(value) < 100 else 0
+        scale = max(abs(angle.radians), abs(value))
+        return eighths % 8 if abs(value - eighths * math.pi / 4) <= _ROUNDING * scale else angle.reduced()
+    return angle.reduced() if 4 % angle.pis.denominator else int(angle.pis * 4) % 8
+
+
+def angle_of(turn: Turn) -> Angle:
+    return _EIGHTHS[turn] if isinstance(turn, int) else turn
+
+
+def added(first: Turn, second: Turn) -> Turn:
+    if isinstance(first, int) and isinstance(second, int):
+        return (first + second) % 8
+    a, b = angle_of(first), angle_of(second)
+    total = a + b
+    if abs(total.radians) <= _ROUNDING * (abs(a.radians) + abs(b.radians)):
+        total = Angle(total.pis, 0.0, total.terms)
+    return turn_of(total)
+
+
+def opposite(turn: Turn) -> Turn:
+    return -turn % 8 if isinstance(turn, int) else -turn
+
+
+def is_clifford(turn: Turn) -> bool:
+    return isinstance(turn, int) and turn % 2 == 0
+
+
+@lru_cache(maxsize=1024)
+def _shape(
+    base: str, targets: int, angles: tuple[Angle, ...], controls: int, negated: tuple[int, ...]
+) -> tuple[list[Atom], Angle]:
+    wires = tuple(range(controls + targets))
+    atoms: list[Atom] = []
+    phase = Angle()
+    for each in to_hxp(Gate(base, wires[controls:], angles, wires[:controls], negated)):
+        if not each.targets:
+            phase += each.angles[0]
+        elif each.controls:
+            atoms.append(("C", each.controls[0], each.targets[0]))
+        elif not each.angles or (turn := turn_of(each.angles[0])):
+            atoms.append((each.base, each.targets[0], turn if each.angles else None))
+    return atoms, phase
+
+
+def atoms_of(gates: Iterable[Gate]) -> tuple[list[Atom], Angle]:
+    """The atoms, and the global phase."""
+    atoms: list[Atom] = []
+    phases: list[Angle] = []
+    most = limits.GATES.value
+    for gate in gates:
+        wires, negated = gate.wires, gate.negated and tuple(map(gate.controls.index, gate.negated))
+        shape, phase = _shape(gate.base, len(gate.targets), gate.angles, len(gate.controls), negated)
+        atoms += [(kind, wires[a], wires[b] if kind == "C" else b) for kind, a, b in shape]
+        if phase.pis or phase.radians or phase.terms:
+            phases.append(phase)
+        if len(atoms) > most:
+            raise limits.GATES.exceeded("this circuit, once lowered,")
+    return atoms, total_phase(phases)
+
+
+def total_phase(phases: Sequence[Angle]) -> Angle:
+    """With one rounding, however many there are."""
+    terms: dict[Any, Any] = {}
+    for symbol, weight in (term for each in phases for term in each.terms):
+        terms[symbol] = terms.get(symbol, 0) + weight
+    pis, radians = sum(each.pis for each in phases if each.pis), math.fsum(each.radians for each in phases)
+    return Angle(pis, radians, tuple(term for term in terms.items() if term[1])).reduced()
+
+
+def gates_of(atoms: Iterable[Atom]) -> list[Gate]:
+    return [
+        cnot(a, b) if kind == "C" else p(a, angle_of(b)) if kind == "P" else h(a) if kind == "H" else x(a)
+        for kind, a, b in atoms
+    ]
+
+
+def inverted(atoms: Sequence[Atom]) -> list[Atom]:
+    return [("P", atom[1], opposite(atom[2])) if atom[0] == "P" else atom for atom in reversed(atoms)]
+
+
+def wires_in(atom: Atom) -> tuple[int, ...]:
+    return atom[1:] if atom[0] == "C" else atom[1:2]
+
+
+def figures_of(atoms: Sequence[Atom]) -> Figures:
+    clocks: dict[int, int] = {}
+    cnots = ts = 0
+    for kind, a, b in atoms:
+        if kind == "C":
+            cnots += 1
+            clocks[a] = clocks[b] = max(clocks.get(a, 0), clocks.get(b, 0)) + 1
+        else:
+            ts += isinstance(b, int) and b % 2
+            clocks[a] = clocks.get(a, 0) + 1
+    return Figures(len(atoms), max(clocks.values(), default=0), cnots, ts)

@@ -1,0 +1,110 @@
+"""`qim equiv`: a proof that two circuits are one unitary, an input on which they differ, or neither."""
+
+from collections.abc import Hashable, Sequence
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.angle import Angle, Free
+from ..core.gates import Gate
+from ..core.unitary import Unitary, bound, flatten, free_parameters
+from ..simulator.results import bit_string, matrix
+from ..transform.atoms import angle_of, atoms_of
+from .differences import Trials, trial_inputs
+from .reduction import Reduced
+from .scalars import ratio_of, remainder
+from .stabiliser import return_phase
+
+_CHEAP, _DEAR = 2**23, 2**31  # entries of a matrix, times gates
+_NOISE = 1e-12  # of a simulation, which no tolerance can go below
+
+
+class Equivalence(NamedTuple):
+    """A counterexample has the `input`, perhaps a second one `plus`, and under `set` the free parameters' values."""
+
+    verdict: str  # equivalent, different or unknown
+    method: str | None
+    counterexample: dict[str, Any] | None = None
+
+
+def equivalence(first: Unitary, second: Unitary, up_to_phase: bool = False, tolerance: float = 1e-9) -> Equivalence:
+    if first.arity != second.arity:
+        return Equivalence("different", "width", {"qubits": [first.arity, second.arity]})
+    question = _Question(first, second, up_to_phase, tolerance)
+    answer = question.by_matrices(_CHEAP) or question.by_reduction() or question.by_simulation()
+    return answer or question.by_matrices(_DEAR) or Equivalence("unknown", None)
+
+
+class _Question:
+    def __init__(self, first: Unitary, second: Unitary, up_to_phase: bool, tolerance: float) -> None:
+        self.width, self.up_to_phase, self.tolerance = first.arity, up_to_phase, tolerance
+        self.gates = [list(flatten(each.parts, fold_powers=True)) for each in (first, second)]
+        rng = Random(0)
+        self.values: dict[Hashable, float] = {
+            each: round(rng.uniform(0.2, 2.9), 3) for each in free_parameters(first.parts + second.parts)
+        }
+
+    def sampled(self, gates: Sequence[Gate]) -> list[Gate]:
+        return [bound(gate, self.values.__getitem__) for gate in gates]
+
+    def different(self, method: str, inputs: Sequence[str]) -> Equivalence:
+        found: dict[str, Any] = dict(zip(("input", "plus"), inputs, strict=False))
+        values = {str(each): value for each, value in self.values.items() if isinstance(each, Free)}
+        return Equivalence("different", method, found | ({"set": values} if values else {}))
+
+    def by_matrices(self, most_work: int) -> Equivalence | None:
+        if max(sum(map(len, self.gates)), 64) * 4**self.width > most_work:
+            return None
+        ours, theirs = (matrix(Unitary(self.width, self.sampled(each))) for each in self.gates)
+        overlaps, allowed = np.sum(theirs.conj() * ours, axis=0), max(self.tolerance, _NOISE)
+        common = np.exp(1j * np.angle(overlaps.sum())) if self.up_to_phase else 1
+        if np.linalg.norm(ours - common * theirs, axis=0).max() <= allowed:
+            return None if self.values else Equivalence("equivalent", "matrix")
+        phases = np.exp(1j * np.angle(overlaps)) if self.up_to_phase else np.ones(len(ours))
+        alone = np.linalg.norm(ours - phases * theirs, axis=0)
+        states = (
+            [np.argmax(alone > alone.max() / 2)] if alone.max() > allowed else [0, np.abs(phases - phases[0]).argmax()]
+        )
+        return self.different("matrix", [bit_string(int(each), self.width) for each in states])
+
+    def by_reduction(self) -> Equivalence | None:
+        (ours, our_phase), (theirs, their_phase) = map(atoms_of, self.gates)
+        rest = remainder(ours, theirs, self.width, self.tolerance)
+        rest = rest._replace(phase=rest.phase + our_phase - their_phase)
+        if found := ratio_of(rest, self.width):
+            if self.up_to_phase or (
+                not self._varies(found.phase) and self._gap(found.phase) + found.error <= self.tolerance
+            ):
+                return Equivalence("equivalent", found.method)
+            is_clear = self._gap(found.phase) > self.tolerance + found.error + _NOISE
+            return self.different(found.method, ["0" * self.width]) if is_clear else None
+        return None if rest.rotations else self._clifford_difference(rest)
+
+    def _varies(self, angle: Angle) -> bool:
+        return any(not -_NOISE <= weight <= _NOISE for _, weight in angle.terms)
+
+    def _gap(self, angle: Angle) -> float:
+        return abs(angle.substituted(self.values.__getitem__).phasor() - 1)
+
+    def _clifford_difference(self, rest: Reduced) -> Equivalence | None:
+        """A Clifford circuit that is no scalar moves some basis states, or turns them unequally."""
+        inputs = trial_inputs(self.width, 64)
+        first = None
+        for text in inputs if self.tolerance < 0.3 else ():
+            eighths = return_phase(rest.atoms, list(map(int, text)))
+            first = eighths if first is None else first
+            if eighths is None or (not self.up_to_phase and self._gap(rest.phase + angle_of(eighths)) > 0.7):
+                return self.different("rotation merging", [text])
+            if eighths != first and self.up_to_phase:
+                return self.different("rotation merging", [inputs[0], text])
+        return None
+
+    def by_simulation(self) -> Equivalence | None:
+        trials = Trials(self.sampled(self.gates[0]), self.sampled(self.gates[1]), self.width)
+        inputs = trial_inputs(self.width, 2000)
+        batches = [inputs[:4], *(inputs[:1] + inputs[start : start + 63] for start in range(4, len(inputs), 63))]
+        for batch in batches:
+            if found := trials.difference(batch, max(self.tolerance, 1e-7), self.up_to_phase):
+                return self.different("simulation", found)
+        return None

@@ -1,0 +1,139 @@
+"""Reducing a circuit to a Clifford one, which it is if it does nothing. The optimiser uses none of this code."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..core.angle import Angle
+from ..transform.atoms import Atom, Turn, added, angle_of, is_clifford, opposite, total_phase
+
+_MOST_WORK = 100_000_000  # comparisons of two rotations
+_SHELF = 64
+
+
+class Reduced(NamedTuple):
+    """The circuit is exp(i phase) times `atoms`, but for at most `error` in the operator norm."""
+
+    atoms: list[Atom]
+    phase: Angle
+    error: float
+    rotations: int
+    is_scalar: bool
+
+
+class _Frame:
+    """What X and Z on each wire were before the Clifford gates so far. A row is its X bits, its Z bits and a sign."""
+
+    def __init__(self, width: int) -> None:
+        self.width, self.low = width, (1 << width) - 1
+        self.rows = [1 << index for index in range(2 * width)]
+        self.signs = [0] * (2 * width)
+
+    def multiply(self, row: int, by: int, quarters: int = 0) -> None:
+        """Rows are Hermitian: Y is iXZ."""
+        first, second, width = self.rows[row], self.rows[by], self.width
+        both = first ^ second
+        quarters += (first >> width & first).bit_count() + (second >> width & second).bit_count()
+        quarters += 2 * (first >> width & second).bit_count() - (both >> width & both).bit_count()
+        self.rows[row] = both
+        self.signs[row] ^= self.signs[by] ^ quarters >> 1 & 1
+
+    def apply(self, kind: str, wire: int, other: int) -> None:
+        rows, signs, z = self.rows, self.signs, wire + self.width
+        if kind == "C":
+            self.multiply(wire, other)
+            self.multiply(other + self.width, z)
+        elif kind == "H":
+            rows[wire], rows[z], signs[wire], signs[z] = rows[z], rows[wire], signs[z], signs[wire]
+        elif kind == "X":
+            signs[z] ^= 1
+        elif other == 4:
+            signs[wire] ^= 1
+        elif other:
+            self.multiply(wire, z, -other // 2)
+
+    def is_identity(self) -> bool:
+        return not any(self.signs) and all(row == 1 << index for index, row in enumerate(self.rows))
+
+
+class _Pile:
+    """The rotations that remain, oldest first, on shelves that know which bits their axes use."""
+
+    def __init__(self) -> None:
+        self.shelves: list[dict[int, tuple[int, int]]] = []  # by their places in the circuit: axis and sign
+        self.used: list[int] = []
+        self.by_axis: dict[int, list[tuple[int, int]]] = {}
+        self.work = 0
+
+    def put(self, place: int, axis: int, sign: int) -> None:
+        if not self.shelves or len(self.shelves[-1]) >= _SHELF:
+            self.shelves.append({})
+            self.used.append(0)
+        self.shelves[-1][place] = axis, sign
+        self.used[-1] |= axis
+        self.by_axis.setdefault(axis, []).append((len(self.shelves) - 1, place))
+
+    def take(self, axis: int, dual: int) -> tuple[int, int] | None:
+        """The place and sign of the last rotation about an axis, if all those since commute with it."""
+        if not self.by_axis.get(axis) or self.work > _MOST_WORK:
+            return None
+        shelf, place = self.by_axis[axis][-1]
+        for index in range(len(self.shelves) - 1, shelf - 1, -1):
+            if self.used[index] & dual:
+                self.work += _SHELF
+                if any(at > place and (each & dual).bit_count() & 1 for at, (each, _) in self.shelves[index].items()):
+                    return None
+        self.by_axis[axis].pop()
+        sign = self.shelves[shelf].pop(place)[1]
+        while self.shelves and not self.shelves[-1]:
+            del self.shelves[-1], self.used[-1]
+        return place, sign
+
+
+def _rounded(turn: Turn, allowed: float) -> tuple[Turn, float]:
+    """The nearest multiple of pi/2 if it is within the error allowed, and the error made."""
+    if isinstance(turn, int) or turn.terms:
+        return turn, 0.0
+    phasor = turn.phasor()
+    value = math.atan2(phasor.imag, phasor.real)
+    quarters = round(value * 2 / math.pi)
+    error = abs(value - quarters * math.pi / 2)
+    return (2 * quarters % 8, error) if error <= allowed else (turn, 0.0)
+
+
+def _one_pass(atoms: Sequence[Atom], width: int, allowed: float) -> Reduced:
+    frame, pile = _Frame(width), _Pile()
+    out: list[Atom | None] = list(atoms)
+    phases, eighths, error = [], 0, 0.0
+    for place, (kind, wire, turn) in enumerate(atoms):
+        if kind == "P" and not is_clifford(turn):
+            axis, sign = frame.rows[wire + width], frame.signs[wire + width]
+            if match := pile.take(axis, axis >> width | (axis & frame.low) << width):
+                earlier = out[match[0]][2]  # type: ignore[index]
+                if match[1] != sign:  # X P(a) X is exp(ia) P(-a)
+                    eighths += earlier if isinstance(earlier, int) else 0
+                    phases += [] if isinstance(earlier, int) else [earlier]
+                turn, out[match[0]] = added(turn, earlier if match[1] == sign else opposite(earlier)), None
+            turn, slip = _rounded(turn, allowed - error)
+            out[place], error = (kind, wire, turn) if turn else None, error + slip
+            if not is_clifford(turn):
+                pile.put(place, axis, sign)
+                continue
+        frame.apply(kind, wire, turn)
+    phase, rotations = total_phase([*phases, angle_of(eighths % 8)]), sum(map(len, pile.shelves))
+    return Reduced([each for each in out if each], phase, error, rotations, not rotations and frame.is_identity())
+
+
+def reduced(atoms: Sequence[Atom], width: int, tolerance: float) -> Reduced:
+    """Rounding is taken up first, so that a small rotation has every chance to meet its opposite."""
+    found = Reduced(list(atoms), Angle(), 0.0, len(atoms) + 1, False)
+    for allowed in (0.0, tolerance):
+        for _ in range(20):
+            step = _one_pass(found.atoms, width, allowed and allowed - found.error)
+            is_stuck = step.rotations in (0, found.rotations)
+            found = step._replace(phase=found.phase + step.phase, error=found.error + step.error)
+            if is_stuck:
+                break
+        if not found.rotations:
+            break
+    return found
