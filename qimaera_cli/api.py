@@ -17,7 +17,7 @@ from .read.graph import read_graph
 from .read.hamiltonian import read_hamiltonian
 from .read.source import read_source
 from .simulator import results
-from .simulator.dense import Array
+from .simulator.arrays import Array
 from .variational import qaoa as _qaoa
 from .variational import vqe as _vqe
 from .variational.loop import Settings
@@ -83,7 +83,9 @@ def matrix(circuit: Unitary) -> Array:
 
 def expectation(circuit: Unitary, hamiltonian: Path, *, input: str | None = None) -> float:
     """The expectation of the Hamiltonian in a file, after the circuit."""
-    return results.expectation(as_circuit(circuit, "`expectation`"), read_hamiltonian(read_source(hamiltonian)), input)
+    return results.expectation(as_circuit(circuit, "`expectation`"), read_hamiltonian(read_source(hamiltonian)), input)[
+        0
+    ]
 
 
 def optimise(body: Unitary | Program, *, goal: str = "gates", effort: int = 2) -> driver.Optimised:

@@ -124,9 +124,7 @@ def test_many_controls_lower_with_no_extra_wire(gate, controls):
     wires = controls + 1
     spread = "".join(f"  - U({1 + k / 7}, {k}, 0) {k}\n" for k in range(wires))
     circuit = load(f"qubits: {wires}\ngates:\n{spread}  - controlled({gate}, {controls})")
-    assert_allclose(
-        results.final_state(in_atoms(circuit)).amplitudes, results.final_state(circuit).amplitudes, atol=1e-10
-    )
+    assert_allclose(results.amplitudes(in_atoms(circuit))[1], results.amplitudes(circuit)[1], atol=1e-10)
 
 
 def test_lowering_grows_as_the_square_of_the_controls():

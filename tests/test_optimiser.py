@@ -233,3 +233,37 @@ def test_the_shared_cases_run_alike_once_optimised(shared):
             assert_distribution(probabilities(better), wanted)
     turned = shared / "cases" / "reported" / "gphase_round_trip.qasm"
     assert_allclose(matrix(report("optimise", turned)["output"]), matrix(turned.read_text()), atol=1e-12)
+
+
+def test_the_tolerance_is_the_operator_norm(tmp_path):
+    turned = "qubits: 6\ngates: [H range(6), 'controlled(P(5e-9), 5)', H range(6)]"
+    assert equiv(tmp_path, turned, "unitary: id(6)")["verdict"] == "different"
+    assert (
+        equiv(tmp_path, "unitary: controlled(P(1.5e-9), 2)", "unitary: id(3)", "--up-to-phase")["verdict"]
+        == "equivalent"
+    )
+    assert equiv(tmp_path, "unitary: P(1e-13)", "unitary: I", "--tolerance", "0")["verdict"] != "equivalent"
+
+
+def test_large_angles_hide_no_small_one(tmp_path):
+    text = "qubits: 20\ngates: [H range(20), P(1e8) 0, P(3e-8) 0, P(-1e8) 0, phase(1e308), phase(-1e308)]"
+    assert equiv(tmp_path, text, "qubits: 20\ngates: [H range(20)]")["verdict"] != "equivalent"
+    assert report("optimise", "-", stdin=text)["after"]["gates"] == 21
+
+
+def test_other_measurements_are_reported(tmp_path):
+    first, second = (f"OPENQASM 3; qubit[2] q; bit c; U(1, 0, 0) q[0]; c = measure q[{k}];" for k in (0, 1))
+    assert [equiv(tmp_path, first, each)["same_measurements"] for each in (first, second)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("gates", "flags", "wanted"),
+    [
+        ("P(pi/8) 0, P(pi/8) 0, H 1, H 1, CNOT, CNOT", ["--goal", "t"], (2, 0)),
+        ("RX(0.3) 0, Y 0, Y 0, RX(-0.3) 0", ["--effort", "1"], (0, 0)),
+        ("RZ(0.1*a) 0, RZ(0.2*a) 0, RZ(-0.3*a) 0", [], (0, 0)),
+    ],
+)
+def test_what_cancels(gates, flags, wanted):
+    after = report("optimise", "-", *flags, stdin=f"params: real a\nqubits: 2\ngates: [{gates}]")["after"]
+    assert (after["gates"], after["t"]) == wanted

@@ -7,8 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ..core.diagnostic import plural
-from ..simulator.dense import Array
-from ..simulator.interpreter import NEGLIGIBLE
+from ..simulator.arrays import Array
 from ..simulator.results import bit_string
 from .terminal import Line, has_unicode, table, width
 
@@ -26,13 +25,11 @@ def histogram(bits: Sequence[str], weights: Mapping[str, float], shots: int | No
     return [heading, *_with_bars(rows, [weights[key] for key in shown]), *_rest(len(weights), "outcome")]
 
 
-def amplitude_lines(amplitudes: Array) -> list[Line]:
-    flat = amplitudes.reshape(-1)
-    weights = np.abs(flat) ** 2
-    kept = np.flatnonzero(weights >= NEGLIGIBLE)
-    shown = np.sort(kept[np.argsort(-weights[kept].round(12), kind="stable")[:MOST_ROWS]]).tolist()
-    rows = [[bit_string(k, amplitudes.ndim) or "-", _complex(flat[k], 6), f"{weights[k]:.2%}"] for k in shown]
-    return [*_with_bars(rows, weights[shown].tolist()), *_rest(len(kept), "amplitude")]
+def amplitude_lines(states: Sequence[int], values: Array, wires: int) -> list[Line]:
+    weights = np.abs(values) ** 2
+    shown = np.sort(np.argsort(-weights.round(12), kind="stable")[:MOST_ROWS]).tolist()
+    rows = [[bit_string(int(states[k]), wires) or "-", _complex(values[k], 6), f"{weights[k]:.2%}"] for k in shown]
+    return [*_with_bars(rows, weights[shown].tolist()), *_rest(len(states), "amplitude")]
 
 
 def matrix_lines(matrix: Array) -> list[Line]:

@@ -2,10 +2,12 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO, TypeAlias
 
+_PATIENCE = 0.3  # seconds
 Line: TypeAlias = Sequence[str | tuple[str, str]]  # pieces of text, each alone or with a style
 
 
@@ -77,15 +79,27 @@ def print_json(fields: Mapping[str, Any], ok: bool = True) -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[int | None, float], None] | None]:
-    """On a terminal: a bar to call at each evaluation, with their total if that is known, and the latest value."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+def progress_bar(unit: str) -> Iterator[Callable[[int, int | None, str], None]]:
+    """Call it with how many more are done, how many are left if that is known, and a remark.
 
-    columns = (title, BarColumn(), "{task.completed} evaluations", "{task.description}", TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda total, value: bar.update(task, total=total, advance=1, description=f"{value:.6f}")
+    It shows only on a terminal, and only once a run has proved long.
+    """
+    start, done, bars = time.monotonic(), 0, list[Any]()
+    is_seen = sys.stderr.isatty()
+
+    def advance(count: int, left: int | None, remark: str) -> None:
+        nonlocal done
+        done += count
+        if not is_seen or time.monotonic() - start < _PATIENCE:
+            return
+        if not bars:
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+            columns = (BarColumn(), f"{{task.completed:,}} {unit}", "{task.description}", TimeElapsedColumn())
+            bars.append(stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True)))
+            bars[0].add_task("", total=None)
+        bars[0].update(0, completed=done, total=None if left is None else done + left, description=remark)
+
+    with ExitStack() as stack:
+        yield advance

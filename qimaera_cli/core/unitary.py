@@ -132,7 +132,7 @@ class Unitary:
 
 
 def barrier(arity: int) -> Unitary:
-    """The identity, kept as a mark that is drawn and written, and that the optimiser does not cross."""
+    """The identity, kept as a mark that is drawn and written, and that ends a stretch for the optimiser."""
     return Unitary(arity).named("barrier", (arity,))
 
 

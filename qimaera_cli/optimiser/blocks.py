@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from ..core.angle import Angle
-from ..transform.atoms import Atom, wires_in
+from ..transform.atoms import Atom, is_clifford, wires_in
 from ..verify.matrices import small_matrix
 from .euler import on_one_wire, on_two_wires
 
@@ -43,14 +43,15 @@ def blocks(atoms: Sequence[Atom], most_wires: int) -> Iterator[Block]:
 
 
 def rebuilt(block: Block, cost: Callable[[Sequence[Atom]], tuple[float, ...]], may_round: bool) -> list[Atom] | None:
-    """If that costs less. Clifford and T gates stay such, unless it `may_round`."""
+    """If that costs less. Clifford gates stay exact, and so do T gates unless it `may_round`."""
     wires, atoms = block
     cnots, is_exact = sum(atom[0] == "C" for atom in atoms), _is_exact(atoms)
     if not wires or len(atoms) < 3 or (len(wires) == 2 and cnots < 2 + 2 * is_exact):
         return None
     matrix = small_matrix(atoms, wires)
     found = on_one_wire(matrix, wires[0]) if len(wires) == 1 else on_two_wires(matrix, (wires[0], wires[1]), cnots)
-    if found is None or (is_exact and not _is_exact(found) and not may_round):
+    has_t = any(kind == "P" and not is_clifford(turn) for kind, _, turn in atoms)
+    if found is None or (is_exact and not _is_exact(found) and not (may_round and has_t)):
         return None
     return found if cost(found) < cost(atoms) else None
 

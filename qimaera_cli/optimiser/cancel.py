@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterable
 
 from ..core.angle import Angle
 from ..core.gates import Gate
+from ..transform.atoms import added, angle_of, turn_of
 
 
 def cancel_and_merge(gates: Iterable[Gate]) -> list[Gate]:
@@ -60,8 +61,8 @@ def _product(first: Gate | None, second: Gate) -> list[Gate] | None:
     """Two gates of a family as one gate or none; None where they are neither."""
     assert first is not None
     if first.phase is not None and second.phase is not None:
-        merged = first._replace(base="P", angles=((first.phase + second.phase).reduced(),))
-    elif period := first.kind.period:
+        merged = first._replace(base="P", angles=(angle_of(added(turn_of(first.phase), turn_of(second.phase))),))
+    elif (period := first.kind.period) and max(abs(first.angles[0].radians), abs(second.angles[0].radians)) < 100:
         merged = first._replace(angles=((first.angles[0] + second.angles[0]).reduced(period),))
     else:
         inverse = first.adjoint()

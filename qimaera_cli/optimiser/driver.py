@@ -10,7 +10,7 @@ from ..core.diagnostic import Fault
 from ..core.gates import Gate, by_shortest_name
 from ..core.program import Program
 from ..core.unitary import Unitary, flatten
-from ..transform.atoms import Figures, angle_of, atoms_of, figures_of, gates_of, turn_of
+from ..transform.atoms import Atom, Figures, angle_of, atoms_of, figures_of, gates_of, turn_of
 from ..transform.controls import phase
 from ..transform.lower import lowered, to_hxp
 from ..transform.stats import stats
@@ -73,16 +73,33 @@ def _best(circuit: Unitary, goal: str, effort: int) -> tuple[Improvement, int]:
     work = Improvement(*atoms_of(gates), circuit.arity, goal)
     best, most_t = copy(work), figures_of(work.atoms).t
     for _ in _stages(work, gates, effort):
-        if work.cost(work.atoms) < work.cost(best.atoms) and (goal != "t" or figures_of(work.atoms).t <= most_t):
-            best = copy(work)
+        found = copy(work)
+        if goal == "t" and (extra := figures_of(found.atoms).t - most_t) > 0:
+            found.atoms = _with_ts_halved(found.atoms, extra)
+        if work.cost(found.atoms) < work.cost(best.atoms):
+            best = found
     return best, work.refused
+
+
+def _with_ts_halved(atoms: Sequence[Atom], count: int) -> list[Atom]:
+    """Two rotations may merge into a T, which makes that count worse. So some T gates are two rotations again."""
+    out: list[Atom] = []
+    for kind, wire, turn in atoms:
+        if count and kind == "P" and isinstance(turn, int) and turn % 2:
+            count -= 1
+            out += [(kind, wire, angle_of(turn) / 2)] * 2
+        else:
+            out.append((kind, wire, turn))
+    return out
 
 
 def _stages(work: Improvement, gates: Sequence[Gate], effort: int) -> Iterator[None]:
     """It pauses after each, as a stage may lose some ground for the next to gain more."""
     rng = Random(0)
-    has_wide_gates = any(len(gate.wires) > 2 for gate in gates)
-    work.replace(quickly(atoms_of(cancel_and_merge(gates))[0] if has_wide_gates else work.atoms, work.width))
+    is_lowered = all(
+        gate.name in ("H", "X", "CNOT") or (gate.phase is not None and not gate.controls) for gate in gates
+    )
+    work.replace(quickly(work.atoms if is_lowered else atoms_of(cancel_and_merge(gates))[0], work.width))
     yield None
     if effort == 1 or len(work.atoms) < 2:
         return

@@ -12,7 +12,7 @@ from itertools import permutations
 import numpy as np
 
 from ..core.angle import Angle
-from ..simulator.dense import Array
+from ..simulator.arrays import Array
 from ..transform.atoms import Atom, Turn, turn_of
 
 _NEAR = 1e-13

@@ -11,7 +11,7 @@ from random import Random
 import numpy as np
 
 from ..core.bits import Basis, members
-from ..simulator.dense import Array
+from ..simulator.arrays import Array
 
 WIDEST = 56  # variables: the screening below has 64 bits to tell their vectors apart
 _CANDIDATES = 40

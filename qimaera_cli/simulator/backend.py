@@ -1,11 +1,31 @@
 """The paper's `QuantumOp`: all that a program, QAOA or VQE may ask of a quantum device."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Protocol, Self
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple, Protocol, Self
 
 from numpy.random import Generator
 
 from ..core.gates import Gate
+
+
+class Outgrown(Exception):
+    """The state needs more than this engine was allowed."""
+
+
+class Losses:
+    """Shared by all the branches of a run: the most that truncation has moved any one state."""
+
+    most = 0.0
+
+
+class Options(NamedTuple):
+    """`progress` is told how many gates have been applied since it was last told, and how many more are in hand."""
+
+    backend: str = "auto"
+    precision: str = "double"
+    threads: int | None = None
+    max_bond: int | None = None
+    progress: Callable[[int, int], None] = lambda done, left: None
 
 
 class Backend(Protocol):

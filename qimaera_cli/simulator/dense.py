@@ -1,54 +1,130 @@
-"""The numpy backend: every amplitude in one array with an axis for each qubit, changed in place through views."""
+"""The dense engine: every amplitude in one array, with an axis for each qubit, changed in place."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Self, TypeAlias
+from itertools import islice
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from ..core.diagnostic import plural
 from ..core.gates import Gate, Matrix
 from ..core.problems import Hamiltonian
-from .memory import require_memory
+from .arrays import PRECISIONS, Array, aligned, digits, tallied
+from .backend import Options, Outgrown
+from .memory import require_listing, require_memory
 
-Array: TypeAlias = NDArray[Any]
-
-PRECISIONS = {"double": np.complex128, "single": np.complex64}
 _BITS = (slice(0, 1), slice(1, 2))  # unlike 0 and 1, these leave a view however few axes there are
-_WORKING_COPIES = 2.5  # the state, and the most that a gate or a sample needs beside it
 _FINGERPRINT_UP_TO = 2**14
+FUSED_FROM = 15  # qubits: on fewer, gates are quicker one at a time than a plan for them is
+CHUNK_WIRES = 16
+_BATCH = 20_000  # gates that are planned together
 
 
 class Dense:
+    """The qubits in `fresh` are still in their basis states, and get axes only when something needs them."""
+
     engine = "dense"
 
-    def __init__(self, amplitudes: Array, qubits: Iterable[int]) -> None:
-        self.amplitudes = amplitudes
+    def __init__(self, amplitudes: Array, qubits: Iterable[int], options: Options = Options(), most: int = 99) -> None:  # noqa: B008
+        self._amplitudes, self.options, self.most = amplitudes, options, most
         self.axes = {qubit: axis for axis, qubit in enumerate(qubits)}
+        self.fresh: dict[int, int] = {}
+        self._room: Array | None = None  # for all the qubits, of which the amplitudes are the first part
 
     @classmethod
-    def empty(cls, precision: str = "double") -> Self:
-        return cls(np.ones((), PRECISIONS[precision]), ())
+    def empty(cls, options: Options = Options(), most: int = 99) -> Self:  # noqa: B008
+        """It may grow to `most` qubits."""
+        return cls(np.ones((), PRECISIONS[options.precision]), (), options, most)
 
     @property
     def size(self) -> int:
-        return self.amplitudes.size
+        return self._amplitudes.size << len(self.fresh)
+
+    @property
+    def amplitudes(self) -> Array:
+        """In the order of `axes`, which applying gates may change."""
+        self._join(list(self.fresh))
+        return self._amplitudes
+
+    def in_order(self) -> Array:
+        return self.amplitudes.transpose([self.axes[qubit] for qubit in sorted(self.axes)])
+
+    def _like(self, amplitudes: Array, qubits: Iterable[int]) -> Self:
+        return type(self)(amplitudes, qubits, self.options, self.most)
 
     def copy(self) -> Self:
-        return type(self)(self.amplitudes.copy(), self.axes)
+        require_memory(self.amplitudes.nbytes, "a second branch of this state")
+        return self._like(self.amplitudes.copy(), self.axes)
 
     def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
-        count = len(self.axes) + len(qubits)
-        require_memory(int(_WORKING_COPIES * self.amplitudes.itemsize) << count, f"a state of {plural(count, 'qubit')}")
-        grown = np.zeros((self.size, 2 ** len(qubits)), self.amplitudes.dtype)
-        grown[:, outcome] = self.amplitudes.reshape(-1)
-        self.amplitudes = grown.reshape((2,) * count)
-        self.axes.update({qubit: axis for axis, qubit in enumerate(qubits, len(self.axes))})
+        count = len(self.axes) + len(self.fresh) + len(qubits)
+        if count > self.most:
+            raise Outgrown
+        state = self._amplitudes.itemsize << count
+        require_memory(state + state // 16, f"a state of {plural(count, 'qubit')}")
+        self.fresh.update(zip(qubits, digits(outcome, len(qubits)), strict=True))
+
+    def _join(self, qubits: Sequence[int]) -> None:
+        """Each becomes the first axis. Memory that is never written is never taken, so room is made once for all."""
+        for qubit in qubits:
+            size = self._amplitudes.size
+            if self._room is None:
+                self._room = np.zeros(self.size, self._amplitudes.dtype)
+                self._room[:size] = self._amplitudes.reshape(-1)
+            room = self._room
+            if self.fresh.pop(qubit):
+                room[size : 2 * size], room[:size] = room[:size], 0
+            self.axes = {qubit: 0} | {each: axis + 1 for each, axis in self.axes.items()}
+            self._amplitudes, self._room = room[: 2 * size].reshape((2,) * len(self.axes)), room if self.fresh else None
 
     def apply(self, gates: Iterable[Gate]) -> None:
-        for gate in gates:
-            self._multiply(self.blocks(gate), gate.matrix)
+        if len(self.axes) + len(self.fresh) < FUSED_FROM:
+            self._join(list(self.fresh))
+            for gate in gates:
+                self._multiply(self.blocks(gate), gate.matrix)
+            return
+        supply = iter(gates)
+        while batch := list(islice(supply, _BATCH)):
+            self._apply_fused(batch)
+        self._join(list(self.fresh))
+
+    def apply_in_place(self, gate: Gate) -> None:
+        """With no axis moved."""
+        self._multiply(self.blocks(gate), gate.matrix)
+
+    def _apply_fused(self, gates: Sequence[Gate]) -> None:
+        """All that can be done before the next qubit joins is done first, while the state is half the size."""
+        from .fusion import WIDE, fused, in_reach, split  # which small jobs should not wait for
+        from .passes import run_passes
+
+        ops, left = fused(gates), len(gates)
+
+        def done(count: int) -> None:
+            nonlocal left
+            self.options.progress(count, left := left - count)
+
+        while ops:
+            joined = sum(1 << qubit for qubit in self.axes)
+            ready, ops = split(ops, in_reach(ops, lambda op: not op.mask & ~joined, -1)[0])  # noqa: B023
+            while ready:
+                order = list(self.axes)
+                ready = run_passes(self._amplitudes.reshape(-1), order, ready, self.options.threads, done)
+                self.axes = {qubit: axis for axis, qubit in enumerate(order)}
+                if ready and ready[0].kind == WIDE and (gate := ready.pop(0).gate):
+                    self.apply_in_place(gate)
+                    done(1)
+            waiting = sorted(ops[:200], key=lambda op: len(op.wires) == 1)
+            for op in waiting if len(self.axes) < FUSED_FROM else waiting[:1]:
+                self._join(
+                    [
+                        wire
+                        for wire in op.wires
+                        if wire in self.fresh and (op is waiting[0] or len(self.axes) < FUSED_FROM)
+                    ]
+                )
+            if waiting and joined == sum(1 << qubit for qubit in self.axes):
+                self._join([wire for wire in ops[0].wires if wire in self.fresh])
 
     @staticmethod
     def _multiply(blocks: Sequence[Array], matrix: Matrix) -> None:
@@ -71,23 +147,46 @@ class Dense:
         for state in range(2 ** len(gate.targets)):
             for shift, wire in enumerate(reversed(gate.targets)):
                 index[self.axes[wire]] = _BITS[state >> shift & 1]
-            views.append(self.amplitudes[(*index, ...)])
+            views.append(self._amplitudes[(*index, ...)])
         return views
 
-    def _marginal(self, qubits: Sequence[int]) -> Array:
-        weights = np.abs(self.amplitudes).astype(np.float64, copy=False)
-        weights *= weights
-        kept = [self.axes[qubit] for qubit in qubits]
-        others = tuple(set(range(len(self.axes))).difference(kept))
-        summed = weights.sum(axis=others) if others else weights
-        marginal = np.array(summed.transpose(np.argsort(np.argsort(kept))), copy=None, order="C").reshape(-1)
-        marginal /= marginal.sum()
-        return marginal
+    def _chunks(self) -> Array:
+        return self.amplitudes.reshape(-1, 1 << min(CHUNK_WIRES, len(self.axes)))
 
     def sample(self, qubits: Sequence[int], shots: int, rng: Generator) -> dict[int, int]:
-        counts = rng.multinomial(shots, self._marginal(qubits))
-        seen = np.flatnonzero(counts)
-        return dict(zip(seen.tolist(), counts[seen].tolist(), strict=True))
+        """First the shots are shared among the chunks of the state, and then within each."""
+        chunks, outcomes, counts = self._chunks(), [], []
+        if len(chunks) == 1 or len(qubits) < CHUNK_WIRES:
+            drawn = rng.multinomial(shots, self._marginal(qubits))
+            seen = np.flatnonzero(drawn)
+            return dict(zip(seen.tolist(), drawn[seen].tolist(), strict=True))
+        require_listing(min(shots, 1 << len(qubits)), "outcome")
+        weights = np.array([np.einsum("i,i", parts, parts) for parts in chunks.view(chunks.real.dtype)], float)
+        for index, share in enumerate(rng.multinomial(shots, weights / weights.sum()).tolist()):
+            if share:
+                seen, times = _drawn(chunks[index], share, rng)
+                outcomes.append(seen + index * chunks.shape[1])
+                counts += times.tolist()
+        states, last = np.concatenate(outcomes), len(self.axes) - 1
+        picked = sum((states >> last - self.axes[qubit] & 1) << shift for shift, qubit in enumerate(reversed(qubits)))
+        return tallied(np.asarray(picked).tolist(), counts)
+
+    def _marginal(self, qubits: Sequence[int]) -> Array:
+        chunks, kept = self._chunks(), sorted(self.axes[qubit] for qubit in qubits)
+        outer = len(chunks).bit_length() - 1
+        inner = len(self.axes) - outer
+        summed = [axis for axis in range(inner) if axis + outer not in kept]
+        require_memory(16 << len(kept), "listing these probabilities")
+        total = np.zeros((2,) * len(kept))
+        for index, chunk in enumerate(chunks):
+            weights = _weights(chunk).reshape((2,) * inner)
+            for axis in summed if outer else ():  # one at a time and from the first, so that the rows stay long
+                weights = weights.sum(axis=axis, keepdims=True)
+            total[tuple(index >> outer - 1 - axis & 1 for axis in kept if axis < outer)] += weights.sum(
+                axis=tuple(summed)
+            )
+        marginal: Array = total.transpose([kept.index(self.axes[qubit]) for qubit in qubits]).reshape(-1)
+        return marginal / marginal.sum()  # type: ignore[no-any-return]
 
     def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
         marginal = self._marginal(qubits)
@@ -96,22 +195,18 @@ class Dense:
         return dict(zip(seen.tolist(), marginal[seen].tolist(), strict=True))
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
+        require_memory(self.amplitudes.nbytes >> len(qubits), "a branch of this state")
         index: list[int | slice] = [slice(None)] * len(self.axes)
-        for shift, qubit in enumerate(reversed(qubits)):
-            index[self.axes[qubit]] = outcome >> shift & 1
+        for qubit, bit in zip(qubits, digits(outcome, len(qubits)), strict=True):
+            index[self.axes[qubit]] = bit
         rest = self.amplitudes[(*index, ...)].copy()
-        rest /= np.sqrt(_inner(rest, rest).real)
-        return type(self)(rest, (qubit for qubit, axis in self.axes.items() if isinstance(index[axis], slice)))
+        rest /= sum(_weights(chunk).sum() for chunk in rest.reshape(-1, min(rest.size, 1 << CHUNK_WIRES))) ** 0.5
+        return self._like(rest, (qubit for qubit, axis in self.axes.items() if isinstance(index[axis], slice)))
 
     def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
         if self.size > _FINGERPRINT_UP_TO:
             return None
-        flat = self.amplitudes.transpose([self.axes[qubit] for qubit in qubits]).reshape(-1)
-        sizes = np.abs(flat)
-        first = np.argmax(sizes > 0.7 * sizes.max())  # not the largest, which rounding picks among equals
-        aligned = (flat * (sizes[first] / flat[first])).view(sizes.dtype)
-        rounded: Array = np.round(aligned, np.finfo(sizes.dtype).precision - 2) + 0.0
-        return rounded.tobytes()
+        return aligned(self.amplitudes.transpose([self.axes[qubit] for qubit in qubits]).reshape(-1))
 
     def overlap(self, other: "Dense") -> complex:
         return _inner(self.amplitudes, other.amplitudes)
@@ -134,15 +229,24 @@ class Dense:
                     factor = factor * np.array((1, -1) if letter == "Z" else (-1j, 1j), total.dtype).reshape(shape)
             flipped = tuple(self.axes[qubit] for qubit, letter in string if letter != "Z")
             total += factor * np.flip(self.amplitudes, flipped)
-        return type(self)(total, self.axes)
+        return self._like(total, self.axes)
 
     def expectation(self, hamiltonian: Hamiltonian) -> float:
         return self.overlap(self.times(hamiltonian)).real
 
 
-def require_listing(count: int, what: str) -> None:
-    """A result that is listed in Python objects takes far more room than its array did."""
-    require_memory(400 * count, f"listing {plural(count, what)}")
+def _weights(amplitudes: Array) -> Array:
+    return (amplitudes.real**2 + amplitudes.imag**2).astype(np.float64, copy=False)  # type: ignore[no-any-return]
+
+
+def _drawn(amplitudes: Array, shots: int, rng: Generator) -> tuple[Array, Array]:
+    """The places drawn, and how often each."""
+    weights = _weights(amplitudes)
+    if shots > len(weights):
+        counts = rng.multinomial(shots, weights / weights.sum())
+        return np.flatnonzero(counts), counts[counts > 0]
+    ends = np.cumsum(weights)
+    return np.unique(np.searchsorted(ends, rng.random(shots) * ends[-1], "right"), return_counts=True)
 
 
 def _combination(row: Sequence[complex], blocks: Sequence[Array]) -> Array:

@@ -6,13 +6,14 @@ from typing import Self, TypeVar
 from numpy.random import Generator
 
 from ..core.gates import Gate
+from .arrays import digits, number
 from .backend import Backend
 
 T = TypeVar("T")
 
 
 class Lazy:
-    """So the idle qubits of a wide device cost nothing."""
+    """So arithmetic on known inputs, and the idle qubits of a wide device, cost no amplitudes."""
 
     def __init__(self, state: Backend, bits: Mapping[int, int] | None = None) -> None:
         self.state, self.bits, self.engine = state, dict(bits or {}), state.engine
@@ -22,17 +23,37 @@ class Lazy:
         return self.state.size
 
     def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
-        self.bits.update(zip(qubits, _digits(outcome, len(qubits)), strict=True))
+        self.bits.update(zip(qubits, digits(outcome, len(qubits)), strict=True))
 
     def copy(self) -> Self:
         return type(self)(self.state.copy(), self.bits)
 
     def apply(self, gates: Iterable[Gate]) -> None:
         if self.bits:
-            gates = list(gates)
-            if joining := sorted({wire for gate in gates for wire in gate.wires}.intersection(self.bits)):
-                self.state.new(joining, _number(map(self.bits.pop, joining)))
+            joining: dict[int, int] = {}
+            gates = [each for gate in gates for each in self._folded(gate, joining)]
+            order = sorted(joining)
+            self.state.new(order, number(map(joining.__getitem__, order)))
         self.state.apply(gates)
+
+    def _folded(self, gate: Gate, joining: dict[int, int]) -> list[Gate]:
+        """What is left of a gate once the plain bits have had their say. A global phase is dropped."""
+        bits = self.bits
+        if not any(wire in bits for wire in gate.wires):
+            return [gate] * bool(gate.wires)
+        if any(bits.get(wire, 2) == (wire in gate.negated) for wire in gate.controls):
+            return []
+        controls = tuple(wire for wire in gate.controls if wire not in bits)
+        negated = tuple(wire for wire in gate.negated if wire not in bits)
+        if all(wire in bits for wire in gate.targets):
+            state = number(bits[wire] for wire in gate.targets)
+            if gate.phase is not None:
+                return Gate("phase", (), (gate.phase,)).controlled(controls, negated) if state and controls else []
+            if not controls and len(images := [k for k, row in enumerate(gate.matrix) if row[state]]) == 1:
+                bits.update(zip(gate.targets, digits(images[0], len(gate.targets)), strict=True))
+                return []
+        joining.update((wire, bits.pop(wire)) for wire in gate.targets if wire in bits)
+        return [Gate(gate.base, gate.targets, gate.angles, controls, negated)]
 
     def _inside(self, qubits: Sequence[int]) -> list[int]:
         return [qubit for qubit in qubits if qubit not in self.bits]
@@ -43,8 +64,8 @@ class Lazy:
             return outcomes
 
         def whole(outcome: int) -> int:
-            rest = iter(_digits(outcome, count))
-            return _number(self.bits[qubit] if qubit in self.bits else next(rest) for qubit in qubits)
+            rest = iter(digits(outcome, count))
+            return number(self.bits[qubit] if qubit in self.bits else next(rest) for qubit in qubits)
 
         return {whole(outcome): weight for outcome, weight in outcomes.items()}
 
@@ -57,19 +78,11 @@ class Lazy:
         return self._completed(qubits, self.state.probabilities(inside, floor) if inside else {0: 1.0})
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
-        seen = dict(zip(qubits, _digits(outcome, len(qubits)), strict=True))
+        seen = dict(zip(qubits, digits(outcome, len(qubits)), strict=True))
         inside = self._inside(qubits)
-        state = self.state.measured(inside, _number(map(seen.__getitem__, inside))) if inside else self.state.copy()
+        state = self.state.measured(inside, number(map(seen.__getitem__, inside))) if inside else self.state.copy()
         return type(self)(state, {qubit: bit for qubit, bit in self.bits.items() if qubit not in seen})
 
     def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
         inner = self.state.fingerprint(self._inside(qubits))
         return inner and (inner, tuple(map(self.bits.get, qubits)))
-
-
-def _digits(outcome: int, count: int) -> list[int]:
-    return list(map(int, format(outcome, f"0{count}b")[:count]))
-
-
-def _number(digits: Iterable[int]) -> int:
-    return int("0" + "".join(map(str, digits)), 2)

@@ -3,7 +3,7 @@
 import os
 from contextlib import suppress
 
-from ..core.diagnostic import Fault
+from ..core.diagnostic import Fault, QimError, plural
 from ..core.limits import Limit
 
 _ALWAYS_FITS = 2**24
@@ -15,7 +15,7 @@ _CONTAINER_FILES = (
 _TOO_LARGE = Fault(
     "limit",
     "{what} needs {needed} of memory, and {available} is available",
-    f"use fewer qubits or `--precision single`; {_SETTING.setting} sets how much qim may take",
+    f"use fewer qubits, `--precision single` or `--max-bond`; {_SETTING.setting} sets how much qim may take",
 )
 
 
@@ -55,3 +55,13 @@ def _amount(size: int) -> str:
         return f"2^{size.bit_length() - 1} bytes"
     power = max(2, (size.bit_length() - 1) // 10)
     return f"{size / 1024**power:.1f} {'  MGTP'[power]}iB"
+
+
+def require_listing(count: int, what: str) -> None:
+    """A result that is listed in Python objects takes far more room than its array did."""
+    require_memory(400 * count, f"listing {plural(count, what)}")
+
+
+def is_about_memory(error: QimError) -> bool:
+    """And not about the length of an answer, which no other engine would shorten."""
+    return any(each.help == _TOO_LARGE.help and not each.message.startswith("listing") for each in error.diagnostics)

@@ -1,22 +1,32 @@
 """The questions that `qim simulate` answers."""
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..core.diagnostic import Fault, plural
-from ..core.problems import Hamiltonian
+from ..core.problems import Hamiltonian, PauliString
 from ..core.program import Program, free_symbols, measuring_all
 from ..core.unitary import Unitary, flatten
-from .backend import Backend
+from ..transform.paulis import encoding
+from .arrays import PRECISIONS, Array
+from .backend import Backend, Options, Outgrown
 from .code import compiled
-from .dense import PRECISIONS, Array, Dense
+from .dense import Dense
+from .engines import Ran, on_an_engine
 from .interpreter import NEGLIGIBLE, Outcomes, Split, run
 from .lazy import Lazy
 from .memory import require_memory
 
+S = TypeVar("S", bound=Backend)
+DEFAULTS = Options()
+_DENSE_UP_TO = 20
+_NO_AMPLITUDES = Fault(
+    "usage", "only the dense and sparse engines give amplitudes", "leave `--backend` and `--max-bond` out"
+)
 _ROUNDING = {"double": 1e-26, "single": 1e-12}  # an outcome less likely than this is rounding error
 
 _BAD_INPUT = Fault("usage", "the input `{text}` is not {wanted}", "give a 0 or a 1 for each qubit, wire 0 first")
@@ -30,6 +40,7 @@ class Counts(NamedTuple):
     shots: int
     counts: dict[str, int]
     engine: str
+    truncation: float | None
 
 
 class Distribution(NamedTuple):
@@ -37,6 +48,7 @@ class Distribution(NamedTuple):
     probabilities: dict[str, float]
     unresolved: float
     engine: str
+    truncation: float | None
 
 
 def require_values(body: Unitary | Program) -> None:
@@ -52,31 +64,33 @@ def draw_seed() -> int:
     return int.from_bytes(os.urandom(4))
 
 
-def sample(body: Unitary | Program, shots: int, seed: int, start: str | None, precision: str = "double") -> Counts:
-    rng = np.random.default_rng(seed)
-    bits, outcomes = _run(body, start, precision, shots, lambda state, qubits, n: state.sample(qubits, int(n), rng))
-    return Counts(bits, seed, shots, {key: int(count) for key, count in outcomes.weights.items()}, Dense.engine)
+def sample(body: Unitary | Program, shots: int, seed: int, start: str | None, options: Options = DEFAULTS) -> Counts:
+    def splitter() -> Split:
+        rng = np.random.default_rng(seed)
+        return lambda state, qubits, count: state.sample(qubits, int(count), rng)
+
+    bits, outcomes, ran = _run(body, start, options, shots, splitter)
+    return Counts(bits, seed, shots, {key: int(count) for key, count in outcomes.weights.items()}, *ran)
 
 
-def distribution(body: Unitary | Program, start: str | None, precision: str = "double") -> Distribution:
+def distribution(body: Unitary | Program, start: str | None, options: Options = DEFAULTS) -> Distribution:
     def split(state: Backend, qubits: Sequence[int], weight: float) -> Mapping[int, float]:
-        return {key: weight * share for key, share in state.probabilities(qubits, _ROUNDING[precision]).items()}
+        return {key: weight * share for key, share in state.probabilities(qubits, _ROUNDING[options.precision]).items()}
 
-    bits, outcomes = _run(body, start, precision, 1.0, split)
+    bits, outcomes, ran = _run(body, start, options, 1.0, lambda: split)
     kept = {key: min(1.0, share) for key, share in outcomes.weights.items() if share >= NEGLIGIBLE}
-    return Distribution(bits, kept, outcomes.unresolved, Dense.engine)
+    return Distribution(bits, kept, outcomes.unresolved, *ran)
 
 
 def _run(
-    body: Unitary | Program, start: str | None, precision: str, weight: float, split: Split
-) -> tuple[tuple[str, ...], Outcomes]:
+    body: Unitary | Program, start: str | None, options: Options, weight: float, splitter: Callable[[], Split]
+) -> tuple[tuple[str, ...], Outcomes, Ran]:
     require_values(body)
-    program = body
-    if isinstance(program, Unitary):
-        program = measuring_all(program, program.wire_names or [f"q{wire}" for wire in range(program.arity)])
-    code = compiled(program)
+    if isinstance(body, Unitary):
+        body = measuring_all(body, body.wire_names or [f"q{wire}" for wire in range(body.arity)])
+    code = compiled(body)
     first = _basis_state(start, len(code.routines[0].procedure.takes))
-    return program.bits, run(code, Lazy(Dense.empty(precision)), first, weight, split)
+    return body.bits, *on_an_engine(options, lambda state: run(code, Lazy(state), first, weight, splitter()))
 
 
 def _basis_state(text: str | None, qubits: int) -> int:
@@ -87,29 +101,66 @@ def _basis_state(text: str | None, qubits: int) -> int:
     return int("0" + text, 2)
 
 
-def final_state(circuit: Unitary, start: str | None = None, precision: str = "double") -> Dense:
+def _prepared(state: S, circuit: Unitary, start: str | None) -> S:
     require_values(circuit)
     gates = flatten(circuit.parts, fold_powers=True)
-    state = Dense.empty(precision)
     state.new(range(circuit.arity), _basis_state(start, circuit.arity))
     state.apply(gates)
     return state
 
 
-def matrix(circuit: Unitary, precision: str = "double") -> Array:
+def amplitudes(circuit: Unitary, start: str | None = None, options: Options = DEFAULTS) -> tuple[Sequence[int], Array]:
+    """The basis states that are not negligible, in order, and their amplitudes."""
+    if options.backend not in ("auto", "dense", "sparse") or options.max_bond:
+        raise _NO_AMPLITUDES()
+    if options.backend == "sparse" or (options.backend == "auto" and circuit.arity > _DENSE_UP_TO):
+        from .sparse import Sparse
+
+        with suppress(Outgrown):
+            state = _prepared(Sparse.empty(options, 2**17 if options.backend == "auto" else 2**62), circuit, start)
+            states, places = state.outcomes(range(circuit.arity))
+            values = state.amplitudes[np.argsort(places)]
+            kept = np.flatnonzero(np.abs(values) ** 2 >= NEGLIGIBLE)
+            return [states[index] for index in kept], values[kept]
+    require_memory(
+        4 * np.dtype(PRECISIONS[options.precision]).itemsize << circuit.arity, "this state, with its listing,"
+    )
+    flat = _prepared(Dense.empty(options), circuit, start).in_order().reshape(-1)
+    kept = np.flatnonzero(np.abs(flat) ** 2 >= NEGLIGIBLE)
+    return kept, flat[kept]  # type: ignore[return-value]
+
+
+def matrix(circuit: Unitary, options: Options = DEFAULTS) -> Array:
     """Every basis state at once: the column is a second set of qubits, which no gate touches."""
     require_values(circuit)
     wires, gates = circuit.arity, flatten(circuit.parts, fold_powers=True)
     require_memory(40 << 2 * wires, f"a matrix on {plural(wires, 'qubit')}")
-    state = Dense(np.eye(2**wires, dtype=PRECISIONS[precision]).reshape((2,) * 2 * wires), range(2 * wires))
+    identity: Array = np.eye(2**wires, dtype=PRECISIONS[options.precision])
+    state = Dense(identity.reshape((2,) * 2 * wires), range(2 * wires), options)
     state.apply(gates)
-    return state.amplitudes.reshape(2**wires, 2**wires)
+    return state.in_order().reshape(2**wires, 2**wires)
 
 
 def expectation(
-    circuit: Unitary, observable: Hamiltonian, start: str | None = None, precision: str = "double"
-) -> float:
+    circuit: Unitary, observable: Hamiltonian, start: str | None = None, options: Options = DEFAULTS
+) -> tuple[float, Ran]:
     if observable.qubits > circuit.arity:
         raise _TOO_WIDE(wanted=plural(observable.qubits, "qubit"), found=circuit.arity)
-    require_memory(4 * np.dtype(PRECISIONS[precision]).itemsize << circuit.arity, "this expectation")
-    return final_state(circuit, start, precision).expectation(observable)
+
+    def job(state: Backend) -> float:
+        if isinstance(state, Dense):
+            state.new(range(circuit.arity))
+            require_memory(4 * state.size * np.dtype(PRECISIONS[options.precision]).itemsize, "this expectation")
+            return _prepared(Dense.empty(options), circuit, start).expectation(observable)
+        _prepared(state, circuit, start)
+        return sum(weight * _mean(state, string) for weight, string in observable.terms)
+
+    return on_an_engine(options, job)
+
+
+def _mean(state: Backend, string: PauliString) -> float:
+    if not string:
+        return 1.0
+    turned = state.copy()
+    turned.apply(encoding(string))
+    return 1 - 2 * turned.probabilities([string[0][0]], 0).get(1, 0)

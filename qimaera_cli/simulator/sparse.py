@@ -1,59 +1,118 @@
-"""A state as the list of its basis states that occur, for circuits that are mostly arithmetic."""
+"""The sparse engine: only the basis states that occur, for circuits that are mostly arithmetic."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Self
 
 import numpy as np
+from numpy.random import Generator
 
 from ..core.gates import Gate
-from .dense import Array
+from .arrays import Array, aligned, digits
+from .backend import Options, Outgrown
+from .memory import require_memory
 
-_VANISHED = 1e-13  # an amplitude that should have cancelled, and is left by rounding
+_VANISHED = 4e-15  # of the amplitudes added: what is left of them by rounding when they cancel
+
+
+def _distinct(bits: Array) -> tuple[Array, Array, Array]:
+    """The distinct columns, packed; the first of each; and which of them each column is."""
+    packed = np.ascontiguousarray(np.packbits(bits, axis=0).T) if len(bits) else np.zeros((bits.shape[1], 1), np.uint8)
+    return np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
 
 
 class Sparse:
-    """`bits[wire]` has that wire's value in each basis state."""
+    """`bits[rows[qubit]]` has that qubit's value in each basis state. There may be `most` of those."""
 
-    def __init__(self, bits: Array, amplitudes: Array) -> None:
-        self.bits, self.amplitudes = bits, amplitudes
+    engine = "sparse"
+
+    def __init__(self, bits: Array, amplitudes: Array, qubits: Iterable[int], options: Options, most: int) -> None:
+        self.bits, self.amplitudes, self.options, self.most = bits, amplitudes, options, most
+        self.rows = {qubit: row for row, qubit in enumerate(qubits)}
+
+    @classmethod
+    def empty(cls, options: Options, most: int) -> Self:
+        return cls(np.zeros((0, 1), bool), np.ones(1, complex), (), options, most)
 
     @property
     def size(self) -> int:
         return len(self.amplitudes)
 
-    def is_constant(self, wire: int) -> bool:
-        return bool(self.bits[wire].all() or not self.bits[wire].any())
+    def copy(self) -> Self:
+        return type(self)(self.bits.copy(), self.amplitudes, self.rows, self.options, self.most)
+
+    def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
+        self.rows.update({qubit: row for row, qubit in enumerate(qubits, len(self.rows))})
+        self.bits = np.vstack([self.bits, np.outer(digits(outcome, len(qubits)), np.ones(self.size, bool)) > 0])
 
     def apply(self, gates: Iterable[Gate]) -> None:
-        for gate in gates:
+        for gate in (each.moved(self.rows) for each in gates):
             active = np.ones(self.size, bool)
-            for wire in gate.controls:
-                active &= self.bits[wire] != (wire in gate.negated)
+            for row in gate.controls:
+                active &= self.bits[row] != (row in gate.negated)
             if gate.base == "X":
                 self.bits[gate.targets[0]] ^= active
             else:
                 self._multiply(gate, active)
+            self.options.progress(1, 0)
 
     def _multiply(self, gate: Gate, active: Array) -> None:
         matrix, column = np.array(gate.matrix, complex), np.zeros(self.size, np.intp)
-        for wire in gate.targets:
-            column = 2 * column + self.bits[wire]
-        if gate.kind.diagonal:
-            self.amplitudes = self.amplitudes * np.where(active, matrix.diagonal()[column], 1)
+        for row in gate.targets:
+            column = 2 * column + self.bits[row]
+        if gate.kind.permutes:
+            images = np.abs(matrix).argmax(axis=0)[column]
+            self.amplitudes = self.amplitudes * np.where(active, matrix[images, column], 1)
+            for shift, row in enumerate(reversed(gate.targets)):
+                self.bits[row] ^= active & ((images ^ column) >> shift & 1 > 0)
             return
+        require_memory(self.size * (6 * len(self.bits) + 200), f"a sparse state of {self.size:,} amplitudes")
         bits, amplitudes = [self.bits[:, ~active]], [self.amplitudes[~active]]
-        for state, row in enumerate(matrix):
-            kept = active & (row[column] != 0)
+        for state, entries in enumerate(matrix):
+            kept = active & (entries[column] != 0)
             bits.append(self.bits[:, kept])
-            amplitudes.append((self.amplitudes * row[column])[kept])
-            for shift, wire in enumerate(reversed(gate.targets)):
-                bits[-1][wire] = state >> shift & 1
+            amplitudes.append((self.amplitudes * entries[column])[kept])
+            bits[-1][list(gate.targets)] = np.array(digits(state, len(gate.targets)), bool)[:, None]
         self.bits, self.amplitudes = np.concatenate(bits, axis=1), np.concatenate(amplitudes)
         self.gather()
+        if self.size > self.most:
+            raise Outgrown
 
     def gather(self) -> None:
         """Add up the amplitudes of each basis state."""
-        packed = np.ascontiguousarray(np.packbits(self.bits, axis=0).T)
-        _, first, group = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
+        _, first, group = _distinct(self.bits)
         total = np.bincount(group, self.amplitudes.real) + 1j * np.bincount(group, self.amplitudes.imag)
-        kept = np.abs(total) > _VANISHED
-        self.bits, self.amplitudes = self.bits[:, first[kept]], total[kept]
+        kept = np.abs(total) > _VANISHED * np.bincount(group, np.abs(self.amplitudes))
+        self.bits, self.amplitudes = np.ascontiguousarray(self.bits[:, first[kept]]), total[kept]
+
+    def outcomes(self, qubits: Sequence[int]) -> tuple[list[int], Array]:
+        """The distinct ones, and which of them each basis state gives."""
+        packed, _, group = _distinct(self.bits[[self.rows[qubit] for qubit in qubits]])
+        return [int.from_bytes(each) >> -len(qubits) % 8 for each in packed.tolist()], group
+
+    def _marginal(self, qubits: Sequence[int]) -> tuple[list[int], Array]:
+        outcomes, group = self.outcomes(qubits)
+        weights = np.bincount(group, np.abs(self.amplitudes) ** 2)
+        return outcomes, weights / weights.sum()
+
+    def sample(self, qubits: Sequence[int], shots: int, rng: Generator) -> dict[int, int]:
+        outcomes, shares = self._marginal(qubits)
+        return {
+            key: count for key, count in zip(outcomes, rng.multinomial(shots, shares).tolist(), strict=True) if count
+        }
+
+    def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
+        outcomes, shares = self._marginal(qubits)
+        return {key: share for key, share in zip(outcomes, shares.tolist(), strict=True) if share >= floor}
+
+    def measured(self, qubits: Sequence[int], outcome: int) -> Self:
+        seen = np.array(digits(outcome, len(qubits)), bool)[:, None]
+        kept = (self.bits[[self.rows[qubit] for qubit in qubits]] == seen).all(axis=0)
+        others, rest = [qubit for qubit in self.rows if qubit not in qubits], self.amplitudes[kept]
+        bits = np.ascontiguousarray(self.bits[[self.rows[qubit] for qubit in others]][:, kept])
+        return type(self)(bits, rest / np.sqrt(np.sum(np.abs(rest) ** 2)), others, self.options, self.most)
+
+    def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
+        if self.size > 2**10:
+            return None
+        packed, first, _ = _distinct(self.bits[[self.rows[qubit] for qubit in qubits]])
+        return packed.tobytes(), aligned(self.amplitudes[first])

@@ -1,5 +1,6 @@
 """Circuits over H, X, P and CNOT as plain tuples, for the passes that go over millions of them."""
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -17,7 +18,7 @@ Atom: TypeAlias = tuple[
     str, int, Any
 ]  # ("H", wire, None), ("X", wire, None), ("P", wire, turn) or ("C", control, target)
 _EIGHTHS = [Angle(Fraction(k, 4)).reduced() for k in range(8)]
-_ROUNDING = 4e-16
+_ROUNDING, _LARGE = 2.3e-16, 16
 
 
 class Figures(NamedTuple):
@@ -29,12 +30,13 @@ class Figures(NamedTuple):
 
 def turn_of(angle: Angle) -> Turn:
     """A float that is a multiple of pi/4 to its last bit or so is taken as one. A small angle is never taken as 0."""
+    if abs(angle.radians) > _LARGE:  # so that a sum loses no more than a last bit of a small number
+        angle = Angle(angle.pis, cmath.phase(cmath.exp(1j * angle.radians)), angle.terms)
     if angle.terms:
         return angle.reduced()
     if angle.radians:
-        value = float(angle)
-        eighths = round(value * 4 / math.pi) if abs(value) < 100 else 0
-        scale = max(abs(angle.radians), abs(value))
+        value = float(angle.reduced())
+        eighths, scale = round(value * 4 / math.pi), max(abs(angle.radians), abs(value))
         return eighths % 8 if abs(value - eighths * math.pi / 4) <= _ROUNDING * scale else angle.reduced()
     return angle.reduced() if 4 % angle.pis.denominator else int(angle.pis * 4) % 8
 
@@ -48,9 +50,10 @@ def added(first: Turn, second: Turn) -> Turn:
         return (first + second) % 8
     a, b = angle_of(first), angle_of(second)
     total = a + b
-    if abs(total.radians) <= _ROUNDING * (abs(a.radians) + abs(b.radians)):
-        total = Angle(total.pis, 0.0, total.terms)
-    return turn_of(total)
+    sizes = {symbol: max(weight, -weight) for symbol, weight in a.terms}
+    terms = tuple(term for term in total.terms if max(term[1], -term[1]) > 2 * _ROUNDING * sizes.get(term[0], 0))
+    is_rounding = abs(total.radians) <= _ROUNDING * (abs(a.radians) + abs(b.radians))
+    return turn_of(Angle(total.pis, 0.0 if is_rounding else total.radians, terms))
 
 
 def opposite(turn: Turn) -> Turn:
@@ -70,7 +73,7 @@ def _shape(
     phase = Angle()
     for each in to_hxp(Gate(base, wires[controls:], angles, wires[:controls], negated)):
         if not each.targets:
-            phase += each.angles[0]
+            phase += angle_of(turn_of(each.angles[0]))
         elif each.controls:
             atoms.append(("C", each.controls[0], each.targets[0]))
         elif not each.angles or (turn := turn_of(each.angles[0])):

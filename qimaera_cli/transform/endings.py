@@ -31,6 +31,14 @@ def circuit_before_measurements(program: Program) -> Unitary | None:
     return Unitary(len(procedure.wires), parts).with_wire_names(procedure.wires)
 
 
+def measured_wires(program: Program) -> list[int | None]:
+    """The wire that each bit of the outcome is last measured from."""
+    procedure = inlined(program)
+    steps = (step for step in nested(procedure.steps) if isinstance(step, Measure))
+    wires = {cell.expr: wire for step in steps for cell, wire in zip(step.into, step.wires, strict=False)}
+    return [wires.get(result) for result in procedure.results]
+
+
 def settled(program: Program) -> Unitary | Program:
     """What an OpenQASM file means: a circuit if it has only gates; else each qubit ends at its last measurement."""
     entry = program.entry

@@ -9,7 +9,8 @@ from ..core.angle import PI, Angle
 from ..core.gates import Gate, Matrix
 from ..core.problems import Hamiltonian
 from ..core.unitary import Unitary, bound, flatten
-from ..simulator.dense import Array, Dense
+from ..simulator.arrays import Array
+from ..simulator.dense import Dense
 from ..simulator.memory import require_memory
 
 
@@ -41,12 +42,12 @@ class Ansatz:
         costate = state.times(hamiltonian)
         expectation, gradient = state.overlap(costate).real, np.zeros(len(x))
         for free, gate in zip(reversed(self.gates), reversed(self.gates_at(x)), strict=True):
-            state.apply([gate.adjoint()])
+            state.apply_in_place(gate.adjoint())
             for position, angle in enumerate(free.angles):
                 slope = 2 * costate.element(gate, _derivative(gate, position), state).real if angle.terms else 0
                 for symbol, weight in angle.terms:
                     gradient[self._index[symbol]] += slope * float(weight)
-            costate.apply([gate.adjoint()])
+            costate.apply_in_place(gate.adjoint())
         return expectation, gradient
 
 

@@ -7,25 +7,9 @@ from ..core.angle import Angle, Free
 from ..core.gates import Gate
 from ..core.problems import Hamiltonian, PauliString, pauli_product
 from ..core.unitary import Unitary
-from ..transform.controls import around, cnot, h, phase, x
+from ..transform.controls import cnot, h, x
+from ..transform.paulis import rotation
 from .ansatz import Ansatz
-
-
-def encoding(string: PauliString) -> list[Gate]:
-    """The paper's `encodingUnitary`: after it, Z on the string's first qubit reads what the string read before."""
-    first = string[0][0]
-    turns = [h(wire) if letter == "X" else Gate("SX", (wire,)) for wire, letter in string if letter != "Z"]
-    return turns + [cnot(wire, first) for wire, _ in string[1:]]
-
-
-def rotation(string: PauliString, angle: Angle) -> list[Gate]:
-    """exp(-i angle P / 2)."""
-    wires, letters = tuple(wire for wire, _ in string), "".join(letter for _, letter in string)
-    if not string:
-        return [phase(-angle / 2)]
-    if letters == "ZZ":
-        return [Gate("RZZ", wires, (angle,))]
-    return around(encoding(string), [Gate("RZ", wires[:1], (angle,))])
 
 
 def qaoa_ansatz(cost: Hamiltonian, layers: int) -> Ansatz:

@@ -6,12 +6,14 @@ from typing import NamedTuple, TypeAlias
 from numpy.random import Generator
 
 from ..core.problems import Hamiltonian
+from ..simulator.arrays import Array
 from ..simulator.backend import Backend
-from ..simulator.dense import Array
 from .ansatz import Ansatz
 from .optimisers import Optimiser, Result
 
-Progress: TypeAlias = Callable[[int | None, float], None]  # the evaluations to expect in all, and the latest value
+Progress: TypeAlias = Callable[
+    [int, int | None, str], None
+]  # evaluations done, those still to come, and the latest value
 Estimator: TypeAlias = Callable[[Backend], tuple[float, float]]  # a sampled expectation, and its standard error
 
 
@@ -56,6 +58,6 @@ class Loop:
         each = optimiser.evaluations_each
         total = each and each * optimiser.iterations * len(starts)
         if progress:
-            self._report = lambda value: progress(total, value)
+            self._report = lambda value: progress(1, total and max(0, total - self.evaluations), f"{value:.6f}")
         results = [optimiser.minimise(self, start, optimiser.iterations, rng) for start in starts]
         return results[0] if len(results) == 1 else min(results, key=lambda result: self.cost(result.x))

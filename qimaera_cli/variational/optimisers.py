@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..core.diagnostic import Fault, suggest
-from ..simulator.dense import Array
+from ..simulator.arrays import Array
 
 _UNKNOWN = Fault("usage", "there is no optimiser called `{name}`", "{remedy}")
 _NEEDS_GRADIENTS = Fault("usage", "`lbfgs` needs gradients, and `--shots` gives only samples", "use `spsa` or `cobyla`")

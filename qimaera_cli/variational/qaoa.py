@@ -11,8 +11,8 @@ from ..core import limits
 from ..core.diagnostic import Fault
 from ..core.problems import Graph, Hamiltonian, cut_weight
 from ..core.unitary import Unitary
+from ..simulator.arrays import Array
 from ..simulator.backend import Backend
-from ..simulator.dense import Array
 from ..simulator.memory import require_memory
 from ..simulator.results import draw_seed
 from .circuits import qaoa_ansatz

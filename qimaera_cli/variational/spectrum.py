@@ -6,7 +6,7 @@ from collections.abc import Container
 import numpy as np
 
 from ..core.problems import Hamiltonian, PauliString, pauli_product
-from ..simulator.dense import Array
+from ..simulator.arrays import Array
 
 _MOST_QUBITS, _MOST_ENTRIES, _DENSE_UP_TO = 24, 2**25, 512
 

@@ -13,8 +13,9 @@ from ..core.unitary import Unitary
 from ..simulator.backend import Backend
 from ..simulator.memory import require_memory
 from ..simulator.results import draw_seed
+from ..transform.paulis import encoding
 from .ansatz import Ansatz
-from .circuits import encoding, layered_ansatz, prepared, uccsd_ansatz
+from .circuits import layered_ansatz, prepared, uccsd_ansatz
 from .loop import Loop, Settings
 from .optimisers import choose_optimiser
 from .spectrum import conserves, lowest_energy

@@ -7,7 +7,8 @@ from random import Random
 import numpy as np
 
 from ..core.gates import Gate
-from ..simulator.dense import Array
+from ..simulator.arrays import Array
+from ..simulator.backend import Options
 from ..simulator.sparse import Sparse
 
 _MOST_ENTRIES = 2**23  # bits of a state
@@ -17,7 +18,10 @@ _MOST_WORK = 2**31
 def trial_inputs(width: int, count: int) -> list[str]:
     """Some are nearly all ones or all zeros, which is when a gate with many controls acts."""
     rng = Random(0)
-    drawn = ("".join("01"[rng.random() < share] for _ in range(width)) for share in (0.5, 0.5, 0.9, 0.1, 0.7) * count)
+    drawn = (
+        "".join("01"[rng.random() < share] for _ in range(width))
+        for share in (0.5, 0.5, 0.9, 0.1, 0.7) * (count // 4 + 1)
+    )
     return list(dict.fromkeys(["0" * width, "1" * width, *drawn]))[:count]
 
 
@@ -51,6 +55,10 @@ def _narrowly(gates: Sequence[Gate]) -> Iterator[Gate]:
             offer(lanes[wire])
 
 
+def _state(bits: Array, amplitudes: Array) -> Sparse:
+    return Sparse(bits, amplitudes, range(len(bits)), Options(), _MOST_ENTRIES)
+
+
 class Trials:
     """Runs inputs through two circuits, many at a time: each has its number on some more wires."""
 
@@ -59,7 +67,7 @@ class Trials:
 
     def _outputs(self, gates: Sequence[Gate], inputs: Sequence[str]) -> Sparse | None:
         labelled = [text + format(index, "08b") for index, text in enumerate(inputs)]
-        state = Sparse(np.array([list(each) for each in labelled]).T == "1", np.ones(len(inputs), complex))
+        state = _state(np.array([list(each) for each in labelled]).T == "1", np.ones(len(inputs), complex))
         for gate in gates:
             state.apply([gate])
             self.work += 3000 + state.size * (1 if gate.kind.permutes else 40 + self.width)
@@ -88,7 +96,7 @@ class Trials:
     def _distances(self, ours: Sparse, theirs: Sparse, factors: Array) -> Array:
         """For each input, the length of our output less theirs times a factor."""
         amplitudes = np.concatenate([ours.amplitudes, -factors[self._labels(theirs)] * theirs.amplitudes])
-        both = Sparse(np.concatenate([ours.bits, theirs.bits], axis=1), amplitudes)
+        both = _state(np.concatenate([ours.bits, theirs.bits], axis=1), amplitudes)
         both.gather()
         return np.sqrt(np.bincount(self._labels(both), np.abs(both.amplitudes) ** 2, len(factors)))
 

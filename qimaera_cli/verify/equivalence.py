@@ -38,8 +38,13 @@ def equivalence(first: Unitary, second: Unitary, up_to_phase: bool = False, tole
 
 class _Question:
     def __init__(self, first: Unitary, second: Unitary, up_to_phase: bool, tolerance: float) -> None:
-        self.width, self.up_to_phase, self.tolerance = first.arity, up_to_phase, tolerance
-        self.gates = [list(flatten(each.parts, fold_powers=True)) for each in (first, second)]
+        self.arity, self.up_to_phase, self.tolerance = first.arity, up_to_phase, tolerance
+        both = [list(flatten(each.parts, fold_powers=True)) for each in (first, second)]
+        self.used = {
+            wire: k for k, wire in enumerate(sorted({w for each in both for gate in each for w in gate.wires}))
+        }
+        self.width = len(self.used)
+        self.gates = both if self.width == self.arity else [[gate.moved(self.used) for gate in each] for each in both]
         rng = Random(0)
         self.values: dict[Hashable, float] = {
             each: round(rng.uniform(0.2, 2.9), 3) for each in free_parameters(first.parts + second.parts)
@@ -49,22 +54,29 @@ class _Question:
         return [bound(gate, self.values.__getitem__) for gate in gates]
 
     def different(self, method: str, inputs: Sequence[str]) -> Equivalence:
-        found: dict[str, Any] = dict(zip(("input", "plus"), inputs, strict=False))
+        whole = ("".join(each[self.used[w]] if w in self.used else "0" for w in range(self.arity)) for each in inputs)
+        found: dict[str, Any] = dict(zip(("input", "plus"), whole, strict=False))
         values = {str(each): value for each, value in self.values.items() if isinstance(each, Free)}
         return Equivalence("different", method, found | ({"set": values} if values else {}))
 
     def by_matrices(self, most_work: int) -> Equivalence | None:
-        if max(sum(map(len, self.gates)), 64) * 4**self.width > most_work:
+        """The distance is the operator norm. It lies between the longest column's length and the whole matrix's."""
+        if max(sum(map(len, self.gates)), 256) * 4**self.width > most_work:
             return None
         ours, theirs = (matrix(Unitary(self.width, self.sampled(each))) for each in self.gates)
         overlaps, allowed = np.sum(theirs.conj() * ours, axis=0), max(self.tolerance, _NOISE)
-        common = np.exp(1j * np.angle(overlaps.sum())) if self.up_to_phase else 1
-        if np.linalg.norm(ours - common * theirs, axis=0).max() <= allowed:
-            return None if self.values else Equivalence("equivalent", "matrix")
-        phases = np.exp(1j * np.angle(overlaps)) if self.up_to_phase else np.ones(len(ours))
-        alone = np.linalg.norm(ours - phases * theirs, axis=0)
+        turns = np.angle(overlaps * overlaps[0].conj())
+        common = np.exp(1j * (np.angle(overlaps[0]) + (turns.max() + turns.min()) / 2)) if self.up_to_phase else 1
+        gap = ours - common * theirs
+        if np.linalg.norm(gap, axis=0).max() <= allowed:
+            if np.linalg.norm(gap) <= self.tolerance or np.linalg.norm(gap, 2) <= self.tolerance:
+                return None if self.values else Equivalence("equivalent", "matrix")
+            return None if np.linalg.norm(gap, 2) <= allowed else Equivalence("different", "matrix")
+        alone = np.linalg.norm(ours - (np.exp(1j * np.angle(overlaps)) if self.up_to_phase else 1) * theirs, axis=0)
         states = (
-            [np.argmax(alone > alone.max() / 2)] if alone.max() > allowed else [0, np.abs(phases - phases[0]).argmax()]
+            [np.argmax(alone > max(allowed, alone.max() / 2))]
+            if alone.max() > allowed
+            else [turns.argmin(), turns.argmax()]
         )
         return self.different("matrix", [bit_string(int(each), self.width) for each in states])
 
@@ -102,9 +114,11 @@ class _Question:
 
     def by_simulation(self) -> Equivalence | None:
         trials = Trials(self.sampled(self.gates[0]), self.sampled(self.gates[1]), self.width)
-        inputs = trial_inputs(self.width, 2000)
+        inputs = trial_inputs(self.width, min(2000, 200_000 // (self.width + 1)))
         batches = [inputs[:4], *(inputs[:1] + inputs[start : start + 63] for start in range(4, len(inputs), 63))]
         for batch in batches:
-            if found := trials.difference(batch, max(self.tolerance, 1e-7), self.up_to_phase):
+            if found := trials.difference(
+                batch, self.tolerance + 1e-7 * self.up_to_phase + 100 * _NOISE, self.up_to_phase
+            ):
                 return self.different("simulation", found)
         return None

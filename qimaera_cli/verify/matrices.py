@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.angle import Angle
-from ..simulator.dense import Array
+from ..simulator.arrays import Array
 from ..transform.atoms import Atom, angle_of
 from .scalars import Ratio
 

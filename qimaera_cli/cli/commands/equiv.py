@@ -1,9 +1,11 @@
 from typing import Annotated
 
+from ...core.program import Program
 from ...core.unitary import Unitary
 from ...language.entry import Entry
 from ...loading import as_circuit, load_both
 from ...read.source import read_source
+from ...transform.endings import measured_wires
 from ...verify.equivalence import Equivalence, equivalence
 from ..files import announced
 from ..flags import USAGE, EntryName, Flag, Json, Settings, settings_of
@@ -29,11 +31,14 @@ def run(
         raise USAGE(problem="`qim equiv` compares two files", remedy="give `A B`, of which one may be `-`")
     if not 0 <= tolerance < 2:
         raise USAGE(problem=f"`--tolerance {tolerance:g}` is out of range", remedy="give one from 0 up to 2")
-    first, second = (
-        _circuit(announced(each)) for each in load_both(list(map(read_source, files)), settings_of(settings), entry)
-    )
+    both = [announced(each) for each in load_both(list(map(read_source, files)), settings_of(settings), entry)]
+    first, second = map(_circuit, both)
+    readouts = [measured_wires(each.body) for each in both if isinstance(each.body, Program)]
+    if len(readouts) == 2 and readouts[0] != readouts[1]:
+        note("the two measure different wires, or into different bits, so their outcomes may differ")
     found = equivalence(first, second, up_to_phase, tolerance)
-    print_json(plain_data(found), ok=found.verdict == "equivalent") if as_json else show(_lines(found, up_to_phase))
+    report = plain_data(found) | {"same_measurements": readouts[0] == readouts[1] if len(readouts) == 2 else None}
+    print_json(report, ok=found.verdict == "equivalent") if as_json else show(_lines(found, up_to_phase))
     return _EXIT_CODES[found.verdict]
 
 
@@ -46,12 +51,14 @@ def _circuit(loaded: Entry) -> Unitary:
 
 def _lines(found: Equivalence, up_to_phase: bool) -> list[Line]:
     if found.verdict == "unknown":
-        return [[("unknown", "bold yellow"), ": too wide for matrices, with no proof and no difference found"]]
+        return [[("unknown", "bold yellow"), ": no proof was found, and no difference either"]]
     if found.verdict == "equivalent":
         return [[("equivalent", "bold green"), " up to a global phase" * up_to_phase, f", by {found.method}"]]
     shown = found.counterexample or {}
     if "qubits" in shown:
         return [[("different", "bold red"), ": one has {} qubits, and the other {}".format(*shown["qubits"])]]
+    if not shown:
+        return [[("different", "bold red"), ", by more than the tolerance only on superpositions"]]
     state = f"|{shown['input']}> + |{shown['plus']}>" if "plus" in shown else shown["input"] or "with no qubits"
     values = ", ".join(f"{name} = {value}" for name, value in shown.get("set", {}).items())
     return [

@@ -42,7 +42,7 @@ def run(
     format, angles = output_format(output, to), (_angles("--gammas", gammas), _angles("--betas", betas))
     problem: Graph | Hamiltonian
     problem = read_graph(read_source(graph)) if graph is not None else read_hamiltonian(read_source(hamiltonian or ""))
-    with progress_bar("QAOA") as progress:
+    with progress_bar("evaluations") as progress:
         found = qaoa(problem, layers, *angles, Settings(optimiser, iterations, restarts, shots, seed, progress))
     report(found, _rows(found, isinstance(problem, Graph)), output, format, as_json)
 

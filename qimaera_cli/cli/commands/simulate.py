@@ -1,4 +1,5 @@
-from typing import Annotated, Any, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -8,12 +9,13 @@ from ...language.entry import Entry
 from ...read.hamiltonian import read_hamiltonian
 from ...read.source import read_source
 from ...simulator import results
-from ...simulator.dense import Array, require_listing
-from ...simulator.interpreter import NEGLIGIBLE
+from ...simulator.arrays import Array
+from ...simulator.backend import Options
+from ...simulator.memory import require_listing
 from ..charts import amplitude_lines, histogram, matrix_lines
 from ..files import circuit_of, load
 from ..flags import MOST_SHOTS, USAGE, EntryName, File, Flag, Json, Seed, Settings
-from ..terminal import Line, plain_data, print_json, show
+from ..terminal import Line, plain_data, print_json, progress_bar, show
 
 
 def run(
@@ -28,7 +30,13 @@ def run(
     observable: Annotated[str | None, Flag("--observable", "Give this Hamiltonian's expectation.", "FILE")] = None,
     start: Annotated[str | None, Flag("--input", "Start from this basis state, wire 0 first.", "BITS")] = None,
     precision: Annotated[Literal["double", "single"], Flag("--precision", "Single needs half the memory.")] = "double",
-    backend: Annotated[Literal["auto", "dense"], Flag("--backend", "The engine to run on.")] = "auto",
+    backend: Annotated[
+        Literal["auto", "dense", "sparse", "mps", "stim"], Flag("--backend", "The engine to run on.")
+    ] = "auto",
+    threads: Annotated[int | None, Flag("--threads", "By default, one for each core.", "N", 1, 1024)] = None,
+    max_bond: Annotated[
+        int | None, Flag("--max-bond", "Approximate: cut a matrix product state's bonds to this width.", "N", 1)
+    ] = None,
     seed: Seed = None,
     settings: Settings = None,
     entry: EntryName = None,
@@ -44,31 +52,68 @@ def run(
         raise USAGE(problem=f"`{chosen[0]}` does not go with `{[*chosen, '--input'][1]}`", remedy="choose one")
     loaded = load(file, settings, entry)
     _require_values(loaded)
-    report: dict[str, Any]
-    lines: list[Line]
-    if observable:
-        circuit, hamiltonian = circuit_of(loaded, "`--observable`"), read_hamiltonian(read_source(observable))
-        report = {"expectation": results.expectation(circuit, hamiltonian, start, precision)}
-        lines = [[("expectation  ", "bold"), f"{report['expectation']:.12g}"]]
-    elif matrix:
-        entries = results.matrix(circuit_of(loaded, "`--matrix`"), precision)
-        require_listing(entries.size, "entry")
-        return print_json({"matrix": _pairs(entries)}) if as_json else show(matrix_lines(entries))
-    elif state:
-        amplitudes = results.final_state(circuit_of(loaded, "`--state`"), start, precision).amplitudes
-        return print_json({"amplitudes": _listed(amplitudes)}) if as_json else show(amplitude_lines(amplitudes))
-    elif exact:
-        found = results.distribution(loaded.body, start, precision)
-        report, lines = plain_data(found), histogram(found.bits, found.probabilities, None)
-        if found.unresolved >= 1e-12:
-            lines.append([(f"unresolved: {found.unresolved:.3g}, in loops that were cut short", "dim")])
-    else:
-        seen = results.sample(
-            loaded.body, shots or 1024, results.draw_seed() if seed is None else seed, start, precision
-        )
-        report, lines = plain_data(seen), histogram(seen.bits, seen.counts, seen.shots)
-        lines.append([(f"{plural(seen.shots, 'shot')}, seed {seen.seed}, {seen.engine} engine", "dim")])
-    return print_json(report) if as_json else show(lines)
+    with progress_bar("gates") as advance:
+        options = Options(backend, precision, threads, max_bond, lambda done, left: advance(done, left or None, ""))
+        if observable:
+            answer = _expectation(loaded, observable, start, options)
+        elif matrix or state:
+            answer = _matrix(loaded, options) if matrix else _state(loaded, start, options)
+        else:
+            answer = _exact(loaded, start, options) if exact else _sample(loaded, shots or 1024, seed, start, options)
+    return print_json(answer.report()) if as_json else show(answer.lines())
+
+
+class _Answer(NamedTuple):
+    """Only the form that is asked for is made, as either may be long."""
+
+    report: Callable[[], dict[str, Any]]
+    lines: Callable[[], list[Line]]
+
+
+def _footer(*facts: str, truncation: float | None) -> list[Line]:
+    cut = [] if truncation is None else [f"cutting bonds moved the state by at most {min(truncation, 2):.2g}"]
+    return [[(", ".join([*facts, *cut]), "dim")]] * bool(facts or cut)
+
+
+def _expectation(loaded: Entry, observable: str, start: str | None, options: Options) -> _Answer:
+    circuit, hamiltonian = circuit_of(loaded, "`--observable`"), read_hamiltonian(read_source(observable))
+    value, ran = results.expectation(circuit, hamiltonian, start, options)
+    line: Line = [("expectation  ", "bold"), f"{value:.12g}"]
+    return _Answer(
+        lambda: {"expectation": value, **plain_data(ran)}, lambda: [line, *_footer(truncation=ran.truncation)]
+    )
+
+
+def _matrix(loaded: Entry, options: Options) -> _Answer:
+    circuit = circuit_of(loaded, "`--matrix`")
+    require_listing(4 ** min(circuit.arity, 50), "entry")
+    entries = results.matrix(circuit, options)
+    return _Answer(lambda: {"matrix": _pairs(entries)}, lambda: matrix_lines(entries))
+
+
+def _state(loaded: Entry, start: str | None, options: Options) -> _Answer:
+    circuit = circuit_of(loaded, "`--state`")
+    states, values = results.amplitudes(circuit, start, options)
+
+    def report() -> dict[str, Any]:
+        require_listing(len(states), "amplitude")
+        names = (results.bit_string(int(each), circuit.arity) for each in states)
+        return {"amplitudes": dict(zip(names, _pairs(values), strict=True))}
+
+    return _Answer(report, lambda: amplitude_lines(states, values, circuit.arity))
+
+
+def _exact(loaded: Entry, start: str | None, options: Options) -> _Answer:
+    found = results.distribution(loaded.body, start, options)
+    facts = [f"unresolved: {found.unresolved:.3g}, in loops that were cut short"] * (found.unresolved >= 1e-12)
+    footer = _footer(*facts, truncation=found.truncation)
+    return _Answer(lambda: plain_data(found), lambda: histogram(found.bits, found.probabilities, None) + footer)
+
+
+def _sample(loaded: Entry, shots: int, seed: int | None, start: str | None, options: Options) -> _Answer:
+    seen = results.sample(loaded.body, shots, results.draw_seed() if seed is None else seed, start, options)
+    footer = _footer(plural(shots, "shot"), f"seed {seen.seed}", f"{seen.engine} engine", truncation=seen.truncation)
+    return _Answer(lambda: plain_data(seen), lambda: histogram(seen.bits, seen.counts, shots) + footer)
 
 
 def _require_values(loaded: Entry) -> None:
@@ -82,12 +127,3 @@ def _require_values(loaded: Entry) -> None:
 
 def _pairs(values: Array) -> Any:
     return (np.stack([values.real, values.imag], axis=-1) + 0.0).tolist()
-
-
-def _listed(amplitudes: Array) -> dict[str, Any]:
-    flat = amplitudes.reshape(-1)
-    kept = np.flatnonzero(np.abs(flat) ** 2 >= NEGLIGIBLE)
-    require_listing(len(kept), "amplitude")
-    return {
-        results.bit_string(k, amplitudes.ndim): pair for k, pair in zip(kept.tolist(), _pairs(flat[kept]), strict=True)
-    }

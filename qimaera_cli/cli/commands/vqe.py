@@ -43,7 +43,7 @@ def run(
         choice = OwnAnsatz(ansatz, circuit_of(loaded, "`--ansatz`"), symbols)
     elif settings or entry:
         raise USAGE(problem="`--set` and `--entry` are for an ansatz in a file", remedy="give `--ansatz FILE`")
-    with progress_bar("VQE") as progress:
+    with progress_bar("evaluations") as progress:
         found = vqe(operator, choice, electrons, loop.Settings(optimiser, iterations, restarts, shots, seed, progress))
     report(found, _rows(found), output, format, as_json)
 

@@ -1,0 +1,50 @@
+"""What the engines share."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+PRECISIONS = {"double": np.complex128, "single": np.complex64}
+
+
+def digits(outcome: int, count: int) -> list[int]:
+    return list(map(int, format(outcome, f"0{count}b")[:count]))
+
+
+def number(bits: Iterable[int]) -> int:
+    return int("0" + "".join(map(str, bits)), 2)
+
+
+def tallied(outcomes: Iterable[int], weights: Iterable[Any]) -> dict[int, Any]:
+    totals: dict[int, Any] = {}
+    for outcome, weight in zip(outcomes, weights, strict=True):
+        totals[outcome] = totals.get(outcome, 0) + weight
+    return totals
+
+
+def aligned(amplitudes: Array) -> bytes:
+    """Without their global phase and their last digits."""
+    sizes = np.abs(amplitudes)
+    first = np.argmax(sizes > 0.7 * sizes.max())  # not the largest, which rounding picks among equals
+    parts = (amplitudes * (sizes[first] / amplitudes[first])).view(sizes.dtype)
+    rounded: Array = np.round(parts, np.finfo(sizes.dtype).precision - 2) + 0.0
+    return rounded.tobytes()
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """qim shares out the work itself, so that rounding does not depend on the number of threads."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        yield
