@@ -16,7 +16,7 @@ from .fusion import DIAGONAL, MIXING, PERMUTATION, Op, best_wires, in_reach, pro
 
 Step: TypeAlias = Callable[[Array, Array, int], object]  # from one buffer to another, for the slice with that number
 BLOCK_WIRES = 4
-_ROW = 6  # axes: a loop over fewer elements than they hold spends its time starting
+_ROW = 8  # axes: a loop over fewer elements than they hold spends its time starting
 
 
 class Compiler:
@@ -67,22 +67,23 @@ class Compiler:
 
     def _multiply(self, block: Sequence[Op]) -> None:
         wires = sorted(members(reduce(int.__or__, (op.mask for op in block))), key=self.axes.index)
-        first, size = self.axes.index(wires[0]), 1 << len(wires)
-        after = len(self.axes) - first - len(wires)
-        if self.axes[first : first + len(wires)] != wires or (first and 0 < after < _ROW):
-            self._move(wires + [wire for wire in self.axes if wire not in wires])
-            first, after = 0, len(self.axes) - len(wires)
-        matrix = product(block, wires)
-        if not after:
-            turned = np.ascontiguousarray(matrix.T, self.dtype)
+        count, size = len(wires), 1 << len(wires)
+        matrix = product(block, wires).astype(self.dtype)
+        turned = np.ascontiguousarray(matrix.T)
+        if self.axes[len(self.axes) - count :] == wires:
             self.steps.append(lambda a, b, _: np.matmul(a.reshape(-1, size), turned, out=b.reshape(-1, size)))
             return
-        # A real matrix treats real and imaginary parts alike, in half the operations.
-        matrix = matrix.astype(self.dtype)
-        matrix = matrix if matrix.imag.any() else matrix.real.copy()
-        shape, seen_as = (1 << first, size, -1), matrix.dtype
+        if self.axes[:count] != wires:
+            self._move(wires + [wire for wire in self.axes if wire not in wires])
+        if matrix.imag.any():  # the product comes out transposed, since BLAS is far slower at writing rows far apart
+            self.steps.append(lambda a, b, _: np.matmul(a.reshape(size, -1).T, turned, out=b.reshape(-1, size)))
+            self.axes = self.axes[count:] + wires
+            return
+        real = matrix.real.copy()  # which treats real and imaginary parts alike, in half the operations
         self.steps.append(
-            lambda a, b, _: np.matmul(matrix, a.view(seen_as).reshape(shape), out=b.view(seen_as).reshape(shape))
+            lambda a, b, _: np.matmul(
+                real, a.view(real.dtype).reshape(size, -1), out=b.view(real.dtype).reshape(size, -1)
+            )
         )
 
     def _permute(self, layer: Sequence[Op]) -> None:
@@ -122,7 +123,7 @@ class Compiler:
 
     def _in_rows(self, table: Array) -> tuple[tuple[int, ...], Array]:
         """The shape in which to see a slice, and the table to match it, with its last axes written out in full."""
-        high = max(0, table.ndim - _ROW - 2)
+        high = max(0, table.ndim - _ROW)
         if any(size > 1 for size in table.shape[high:]):
             table = np.broadcast_to(table, table.shape[:high] + (2,) * (table.ndim - high))
         return (*[2] * high, -1), np.ascontiguousarray(table, self.dtype).reshape(*table.shape[:high], -1)

@@ -18,6 +18,7 @@ from .fusion import DIAGONAL, WIDE, Op, best_wires, split
 from .kernels import Compiler, Step
 
 SLICE_WIRES, ROW_WIRES = 16, 7
+_APART = 200  # elements between the two buffers, so that they do not compete for the same lines of cache
 _HORIZON = 600  # ops that are looked at together
 _SEARCHED_FROM = 21  # wires: under this, a better plan costs more than it saves
 
@@ -90,7 +91,7 @@ def _run(slices: Array, outer: int, steps: Sequence[Step], threads: int | None) 
     shape = slices.shape[outer:]
 
     def worker(numbers: Iterator[int]) -> None:
-        first, second = np.empty((2, 1 << len(shape)), slices.dtype)
+        first, second = np.empty((2, (1 << len(shape)) + _APART), slices.dtype)[:, :-_APART]
         for number in numbers:
             index: tuple[Any, ...] = (*digits(number, outer), ...)
             view = slices[index]

@@ -2,15 +2,22 @@
 
 import csv
 import random
+import subprocess
+import sys
 import time
 
 import pyzx
-from mqt import qcec
-from qiskit import qasm2, qasm3, transpile
+from qiskit import qasm2, transpile
 
 from .harness import QIM, SHARED, Figure, growth, report
 from .scaling import qasm_file
 
+QCEC = """
+import sys
+from mqt import qcec
+from qiskit import qasm2, qasm3
+print(qcec.verify(qasm2.load(sys.argv[1]), qasm3.load(sys.argv[2]), timeout=10).equivalence.name)
+"""
 STANDARD = SHARED / "data" / "optimiser"
 
 
@@ -20,9 +27,13 @@ def standard_circuits():
 
 
 def is_refuted(path, output):
-    """By MQT QCEC."""
-    found = qcec.verify(qasm2.load(path), qasm3.loads(output.read_text()), timeout=10)
-    return found.equivalence.name == "not_equivalent"
+    """By MQT QCEC, in a process of its own, since it does not always keep to its time limit."""
+    try:
+        return "not_equivalent" in subprocess.check_output(
+            [sys.executable, "-c", QCEC, path, output], text=True, timeout=30
+        )
+    except subprocess.TimeoutExpired:
+        return False
 
 
 def pyzx_seconds(path):
