@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from .checker.check import CheckReport, check_source
 from .core.algebra import adjoint, apply, compose, controlled, gate, identity, power, tensor
@@ -13,14 +13,15 @@ from .drawing.layout import laid_out
 from .drawing.text import as_text
 from .loading import as_circuit, load_source
 from .optimiser import driver
-from .read.graph import read_graph
-from .read.hamiltonian import read_hamiltonian
+from .read.graphs.formats import read_graph
+from .read.hamiltonians.formats import read_hamiltonian
 from .read.source import read_source
 from .simulator import results
 from .simulator.arrays import Array
 from .variational import qaoa as _qaoa
 from .variational import vqe as _vqe
 from .variational.loop import Settings
+from .variational.optimisers import OwnOptimiser
 
 __all__ = [
     "Program",
@@ -47,6 +48,7 @@ __all__ = [
 ]
 
 Path: TypeAlias = str | os.PathLike[str]
+_Report = TypeVar("_Report", _qaoa.QaoaReport, _vqe.VqeReport)
 
 
 def load(path: Path, *, set: Mapping[str, object] | None = None, entry: str | None = None) -> Unitary | Program:
@@ -81,11 +83,10 @@ def matrix(circuit: Unitary) -> Array:
     return results.matrix(as_circuit(circuit, "`matrix`"))
 
 
-def expectation(circuit: Unitary, hamiltonian: Path, *, input: str | None = None) -> float:
-    """The expectation of the Hamiltonian in a file, after the circuit."""
-    return results.expectation(as_circuit(circuit, "`expectation`"), read_hamiltonian(read_source(hamiltonian)), input)[
-        0
-    ]
+def expectation(circuit: Unitary, hamiltonian: Path, *, input: str | None = None, format: str | None = None) -> float:
+    """The expectation of the Hamiltonian in a file, after the circuit. `format` is the command line's `--from`."""
+    operator = read_hamiltonian(read_source(hamiltonian), format)
+    return results.expectation(as_circuit(circuit, "`expectation`"), operator, input)[0]
 
 
 def optimise(body: Unitary | Program, *, goal: str = "gates", effort: int = 2) -> driver.Optimised:
@@ -99,15 +100,18 @@ def qaoa(
     p: int | None = None,
     gammas: Sequence[float] | None = None,
     betas: Sequence[float] | None = None,
-    optimiser: str | None = None,
+    optimiser: str | OwnOptimiser | None = None,
     iterations: int | None = None,
+    restarts: int | None = None,
     shots: int | None = None,
     seed: int | None = None,
+    format: str | None = None,
 ) -> _qaoa.QaoaReport:
-    """The report of `qim qaoa --graph`, with the tuned `circuit`."""
-    gammas, betas = (None if each is None else list(each) for each in (gammas, betas))
-    settings = Settings(optimiser, iterations, shots=shots, seed=seed)
-    return _qaoa.qaoa(read_graph(read_source(graph)), p, gammas, betas, settings)
+    """The report of `qim qaoa --graph`, with the tuned `circuit` and the `history` of values."""
+    tunes = gammas is None and betas is None
+    angles = None if tunes else (list(() if gammas is None else gammas), list(() if betas is None else betas))
+    settings = Settings(optimiser, iterations, restarts, shots, seed)
+    return _finished(_qaoa.qaoa(read_graph(read_source(graph), format), p, angles, tunes, settings))
 
 
 def vqe(
@@ -115,12 +119,21 @@ def vqe(
     *,
     ansatz: str | Unitary = "auto",
     electrons: int | None = None,
-    optimiser: str | None = None,
+    optimiser: str | OwnOptimiser | None = None,
     iterations: int | None = None,
+    restarts: int | None = None,
     shots: int | None = None,
     seed: int | None = None,
+    format: str | None = None,
 ) -> _vqe.VqeReport:
     """The report of `qim vqe`, with the tuned `circuit`. A unitary's free parameters are tuned in order of name."""
     choice = ansatz if isinstance(ansatz, str) else _vqe.OwnAnsatz("own", ansatz, sorted(free_symbols(ansatz)))
-    settings = Settings(optimiser, iterations, shots=shots, seed=seed)
-    return _vqe.vqe(read_hamiltonian(read_source(hamiltonian)), choice, electrons, settings)
+    settings = Settings(optimiser, iterations, restarts, shots, seed)
+    return _finished(_vqe.vqe(read_hamiltonian(read_source(hamiltonian), format), choice, electrons, None, settings))
+
+
+def _finished(report: _Report) -> _Report:
+    """Ctrl-C must stop the caller's own loop too."""
+    if report.interrupted:
+        raise KeyboardInterrupt
+    return report

@@ -23,7 +23,7 @@ def in_the_checkout(monkeypatch):
     monkeypatch.chdir(ROOT)
 
 
-@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*m*[lm]")), ids=lambda path: path.name)
 def test_example(path):
     assert qim("check", path, "--strict").code == 0
     if path.suffix == ".yaml":

@@ -13,8 +13,8 @@ from ..language.entry import find_entry, settings_as_arguments
 from ..language.modules import Defined, with_imports
 from ..language.references import check_names
 from ..read.description import kind_of, read_module
-from ..read.graph import graph_of
-from ..read.hamiltonian import hamiltonian_of
+from ..read.graphs.documents import graph_of
+from ..read.hamiltonians.documents import hamiltonian_of
 from ..read.modules import is_qasm, module_of
 from ..read.tree import parse_tree
 from .trials import errors_with, for_all_values, unproved

@@ -53,11 +53,22 @@ def output_format(path: str | None, chosen: str | None) -> str:
     if path in (None, "-"):
         return chosen or "yaml"
     assert path is not None
-    if not os.path.isdir(os.path.dirname(path) or "."):
-        raise _UNWRITABLE(path=path, reason="there is no such folder")
+    check_folder(path)
     if found := chosen or _ENDINGS.get(os.path.splitext(path)[1].lower()):
         return found
     raise USAGE(problem=f"`{path}` has no ending that names a format", remedy=f"use {', '.join(_ENDINGS)}, or `--to`")
+
+
+def picture_format(path: str, formats: Sequence[str]) -> str:
+    check_folder(path)
+    if (ending := os.path.splitext(path)[1][1:].lower()) not in formats:
+        raise USAGE(problem=f"`{path}` has no ending that names a picture", remedy="use ." + ", .".join(formats))
+    return ending
+
+
+def check_folder(path: str) -> None:
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise _UNWRITABLE(path=path, reason="there is no such folder")
 
 
 def deliver(text: str, path: str | None, as_json: bool, report: Mapping[str, Any] | None = None) -> None:

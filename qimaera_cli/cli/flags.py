@@ -35,6 +35,7 @@ Format = Annotated[
     Literal["yaml", "json", "qasm2", "qasm3", "qiskit"] | None,
     Flag("--to", "The format to write, whatever the ending."),
 ]
+From = Annotated[str | None, Flag("--from", "The format of the graph or Hamiltonian, where it is ambiguous.", "FORMAT")]
 
 
 def declared(command: Callable[..., Any]) -> dict[str, tuple[Any, Flag]]:

@@ -6,34 +6,44 @@ from typing import Annotated, Literal
 from ..variational.qaoa import QaoaReport
 from ..variational.vqe import VqeReport
 from .files import circuit_text, deliver
-from .flags import MOST_SHOTS, Flag
-from .terminal import plain_data, print_json, show, table
+from .flags import MOST_SHOTS, USAGE, Flag
+from .terminal import note, plain_data, print_json, show, table
+
+INTERRUPTED = 130
 
 Optimiser = Annotated[
     str | None,
-    Flag("--optimiser --optimizer", "lbfgs, cobyla, spsa or random. By default lbfgs, or spsa with --shots.", "NAME"),
+    Flag("--optimiser --optimizer", "lbfgs (spsa with --shots), cobyla, random, or your own module:function.", "NAME"),
 ]
 Iterations = Annotated[int | None, Flag("--iterations", "The most steps that the optimiser may take.", "N", 1)]
-Restarts = Annotated[int | None, Flag("--restarts", "Tune from this many starts, and keep the best.", "N", 1, 10**6)]
+Restarts = Annotated[int | None, Flag("--restarts", "Tune from this many starts, and keep the best.", "N", 1, 10**5)]
+Start = Annotated[str | None, Flag("--start", "Start from the result in a report that --json printed.", "FILE")]
 Shots = Annotated[
     int | None, Flag("--shots", "Estimate each value from samples, as a device must.", "N", 1, MOST_SHOTS)
 ]
-Backend = Annotated[Literal["auto", "dense"], Flag("--backend", "The engine to run on.")]
+Backend = Annotated[Literal["auto", "dense", "sparse", "mps"], Flag("--backend", "The engine that takes the shots.")]
+Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH")]
+
+_NOT_PRINTED = ("circuit", "history", "sampled")
+
+
+def check_backend(backend: str, shots: int | None) -> None:
+    if backend not in ("auto", "dense") and not shots:
+        raise USAGE(problem=f"`--backend {backend}` gives samples, not gradients", remedy="add `--shots N`")
 
 
 def report(
     found: QaoaReport | VqeReport, rows: Sequence[Sequence[str]], output: str | None, format: str, as_json: bool
-) -> None:
-    fields = {key: value for key, value in plain_data(found).items() if key != "circuit"}
+) -> int:
+    fields = {key: plain_data(value) for key, value in found._asdict().items() if key not in _NOT_PRINTED}
+    if found.interrupted:
+        note("interrupted: this is the best result so far")
     if output:
         deliver(circuit_text(found.circuit, (), format), output, as_json, fields)
     elif as_json:
         print_json(fields)
     if not as_json and output != "-":
-        how = [
-            f"{found.evaluations:,}",
-            found.optimiser,
-            f"{found.shots:,} shots each" if found.shots else None,
-            f"seed {found.seed}",
-        ]
-        show(table([*rows, ["evaluations", ", ".join(filter(None, how))]]))
+        shots = f"{found.shots:,} shots each" if found.shots else None
+        how = filter(None, [f"{found.evaluations:,}", found.optimiser, shots, f"seed {found.seed}"])
+        show(table([*rows, ["evaluations", ", ".join(how)], ["read as", found.format]]))
+    return INTERRUPTED * found.interrupted

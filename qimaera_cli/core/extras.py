@@ -5,12 +5,13 @@ from contextlib import contextmanager
 
 from .diagnostic import Fault
 
-_MISSING = Fault("usage", "{what} needs the package {package}, which is not installed", "run `pip install {package}`")
+_MISSING = Fault("usage", "{what} needs `{module}`, which is not installed", "run `pip install {packages}`")
 
 
 @contextmanager
-def needing(package: str, what: str) -> Iterator[None]:
+def needing(packages: str, what: str) -> Iterator[None]:
+    """The remedy names the packages themselves, so it works however qim was installed."""
     try:
         yield
-    except ImportError:
-        raise _MISSING(what=what, package=package) from None
+    except ImportError as error:
+        raise _MISSING(what=what, module=(error.name or packages).split(".")[0], packages=packages) from None

@@ -11,12 +11,16 @@ class Graph(NamedTuple):
 
     nodes: tuple[str | int, ...]
     edges: tuple[tuple[int, int, float], ...]
+    format: str = "qim"
+    notes: tuple[str, ...] = ()  # on what its file held that is not simply an edge
 
 
 class Hamiltonian(NamedTuple):
     qubits: int
     terms: tuple[tuple[float, PauliString], ...]
     reference: str | None = None  # the basis state that every ansatz starts from
+    electrons: int | None = None
+    format: str = "qim"
 
 
 def pauli_product(factors: Iterable[tuple[int, str]]) -> tuple[complex, PauliString]:
@@ -38,3 +42,9 @@ def cut_weight(graph: Graph) -> Hamiltonian:
     couplings = [(-weight / 2, tuple((wire, "Z") for wire in sorted(ends))) for *ends, weight in graph.edges]
     constant = sum(weight for _, _, weight in graph.edges) / 2
     return Hamiltonian(len(graph.nodes), ((constant, ()), *couplings))
+
+
+def ladder(wire: int, raises: bool) -> list[tuple[complex, PauliString]]:
+    """The operator that puts an electron on a wire, or takes one off, by Jordan-Wigner."""
+    below = tuple((each, "Z") for each in range(wire))
+    return [(0.5, (*below, (wire, "X"))), (-0.5j if raises else 0.5j, (*below, (wire, "Y")))]

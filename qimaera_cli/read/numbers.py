@@ -1,13 +1,16 @@
 """The numbers of graphs and Hamiltonians: literals, or constant expressions such as `1/3`."""
 
+import re
+
 from ..core import arithmetic
 from ..core.diagnostic import QimError
 from ..core.expression import Call, Const, Expr, Name, Op
-from ..core.syntax import Node
+from ..core.syntax import Node, Scalar
 from .expressions import located
 from .tree import SHAPE
 
 _LARGEST = 1e100  # sums and squares of such numbers still fit a float
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?(?:[eE]-[0-9]+)?")
 
 
 def constant(node: Node, what: str) -> arithmetic.Value:
@@ -31,6 +34,8 @@ def constant(node: Node, what: str) -> arithmetic.Value:
 
 
 def real(node: Node, what: str) -> float:
+    if isinstance(node, Scalar) and _PLAIN.fullmatch(node.text):
+        return float(node.text)
     value = constant(node, what)
     if arithmetic.is_list(value) or not -_LARGEST <= arithmetic.scalar(value) <= _LARGEST:
         raise SHAPE(node.span, what=what, wanted=f"a real number, at most {_LARGEST:g} in size", example="2.5")

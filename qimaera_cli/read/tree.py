@@ -2,12 +2,23 @@
 
 from collections.abc import Collection, Sequence
 
-from ..core.diagnostic import Fault, Findings, QimError, Source, suggest
+from ..core.diagnostic import Fault, Findings, QimError, Source, Span, suggest
 from ..core.syntax import Fields, Items, Node, Scalar
 
 SHAPE = Fault("syntax", "{what} must be {wanted}", "write it like `{example}`")
 _UNKNOWN_KEY = Fault("unknown-key", "`{key}` is not a key of {what}", "{remedy}")
 _DUPLICATE_KEY = Fault("duplicate-key", "`{key}` is given twice", "keep one, or merge the two", "given again here")
+_AMBIGUOUS = Fault("ambiguous", "this can be read as {what} in two ways{reason}", "say which: {choices}")
+_UNKNOWN_FORMAT = Fault("usage", "`{format}` is no format of {what}", "choose from {choices}")
+
+
+def only_reading(source: Source, choices: Sequence[str], known: Collection[str], what: str, reason: str = "") -> str:
+    if len(choices) > 1:
+        flags = " or ".join(f"`--from {each}`" for each in choices)
+        raise _AMBIGUOUS(Span(source, 0, len(source.lines[0])), what=what, reason=reason, choices=flags)
+    if choices[0] not in known:
+        raise _UNKNOWN_FORMAT(format=choices[0], what=what, choices=", ".join(known))
+    return choices[0]
 
 
 def parse_tree(source: Source) -> Node:

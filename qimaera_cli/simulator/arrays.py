@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+Key = TypeVar("Key")
 Array: TypeAlias = NDArray[Any]
 PRECISIONS = {"double": np.complex128, "single": np.complex64}
 
@@ -20,8 +21,8 @@ def number(bits: Iterable[int]) -> int:
     return int("0" + "".join(map(str, bits)), 2)
 
 
-def tallied(outcomes: Iterable[int], weights: Iterable[Any]) -> dict[int, Any]:
-    totals: dict[int, Any] = {}
+def tallied(outcomes: Iterable[Key], weights: Iterable[Any]) -> dict[Key, Any]:
+    totals: dict[Key, Any] = {}
     for outcome, weight in zip(outcomes, weights, strict=True):
         totals[outcome] = totals.get(outcome, 0) + weight
     return totals

@@ -89,10 +89,6 @@ class Dense:
             self._apply_fused(batch)
         self._join(list(self.fresh))
 
-    def apply_in_place(self, gate: Gate) -> None:
-        """With no axis moved."""
-        self._multiply(self.blocks(gate), gate.matrix)
-
     def _apply_fused(self, gates: Sequence[Gate]) -> None:
         """All that can be done before the next qubit joins is done first, while the state is half the size."""
         from .fusion import WIDE, fused, in_reach, split  # which small jobs should not wait for
@@ -112,7 +108,7 @@ class Dense:
                 ready = run_passes(self._amplitudes.reshape(-1), order, ready, self.options.threads, done)
                 self.axes = {qubit: axis for axis, qubit in enumerate(order)}
                 if ready and ready[0].kind == WIDE and (gate := ready.pop(0).gate):
-                    self.apply_in_place(gate)
+                    self._multiply(self.blocks(gate), gate.matrix)
                     done(1)
             waiting = sorted(ops[:200], key=lambda op: len(op.wires) == 1)
             for op in waiting if len(self.axes) < FUSED_FROM else waiting[:1]:
@@ -208,16 +204,6 @@ class Dense:
             return None
         return aligned(self.amplitudes.transpose([self.axes[qubit] for qubit in qubits]).reshape(-1))
 
-    def overlap(self, other: "Dense") -> complex:
-        return _inner(self.amplitudes, other.amplitudes)
-
-    def element(self, gate: Gate, matrix: Matrix, other: "Dense") -> complex:
-        """<self| M |other>, for a matrix on the gate's targets that is zero where its controls do not hold."""
-        ours, theirs = self.blocks(gate), other.blocks(gate)
-        return sum(
-            (_inner(block, _combination(row, theirs)) for block, row in zip(ours, matrix, strict=True) if any(row)), 0j
-        )
-
     def times(self, hamiltonian: Hamiltonian) -> Self:
         """The operator times this state, in which qubit k of the operator is qubit k."""
         total = np.zeros_like(self.amplitudes)
@@ -232,7 +218,7 @@ class Dense:
         return self._like(total, self.axes)
 
     def expectation(self, hamiltonian: Hamiltonian) -> float:
-        return self.overlap(self.times(hamiltonian)).real
+        return float(np.sum(self.amplitudes.conj() * self.times(hamiltonian).amplitudes).real)  # vdot rounds by thread
 
 
 def _weights(amplitudes: Array) -> Array:
@@ -255,8 +241,3 @@ def _combination(row: Sequence[complex], blocks: Sequence[Array]) -> Array:
     for term in terms:
         total += term
     return total
-
-
-def _inner(left: Array, right: Array) -> complex:
-    """Not `vdot`, whose rounding depends on the number of threads."""
-    return complex(np.sum(left.conj() * right))

@@ -19,9 +19,13 @@ _TOO_LARGE = Fault(
 )
 
 
+def fits(needed: int) -> bool:
+    return needed <= _ALWAYS_FITS or needed <= available_memory()
+
+
 def require_memory(needed: int, what: str) -> None:
-    if needed > _ALWAYS_FITS and needed > (available := available_memory()):
-        raise _TOO_LARGE(what=what, needed=_amount(needed), available=_amount(available))
+    if not fits(needed):
+        raise _TOO_LARGE(what=what, needed=_amount(needed), available=_amount(available_memory()))
 
 
 def available_memory() -> int:

@@ -5,9 +5,10 @@ wires that the next pass also needs go last, so that it too copies long rows.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from threading import Event
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -24,22 +25,30 @@ _SEARCHED_FROM = 21  # wires: under this, a better plan costs more than it saves
 
 
 def available_threads() -> int:
+    """Batch systems and Dask's workers say how many cores are ours in OMP_NUM_THREADS."""
+    if (given := os.environ.get("OMP_NUM_THREADS", "")).isdecimal() and int(given):
+        return int(given)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_parallel(count: int, threads: int | None, worker: Callable[[Iterator[int]], None]) -> None:
     """Each worker takes numbers from one supply. Ctrl-C empties it."""
-    threads = min(threads or available_threads(), count)
-    supply, stopped = iter(range(count)), Event()
-    if threads == 1:
+    supply = iter(range(count))
+    threads = 1 if count == 1 else min(threads or available_threads(), count)
+    helpers = [_pool().submit(worker, supply) for _ in range(threads - 1)]
+    try:
         worker(supply)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            for each in [pool.submit(worker, (k for k in supply if not stopped.is_set())) for _ in range(threads)]:
+    finally:
+        deque(supply, 0)
+        for each in helpers:
+            if not each.cancel():
                 each.result()
-        finally:
-            stopped.set()
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    """Kept, as starting a thread takes longer than many a job does."""
+    return ThreadPoolExecutor(1024)
 
 
 def _next_pass(

@@ -1,28 +1,23 @@
 """QAOA, as in Farhi, Goldstone and Gutmann: the largest cut of a graph, or the lowest value of a sum of Z terms."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from ..core import limits
 from ..core.diagnostic import Fault
-from ..core.problems import Graph, Hamiltonian, cut_weight
+from ..core.problems import Graph, Hamiltonian
 from ..core.unitary import Unitary
-from ..simulator.arrays import Array
-from ..simulator.backend import Backend
-from ..simulator.memory import require_memory
-from ..simulator.results import draw_seed
-from .circuits import qaoa_ansatz
-from .loop import Loop, Settings
-from .optimisers import choose_optimiser
-from .spectrum import columns
+from ..simulator.arrays import Array, one_blas_thread, tallied
+from .cuts import Problem
+from .loop import Loop, Objective, Settings, Tuned
+from .sampling import Device
 
 FINAL_SHOTS = 4096
+_ROUGH, _FINE = 1e-5, 1e-10  # when to stop, on the way and at the end, as a share of the sum of the weights
 
-_NOT_DIAGONAL = Fault("type-mismatch", "QAOA needs a sum of Z terms, and this has X or Y", "give it to `qim vqe`")
 _ANGLES = Fault(
     "usage", "there are {gammas} gammas and {betas} betas, for p = {layers}", "give one of each for every layer"
 )
@@ -37,93 +32,125 @@ class Best(NamedTuple):
 class QaoaReport(NamedTuple):
     nodes: tuple[str | int, ...]
     expectation: float
+    standard_error: float | None
     gammas: list[float]
     betas: list[float]
-    best: Best
-    optimum: float
+    best: Best | None
+    optimum: float | None
     ratio: float | None
     evaluations: int
+    format: str
     optimiser: str | None
     shots: int | None
     seed: int
+    interrupted: bool
     circuit: Unitary
-
-
-class _Sampler:
-    """Measures every qubit, and remembers the best outcome that it has seen."""
-
-    def __init__(self, values: Array, sign: int, qubits: int, rng: Generator) -> None:
-        self.values, self.sign, self.qubits, self.rng = values, sign, qubits, rng
-        self.best: list[int] = []
-
-    def estimate(self, state: Backend, shots: int) -> tuple[float, float]:
-        counts = state.sample(range(self.qubits), shots, self.rng)
-        self.best = [min([*self.best, *counts], key=lambda outcome: self.sign * self.values[outcome])]
-        seen, weights = self.values[list(counts)], list(counts.values())
-        mean = float(np.average(seen, weights=weights))
-        return mean, math.sqrt(np.average((seen - mean) ** 2, weights=weights) / shots)
+    history: list[float]
+    sampled: Mapping[float, int]  # how often the last sample gave each value
 
 
 def qaoa(
-    problem: Graph | Hamiltonian,
+    given: Graph | Hamiltonian,
     layers: int | None,
-    gammas: Sequence[float] | None,
-    betas: Sequence[float] | None,
+    angles: tuple[Sequence[float], Sequence[float]] | None,
+    tunes: bool,
     settings: Settings,
 ) -> QaoaReport:
-    """With `gammas` and `betas`, evaluate those angles and tune nothing."""
-    cost, sign = (cut_weight(problem), -1) if isinstance(problem, Graph) else (problem, 1)
-    nodes = problem.nodes if isinstance(problem, Graph) else tuple(range(cost.qubits))
-    if any(letter != "Z" for _, string in cost.terms for _, letter in string):
-        raise _NOT_DIAGONAL()
-    given = gammas is not None or betas is not None
+    """`angles` are gammas and betas: those to evaluate or, if it `tunes`, those to start from."""
+    gammas, betas = angles or ((), ())
     layers = layers or len(gammas or betas or [0])
-    if given and not len(gammas or ()) == len(betas or ()) == layers:
-        raise _ANGLES(gammas=len(gammas or ()), betas=len(betas or ()), layers=layers)
-    limits.GATES.check(layers * (len(cost.terms) + cost.qubits + 1), "this circuit")
-    require_memory(120 << cost.qubits, f"QAOA on {cost.qubits:,} qubits")
-    seed, shots = draw_seed() if settings.seed is None else settings.seed, settings.shots
-    rng = np.random.default_rng(seed)
-    states = np.arange(2**cost.qubits)
-    values = columns(cost, states).get(0, np.zeros(len(states)))
-    sampler, ansatz = _Sampler(values, sign, cost.qubits, rng), qaoa_ansatz(cost, layers)
-    loop = Loop(ansatz, cost, sign, (lambda state: sampler.estimate(state, shots)) if shots else None)
-    optimiser = None if given else choose_optimiser(settings.optimiser, settings.iterations, bool(shots))
-    if optimiser:
-        ramp = _ramp(cost, layers, sign)
-        starts = [ramp, *(ramp * rng.uniform(0.2, 2.5, len(ramp)) for _ in range(1, settings.restarts or 1))]
-        x = loop.tune(optimiser, starts, rng, settings.progress).x
-    else:
-        x = np.array([*(gammas or ()), *(betas or ())], float)
-    expectation = loop.measure(x)[0]
-    if not shots:
-        sampler.estimate(ansatz.state(x), FINAL_SHOTS)
-    bits = format(sampler.best[0], f"0{cost.qubits}b")[: cost.qubits]
-    side = [node for node, bit in zip(nodes, bits, strict=True) if bit == "1"]
-    optimum = _tidy(sign * np.min(sign * values))
+    if angles and not (len(gammas) == len(betas) == layers or (tunes and 0 < len(gammas) == len(betas) < layers)):
+        raise _ANGLES(gammas=len(gammas), betas=len(betas), layers=layers)
+    problem, loop, x = Problem(given), Loop(settings), np.array([*gammas, *betas], float)
+    limits.GATES.check(layers * (len(problem.terms) + problem.qubits + 1), "this circuit")
+    with one_blas_thread():
+        objective = _objective(problem, layers, settings)
+        if tunes:
+            x = _tuned(problem, objective, layers, x if angles else _first_angles(problem), loop)
+        found = last = loop.measure(objective, x)
+        if not settings.shots and problem.is_listed:
+            last = problem.sampled(None, FINAL_SHOTS, x, loop.rng)
+    counts, optimum = dict(last.counts or {}), problem.optimum()
+    best = min([*loop.samples, *filter(None, [last.best])], default=None)
     return QaoaReport(
-        nodes,
-        expectation,
+        problem.nodes,
+        found.value,
+        found.error if settings.shots else None,
         x[:layers].tolist(),
         x[layers:].tolist(),
-        Best(bits, _tidy(values[sampler.best[0]]), side),
-        optimum,
-        expectation / optimum if optimum else None,
-        loop.evaluations,
-        optimiser.name if optimiser else None,
-        shots,
-        seed,
-        ansatz.circuit_at(x),
+        _best(problem, best[1]) if best else None,
+        None if optimum is None else _tidy(optimum, problem),
+        found.value / optimum if optimum and _tidy(optimum, problem) else None,
+        len(loop.history),
+        given.format,
+        loop.optimiser.name if tunes else None,
+        settings.shots,
+        loop.seed,
+        loop.interrupted,
+        problem.ansatz(layers).circuit_at(x),
+        loop.history,
+        tallied((_tidy(each, problem) for each in problem.values(counts)), counts.values()) if counts else {},
     )
 
 
-def _ramp(cost: Hamiltonian, layers: int, sign: int) -> Array:
-    """A slow anneal in a few steps: the cost comes in as the mixer fades, scaled to the field on a typical qubit."""
-    field = math.sqrt(sum(weight**2 * len(string) for weight, string in cost.terms) / max(1, cost.qubits)) or 1.0
-    time = (np.arange(layers) + 0.5) / layers
-    return np.concatenate([-sign * (0.25 + 0.55 * time) / field, 0.65 - 0.55 * time])
+def _objective(problem: Problem, layers: int, settings: Settings) -> Objective:
+    """Scaled, so that one optimiser suits weights in any unit."""
+    steps = 0.2 * np.repeat([1 / problem.field, 1.0], layers)
+    if not settings.shots:
+        return Objective(problem.model(layers, settings.spread), None, problem.sign, problem.size, steps)
+    device = None if settings.backend == "auto" and problem.fits else Device(problem.ansatz(layers), settings.backend)
+    return Objective(None, partial(problem.sampled, device, settings.shots), problem.sign, problem.size, steps)
 
 
-def _tidy(value: float) -> float:
+def _first_angles(problem: Problem) -> Array:
+    """The best of a coarse grid for one layer, which costs little beside the circuit."""
+    model = problem.model(1)
+    gammas = -problem.sign / problem.field * np.geomspace(0.02, 2.5, 16)
+    grid = [np.array([gamma, beta]) for gamma in gammas for beta in (np.pi / 8, np.pi / 5)]
+    return min(grid, key=lambda x: problem.sign * model.value(x))
+
+
+def _deepened(x: Array) -> Array:
+    """One more layer, on the same curves (Zhou et al., arXiv:1812.01041). One layer becomes a ramp."""
+    angles = x.reshape(2, -1)
+    if (layers := angles.shape[1]) == 1:
+        return (angles * [[0.8, 1.45], [1.4, 0.75]]).reshape(-1)
+    return np.hstack([np.interp(np.linspace(0, layers - 1, layers + 1), range(layers), each) for each in angles])
+
+
+def _padded(x: Array, layers: int) -> Array:
+    """The same state, from more layers."""
+    return np.pad(x.reshape(2, -1), ((0, 0), (0, layers - len(x) // 2))).reshape(-1)
+
+
+def _tuned(problem: Problem, objective: Objective, layers: int, x: Array, loop: Loop) -> Array:
+    """Each depth starts from the best angles of the one before, and falls back on them if it does worse."""
+    before: Tuned | None = None
+    for depth in range(len(x) // 2, layers + 1):
+        starts = [x if len(x) == 2 * depth else _deepened(x)]
+        if depth < layers and not loop.optimiser.descends:
+            x = starts[0]
+            continue
+        here = objective if depth == layers else _objective(problem, depth, loop.settings)
+        restarts = (loop.settings.restarts or 1) if depth == layers else 1
+        starts += [starts[0] * loop.rng.uniform(0.2, 2.5, 2 * depth) for _ in range(1, restarts)]
+        found = loop.tune(here, starts, _FINE if depth == layers else _ROUGH)
+        if before and found.cost > before.cost - 10 * _ROUGH * problem.size:
+            again = loop.tune(
+                here, [_padded(loop.tune(_objective(problem, depth - 1, loop.settings), [x], _FINE).x, depth)], _FINE
+            )
+            found = min(found, again, before, key=lambda each: each.cost)
+        before, x = found, _padded(found.x, depth)
+        if loop.interrupted:
+            break
+    return _padded(x, layers)
+
+
+def _best(problem: Problem, bits: str) -> Best:
+    side = [node for node, bit in zip(problem.nodes, bits, strict=True) if bit == "1"]
+    return Best(bits, _tidy(problem.values({bits: 1})[0], problem), side)
+
+
+def _tidy(value: float, problem: Problem) -> float:
     """A sum of weights, without the rounding of the order in which they were added."""
-    return float(f"{value:.13g}") + 0.0
+    return round(float(value), 12 - int(np.log10(problem.size + abs(problem.constant)))) + 0.0

@@ -1,30 +1,40 @@
 """VQE: the lowest energy that an ansatz can reach."""
 
-import math
 from collections.abc import Hashable, Sequence
+from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
+from ..core import limits
 from ..core.diagnostic import Fault, plural
 from ..core.problems import Hamiltonian
 from ..core.unitary import Unitary
-from ..simulator.backend import Backend
-from ..simulator.memory import require_memory
-from ..simulator.results import draw_seed
-from ..transform.paulis import encoding
-from .ansatz import Ansatz
-from .circuits import layered_ansatz, prepared, uccsd_ansatz
-from .loop import Loop, Settings
-from .optimisers import choose_optimiser
-from .spectrum import conserves, lowest_energy
+from ..simulator.arrays import Array, one_blas_thread
+from ..simulator.results import bit_string
+from .adapt import grown
+from .ansatz import Ansatz, GateByGate, layered_ansatz, prepared
+from .loop import Loop, Model, Objective, Settings, Tuned
+from .moves import InSector, Move, all_excitations, move_ansatz, pauli_moves, singles_and_doubles, turn_in, turns_in
+from .sampling import Device, commuting_groups, sampled_energy
+from .spectrum import Spectrum, conserves, largest_weight
 
-ANSATZES = ("auto", "layered", "uccsd")
+ANSATZES = ("auto", "layered", "uccsd", "adapt")
 CHEMICAL_ACCURACY = 1.6e-3
+_CLOSE = 5e-4  # an ansatz stops growing this near to the lowest energy, or nearer if the weights are small
+_FEW = 32  # states: in a sector with no more, it grows until it gets there
 
 _WIDTH = Fault("arity-mismatch", "the ansatz has {found}, but the Hamiltonian has {wanted}", "make the two agree")
 _USAGE = Fault("usage", "{problem}", "{remedy}")
+_OTHER_START = Fault(
+    "usage", "the report of `--start` does not fit this run: {reason}", "give the same kind of problem and `--ansatz`"
+)
+_TOO_WIDE = Fault(
+    "limit",
+    "`{name}` needs this Hamiltonian's matrix, which is too large",
+    "use fewer orbitals, or give `--electrons`; QIM_MAX_WORK and QIM_MAX_MEMORY_MB set how much qim may take",
+)
 
 
 class VqeReport(NamedTuple):
@@ -35,11 +45,16 @@ class VqeReport(NamedTuple):
     converged: bool
     parameters: list[float]
     evaluations: int
+    format: str
     ansatz: str
+    reference: str | None
+    operators: list[str] | None
     optimiser: str
     shots: int | None
     seed: int
+    interrupted: bool
     circuit: Unitary
+    history: list[float]
 
 
 class OwnAnsatz(NamedTuple):
@@ -48,80 +63,173 @@ class OwnAnsatz(NamedTuple):
     symbols: Sequence[Hashable]
 
 
-def sampled_energy(hamiltonian: Hamiltonian, state: Backend, shots: int, rng: Generator) -> tuple[float, float]:
-    """The paper's Hamiltonian averaging: turn each string onto one qubit, and measure that `shots` times."""
-    energy = variance = 0.0
-    for weight, string in hamiltonian.terms:
-        mean = 1.0
-        if string:
-            turned = state.copy()
-            turned.apply(encoding(string))
-            mean -= 2 * turned.sample([string[0][0]], shots, rng).get(1, 0) / shots
-        energy += weight * mean
-        variance += weight**2 * (1 - mean**2) / shots
-    return energy, math.sqrt(variance)
+class Earlier(NamedTuple):
+    """What an earlier report holds."""
+
+    parameters: Sequence[float]
+    ansatz: str | None = None
+    reference: str | None = None
+    operators: Sequence[str] | None = None
 
 
-def vqe(hamiltonian: Hamiltonian, choice: str | OwnAnsatz, electrons: int | None, settings: Settings) -> VqeReport:
-    require_memory(100 << hamiltonian.qubits, f"VQE on {hamiltonian.qubits:,} qubits")
-    hamiltonian, electrons = _with_electrons(hamiltonian, electrons)
-    seed, shots = draw_seed() if settings.seed is None else settings.seed, settings.shots
-    rng = np.random.default_rng(seed)
-    optimiser = choose_optimiser(settings.optimiser, settings.iterations, bool(shots))
-    name, ansatz = _ansatz(hamiltonian, choice, electrons)
-    estimator = (lambda state: sampled_energy(hamiltonian, state, shots, rng)) if shots else None
-    loop = Loop(ansatz, hamiltonian, 1, estimator)
-    # The reference is a good start for excitations, but for other circuits it is often a saddle.
-    spreads = [0.0 if name == "uccsd" else 0.3, *[np.pi] * ((settings.restarts or (1 if name == "uccsd" else 3)) - 1)]
-    starts = [rng.uniform(-spread, spread, len(ansatz.symbols)) for spread in spreads]
-    x, settled = loop.tune(optimiser, starts, rng, settings.progress)
-    energy, noise = loop.measure(x)  # afresh, since the lowest of many samples is biased
-    exact = lowest_energy(hamiltonian, electrons)
-    error = None if exact is None else energy - exact
-    converged = settled if error is None else abs(error) <= CHEMICAL_ACCURACY + 3 * noise
+class _Found(NamedTuple):
+    name: str
+    reference: str | None
+    moves: list[Move] | None
+    ansatz: Ansatz
+    model: Model
+    tuned: Tuned
+
+
+def vqe(
+    hamiltonian: Hamiltonian, choice: str | OwnAnsatz, electrons: int | None, start: Earlier | None, settings: Settings
+) -> VqeReport:
+    if isinstance(choice, str) and choice not in ANSATZES:
+        raise _USAGE(problem=f"there is no ansatz called `{choice}`", remedy="choose from " + ", ".join(ANSATZES))
+    with one_blas_thread():
+        search = _Search(_with_electrons(hamiltonian, electrons), start, Loop(settings))
+        loop, found = search.loop, search.best(choice)
+        x = found.tuned.x
+        last = loop.measure(search.objective(found.ansatz, found.model, hamiltonian), x)  # the lowest sample is biased
+    exact = search.spectrum.exact if search.spectrum else None
+    error = None if exact is None else last.value - exact
     return VqeReport(
-        energy,
-        noise if shots else None,
+        last.value,
+        last.error if settings.shots else None,
         exact,
         error,
-        converged,
+        found.tuned.settled if error is None else abs(error) <= CHEMICAL_ACCURACY + 3 * last.error,
         x.tolist(),
-        loop.evaluations,
-        name,
-        optimiser.name,
-        shots,
-        seed,
-        ansatz.circuit_at(x),
+        len(loop.history),
+        hamiltonian.format,
+        found.name,
+        found.reference,
+        None if found.moves is None else list(map(str, found.moves)),
+        loop.optimiser.name,
+        settings.shots,
+        loop.seed,
+        loop.interrupted,
+        found.ansatz.circuit_at(x),
+        loop.history,
     )
 
 
-def _with_electrons(hamiltonian: Hamiltonian, wanted: int | None) -> tuple[Hamiltonian, int | None]:
-    """The number of electrons, if there is one and it is conserved, and a reference state that has it."""
-    qubits, reference = hamiltonian.qubits, hamiltonian.reference
-    conserved = conserves(hamiltonian, range(qubits))
+def _with_electrons(hamiltonian: Hamiltonian, wanted: int | None) -> Hamiltonian:
+    """With its number of electrons, if one is given and is conserved, and with no reference that has another."""
+    qubits, reference, conserved = hamiltonian.qubits, hamiltonian.reference, conserves(hamiltonian)
     if wanted is None:
-        return hamiltonian, reference.count("1") if reference and conserved else None
+        return hamiltonian._replace(electrons=reference.count("1")) if reference and conserved else hamiltonian
     if not conserved:
         raise _USAGE(problem="this Hamiltonian does not conserve electrons", remedy="leave `--electrons` out")
-    if wanted > qubits:
+    if not 0 <= wanted <= qubits:
         raise _USAGE(problem=f"{wanted} electrons do not fit in {plural(qubits, 'qubit')}", remedy="give fewer")
-    if not reference or reference.count("1") != wanted:
-        reference = "1" * wanted + "0" * (qubits - wanted)
-    return hamiltonian._replace(reference=reference), wanted
+    return hamiltonian._replace(
+        electrons=wanted, reference=reference if (reference or "").count("1") == wanted else None
+    )
 
 
-def _ansatz(hamiltonian: Hamiltonian, choice: str | OwnAnsatz, electrons: int | None) -> tuple[str, Ansatz]:
-    qubits = hamiltonian.qubits
-    if isinstance(choice, OwnAnsatz):
-        if choice.circuit.arity != qubits:
-            raise _WIDTH(found=plural(choice.circuit.arity, "qubit"), wanted=qubits)
-        parts = (*prepared(hamiltonian.reference), *choice.circuit.parts)
-        return choice.name, Ansatz(Unitary(qubits, parts), choice.symbols)
-    if choice not in ANSATZES:
-        raise _USAGE(problem=f"there is no ansatz called `{choice}`", remedy="choose from " + ", ".join(ANSATZES))
-    if choice == "layered" or (choice == "auto" and electrons is None):
-        return "layered", layered_ansatz(hamiltonian, max(2, qubits))
-    if electrons is None or hamiltonian.reference is None:
-        remedy = "give `--electrons` or a `reference`, or use `--ansatz layered`"
-        raise _USAGE(problem="`uccsd` needs a number of electrons that the Hamiltonian conserves", remedy=remedy)
-    return "uccsd", uccsd_ansatz(hamiltonian.reference, conserves(hamiltonian, range(0, qubits, 2)))
+class _Search:
+    def __init__(self, hamiltonian: Hamiltonian, start: Earlier | None, loop: Loop) -> None:
+        self.hamiltonian, self.start, self.loop, self.qubits = hamiltonian, start, loop, hamiltonian.qubits
+        self.unit, self.spectrum = largest_weight(hamiltonian), Spectrum.of(hamiltonian, hamiltonian.electrons)
+        self.conserves = hamiltonian.electrons is not None or conserves(hamiltonian)
+
+    def objective(self, ansatz: Ansatz, model: Model, operator: Hamiltonian) -> Objective:
+        shots, device = self.loop.settings.shots, Device(ansatz, self.loop.settings.backend)
+        sampler = partial(sampled_energy, device, commuting_groups(operator), shots) if shots else None
+        return Objective(model, sampler, unit=self.unit)
+
+    def starts(self, count: int, spread: float, restarts: int) -> list[Array]:
+        rng, settings = self.loop.rng, self.loop.settings
+        if self.start and len(self.start.parameters) != count:
+            raise _OTHER_START(reason=f"it has {plural(len(self.start.parameters), 'parameter')}, not {count:,}")
+        first = np.array(self.start.parameters, float) if self.start else rng.uniform(-spread, spread, count)
+        restarts = settings.restarts or (1 if self.start or not self.loop.optimiser.descends else restarts)
+        return [first, *(rng.uniform(-np.pi, np.pi, count) * (1 if spread else 0.1) for _ in range(1, restarts))]
+
+    def best(self, choice: str | OwnAnsatz) -> _Found:
+        can_grow = self.loop.optimiser.descends
+        if choice == "auto" and self.start and self.start.operators is None:
+            choice = "layered"
+        elif choice == "auto" and not (self.start or self.conserves):
+            choice = "auto" if self.spectrum and self.loop.optimiser.name == "lbfgs" else "layered"
+        if not isinstance(choice, str) or choice == "layered":
+            return self.of_circuit(choice)
+        if choice == "adapt" and self.loop.settings.shots:
+            raise _USAGE(
+                problem="`adapt` chooses by gradients, and `--shots` gives none",
+                remedy="tune without `--shots`, then `--start` from that report",
+            )
+        if choice == "uccsd" and not self.conserves:
+            raise _USAGE(
+                problem="`uccsd` needs a Hamiltonian that conserves electrons",
+                remedy="use `--ansatz adapt` or `layered`",
+            )
+        if not self.spectrum:
+            raise _TOO_WIDE(name=choice)
+        grows = choice == "adapt" or (choice == "auto" and can_grow and not self.loop.settings.iterations)
+        results = []
+        for reference in self.references(self.spectrum, choice):
+            results.append(self.of_moves(self.spectrum, reference, choice, grows))
+            if not grows or self.loop.interrupted or results[-1].tuned.cost <= self.spectrum.exact + CHEMICAL_ACCURACY:
+                break
+        return min(results, key=lambda found: found.tuned.cost)
+
+    def references(self, spectrum: Spectrum, choice: str) -> list[int]:
+        """Only `auto` leaves the file's reference, and only if the ground state cannot be reached from it."""
+        given = self.start.reference if self.start else self.hamiltonian.reference
+        state = None if given is None or given.strip("01") else int("0" + given, 2)
+        if self.start and (len(given or "") != self.qubits or state not in spectrum.space.states):
+            raise _OTHER_START(reason="it starts from other qubits or electrons")
+        return [state] if state is not None and (self.start or choice != "auto") else spectrum.starts(state)
+
+    def of_moves(self, spectrum: Spectrum, state: int, choice: str, grows: bool) -> _Found:
+        sector, reference = spectrum.around(state), bit_string(state, self.qubits)
+        name = "uccsd" if self.conserves and choice != "adapt" else "adapt"
+        if self.start:
+            moves = [Move.parsed(text, self.qubits) for text in self.start.operators or ()]
+            turns = [turn for move in moves if move and (turn := turn_in(sector, self.qubits, move))]
+            name = self.start.ansatz or name
+        else:
+            turns = list(turns_in(sector, self.qubits, singles_and_doubles(reference) if name == "uccsd" else []))
+        model = InSector(sector, state, turns)
+        objective = self.objective(move_ansatz(reference, [turn.move for turn in turns]), model, self.hamiltonian)
+        tuned = self.loop.tune(objective, self.starts(len(turns), 0, 1))
+        goal = spectrum.exact + (_CLOSE if len(sector.states) > _FEW else 1e-8) * min(1, self.unit)
+        if grows and tuned.cost > goal:
+            pool = list(all_excitations(self.qubits)) if self.conserves else pauli_moves(self.hamiltonian)
+            model, tuned = grown(model, tuned, partial(turns_in, sector, self.qubits, pool), goal, self.unit, self.loop)
+            name += "+adapt" * (len(model.turns) > len(turns) and not name.endswith("adapt"))
+        chosen = [turn.move for turn in model.turns]
+        return _Found(name, reference, chosen, move_ansatz(reference, chosen), model, tuned)
+
+    def of_circuit(self, choice: str | OwnAnsatz) -> _Found:
+        hamiltonian, spectrum, electrons = self.hamiltonian, self.spectrum, self.hamiltonian.electrons
+        if hamiltonian.reference is None and electrons is not None:
+            lowest = bit_string(spectrum.space.lowest_state(), self.qubits) if spectrum else "1" * electrons
+            hamiltonian = hamiltonian._replace(reference=lowest.ljust(self.qubits, "0"))
+        if isinstance(choice, str):
+            limits.GATES.check(3 * self.qubits**2, "this ansatz")
+            name, ansatz = choice, layered_ansatz(hamiltonian, max(2, self.qubits))
+        elif choice.circuit.arity == self.qubits:
+            parts = (*prepared(hamiltonian.reference), *choice.circuit.parts)
+            name, ansatz = choice.name, Ansatz(Unitary(self.qubits, parts), choice.symbols)
+        else:
+            raise _WIDTH(found=plural(choice.circuit.arity, "qubit"), wanted=self.qubits)
+        starts = self.starts(len(ansatz.symbols), 0.3, 3)  # the reference itself is often a saddle
+        model = GateByGate(ansatz, hamiltonian)
+        tuned = self.loop.tune(self.objective(ansatz, model, hamiltonian), starts)
+        floor = spectrum.exact - 1e-10 * self.unit if spectrum and not self.loop.interrupted else -np.inf
+        if electrons is not None and model.value(tuned.x) < floor:  # so it has strayed to other numbers of electrons
+            fenced = _penalised(hamiltonian, electrons)
+            tuned = self.loop.tune(self.objective(ansatz, GateByGate(ansatz, fenced), fenced), starts)
+        return _Found(name, hamiltonian.reference, None, ansatz, model, tuned)
+
+
+def _penalised(hamiltonian: Hamiltonian, electrons: int) -> Hamiltonian:
+    """Plus (N - electrons)², times more than the flip of any one qubit can gain."""
+    wires, excess = range(hamiltonian.qubits), hamiltonian.qubits / 2 - electrons
+    price = 2 * max(sum(abs(weight) for weight, string in hamiltonian.terms if wire in dict(string)) for wire in wires)
+    terms = [(price * (excess**2 + len(wires) / 4), ()), *((-price * excess, ((wire, "Z"),)) for wire in wires)]
+    couplings = [(price / 2, ((first, "Z"), (second, "Z"))) for first, second in combinations(wires, 2)]
+    return hamiltonian._replace(terms=(*hamiltonian.terms, *terms, *couplings))

@@ -23,7 +23,7 @@ class Figure(NamedTuple):
         return self.at_least <= self.value <= self.at_most
 
     def __str__(self):
-        target = f"at least {self.at_least:g}" if self.at_least else f"at most {self.at_most:g}"
+        target = f"at least {self.at_least:g}" if self.at_least > 0 else f"at most {self.at_most:g}"
         value = f"{self.value:,.{2 * isinstance(self.value, float)}f}"
         return f"{'ok  ' if self.met else 'MISS'} {self.name}: {value} ({target}); {self.detail}"
 

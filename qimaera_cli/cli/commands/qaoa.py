@@ -1,19 +1,21 @@
 from typing import Annotated
 
 from ...core.diagnostic import QimError, Source, Span
-from ...core.problems import Graph, Hamiltonian
+from ...core.problems import Graph
 from ...core.syntax import Scalar
-from ...read.graph import read_graph
-from ...read.hamiltonian import read_hamiltonian
+from ...read.graphs.formats import read_graph
+from ...read.hamiltonians.formats import read_hamiltonian
 from ...read.numbers import real
+from ...read.reports import Report
 from ...read.source import read_source
 from ...read.steps import split
 from ...variational.loop import Settings
 from ...variational.qaoa import QaoaReport, qaoa
 from ..files import output_format
-from ..flags import USAGE, Flag, Format, Json, Output, Seed
-from ..terminal import progress_bar
-from ..tuning import Backend, Iterations, Optimiser, Restarts, Shots, report
+from ..flags import USAGE, Flag, Format, From, Json, Output, Seed
+from ..plots import check_plot, plot_qaoa
+from ..terminal import note, progress_bar
+from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report
 
 
 def run(
@@ -26,30 +28,51 @@ def run(
     optimiser: Optimiser = None,
     iterations: Iterations = None,
     restarts: Restarts = None,
+    start: Start = None,
     shots: Shots = None,
     seed: Seed = None,
     backend: Backend = "auto",
+    source_format: From = None,
+    plot: Plot = None,
     to: Format = None,
     output: Output = None,
     as_json: Json = False,
-) -> None:
+) -> int:
     """Run QAOA on a graph's cuts, or on a Hamiltonian of Z terms.
 
     Example: qim qaoa --graph circuits/petersen.yaml -p 2
     """
     if (graph is None) == (hamiltonian is None):
         raise USAGE(problem="QAOA needs one problem", remedy="give either `--graph FILE` or `--hamiltonian FILE`")
-    format, angles = output_format(output, to), (_angles("--gammas", gammas), _angles("--betas", betas))
-    problem: Graph | Hamiltonian
-    problem = read_graph(read_source(graph)) if graph is not None else read_hamiltonian(read_source(hamiltonian or ""))
+    tunes = gammas is None and betas is None
+    if start and not tunes:
+        raise USAGE(problem="`--start` is for tuning, and `--gammas` and `--betas` are not", remedy="choose one")
+    format, angles = (
+        output_format(output, to),
+        None if tunes else (_angles("--gammas", gammas), _angles("--betas", betas)),
+    )
+    check_backend(backend, shots)
+    check_plot(plot)
+    if start:
+        saved = Report(read_source(start), "qaoa")
+        angles = saved.numbers("gammas"), saved.numbers("betas")
+    read = read_hamiltonian if graph is None else read_graph
+    problem = read(read_source(graph or hamiltonian or ""), source_format)
+    cut_of = problem if isinstance(problem, Graph) else None
+    for each in cut_of.notes if cut_of else ():
+        note(each)
     with progress_bar("evaluations") as progress:
-        found = qaoa(problem, layers, *angles, Settings(optimiser, iterations, restarts, shots, seed, progress))
-    report(found, _rows(found, isinstance(problem, Graph)), output, format, as_json)
+        found = qaoa(
+            problem, layers, angles, tunes, Settings(optimiser, iterations, restarts, shots, seed, backend, progress)
+        )
+    if plot:
+        plot_qaoa(found, cut_of, plot)
+    return report(found, _rows(found, cut_of is not None), output, format, as_json)
 
 
-def _angles(flag: str, text: str | None) -> list[float] | None:
+def _angles(flag: str, text: str | None) -> list[float]:
     if text is None:
-        return None
+        return []
     try:
         return [
             real(Scalar(each, Span(Source(flag, each), 0, len(each))), "an angle") for each, _ in split(text, 0, ",")
@@ -61,18 +84,12 @@ def _angles(flag: str, text: str | None) -> list[float] | None:
 
 
 def _rows(found: QaoaReport, is_cut: bool) -> list[list[str]]:
-    best = found.best
-    rows = [
-        [
-            "expectation",
-            f"{found.expectation:.6f}" + ("" if found.ratio is None else f"  ({found.ratio:.2%} of the optimum)"),
-        ]
-    ]
-    rows += [
-        ["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"],
-        ["optimum", f"{found.optimum:.10g}"],
-    ]
-    if is_cut:
+    noise = "" if found.standard_error is None else f" +/- {found.standard_error:.2g}"
+    share = "" if found.ratio is None else f"  ({found.ratio:.2%} of the optimum)"
+    rows, best = [["expectation", f"{found.expectation:.6f}{noise}{share}"]], found.best
+    rows += [["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"]] if best else []
+    rows += [["optimum", "unknown: too wide to list or sample" if found.optimum is None else f"{found.optimum:.10g}"]]
+    if best and is_cut:
         rest = [node for node, bit in zip(found.nodes, best.bits, strict=True) if bit == "0"]
         rows += [["one side", ", ".join(map(str, best.side))], ["other side", ", ".join(map(str, rest))]]
-    return rows + [[name, ", ".join(f"{each:.6f}" for each in getattr(found, name))] for name in ("gammas", "betas")]
+    return rows + [[name, ", ".join(f"{each:.6g}" for each in getattr(found, name))] for name in ("gammas", "betas")]

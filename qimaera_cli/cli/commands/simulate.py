@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 
 from ...core.diagnostic import QimError, plural
+from ...core.problems import Hamiltonian
 from ...core.program import free_symbols
 from ...language.entry import Entry
-from ...read.hamiltonian import read_hamiltonian
+from ...read.hamiltonians.formats import read_hamiltonian
 from ...read.source import read_source
 from ...simulator import results
 from ...simulator.arrays import Array
@@ -14,7 +15,7 @@ from ...simulator.backend import Options
 from ...simulator.memory import require_listing
 from ..charts import amplitude_lines, histogram, matrix_lines
 from ..files import circuit_of, load
-from ..flags import MOST_SHOTS, USAGE, EntryName, File, Flag, Json, Seed, Settings
+from ..flags import MOST_SHOTS, USAGE, EntryName, File, Flag, From, Json, Seed, Settings
 from ..terminal import Line, plain_data, print_json, progress_bar, show
 
 
@@ -37,6 +38,7 @@ def run(
     max_bond: Annotated[
         int | None, Flag("--max-bond", "Approximate: cut a matrix product state's bonds to this width.", "N", 1)
     ] = None,
+    source_format: From = None,
     seed: Seed = None,
     settings: Settings = None,
     entry: EntryName = None,
@@ -55,7 +57,7 @@ def run(
     with progress_bar("gates") as advance:
         options = Options(backend, precision, threads, max_bond, lambda done, left: advance(done, left or None, ""))
         if observable:
-            answer = _expectation(loaded, observable, start, options)
+            answer = _expectation(loaded, read_hamiltonian(read_source(observable), source_format), start, options)
         elif matrix or state:
             answer = _matrix(loaded, options) if matrix else _state(loaded, start, options)
         else:
@@ -75,12 +77,12 @@ def _footer(*facts: str, truncation: float | None) -> list[Line]:
     return [[(", ".join([*facts, *cut]), "dim")]] * bool(facts or cut)
 
 
-def _expectation(loaded: Entry, observable: str, start: str | None, options: Options) -> _Answer:
-    circuit, hamiltonian = circuit_of(loaded, "`--observable`"), read_hamiltonian(read_source(observable))
-    value, ran = results.expectation(circuit, hamiltonian, start, options)
+def _expectation(loaded: Entry, observable: Hamiltonian, start: str | None, options: Options) -> _Answer:
+    value, ran = results.expectation(circuit_of(loaded, "`--observable`"), observable, start, options)
     line: Line = [("expectation  ", "bold"), f"{value:.12g}"]
     return _Answer(
-        lambda: {"expectation": value, **plain_data(ran)}, lambda: [line, *_footer(truncation=ran.truncation)]
+        lambda: {"expectation": value, "format": observable.format, **plain_data(ran)},
+        lambda: [line, *_footer(truncation=ran.truncation)],
     )
 
 

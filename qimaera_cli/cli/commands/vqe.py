@@ -2,40 +2,47 @@ import os
 from typing import Annotated
 
 from ...core.diagnostic import plural
-from ...read.hamiltonian import read_hamiltonian
+from ...read.hamiltonians.formats import read_hamiltonian
+from ...read.reports import Report
 from ...read.source import read_source
 from ...variational import loop
-from ...variational.vqe import ANSATZES, OwnAnsatz, VqeReport, vqe
+from ...variational.vqe import ANSATZES, Earlier, OwnAnsatz, VqeReport, vqe
 from ..files import circuit_of, load, output_format
-from ..flags import USAGE, EntryName, Flag, Format, Json, Output, Seed, Settings
+from ..flags import USAGE, EntryName, Flag, Format, From, Json, Output, Seed, Settings
+from ..plots import check_plot, plot_vqe
 from ..terminal import progress_bar
-from ..tuning import Backend, Iterations, Optimiser, Restarts, Shots, report
+from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report
 
 
 def run(
     *,
     hamiltonian: Annotated[str, Flag("--hamiltonian", "The operator to minimise.", "FILE")],
     ansatz: Annotated[
-        str, Flag("--ansatz", "auto, layered, uccsd, or a circuit with free parameters.", "NAME|FILE")
+        str, Flag("--ansatz", "auto, layered, uccsd, adapt, or a circuit with free parameters.", "NAME|FILE")
     ] = "auto",
     electrons: Annotated[int | None, Flag("--electrons", "Search the states with this many electrons.", "N", 0)] = None,
     optimiser: Optimiser = None,
     iterations: Iterations = None,
     restarts: Restarts = None,
+    start: Start = None,
     shots: Shots = None,
     seed: Seed = None,
     backend: Backend = "auto",
+    source_format: From = None,
+    plot: Plot = None,
     to: Format = None,
     output: Output = None,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
-) -> None:
+) -> int:
     """Run VQE: tune a circuit to the lowest energy of a Hamiltonian.
 
     Example: qim vqe --hamiltonian circuits/h2.yaml
     """
-    format, operator = output_format(output, to), read_hamiltonian(read_source(hamiltonian))
+    format, operator = output_format(output, to), read_hamiltonian(read_source(hamiltonian), source_format)
+    check_backend(backend, shots)
+    check_plot(plot)
     choice: str | OwnAnsatz = ansatz
     if ansatz not in ANSATZES and (os.path.exists(ansatz) or not ansatz.isalpha()):
         loaded = load(ansatz, settings, entry)
@@ -43,9 +50,17 @@ def run(
         choice = OwnAnsatz(ansatz, circuit_of(loaded, "`--ansatz`"), symbols)
     elif settings or entry:
         raise USAGE(problem="`--set` and `--entry` are for an ansatz in a file", remedy="give `--ansatz FILE`")
+    earlier = _earlier(Report(read_source(start), "vqe")) if start else None
     with progress_bar("evaluations") as progress:
-        found = vqe(operator, choice, electrons, loop.Settings(optimiser, iterations, restarts, shots, seed, progress))
-    report(found, _rows(found), output, format, as_json)
+        how = loop.Settings(optimiser, iterations, restarts, shots, seed, backend, progress)
+        found = vqe(operator, choice, electrons, earlier, how)
+    if plot:
+        plot_vqe(found, plot)
+    return report(found, _rows(found), output, format, as_json)
+
+
+def _earlier(saved: Report) -> Earlier:
+    return Earlier(saved.numbers("parameters"), saved.text("ansatz"), saved.text("reference"), saved.texts("operators"))
 
 
 def _rows(found: VqeReport) -> list[list[str]]:
@@ -57,5 +72,9 @@ def _rows(found: VqeReport) -> list[list[str]]:
     return [
         *rows,
         ["converged", converged],
-        ["ansatz", f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"],
+        [
+            "ansatz",
+            f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"
+            + f", from {found.reference}" * bool(found.reference),
+        ],
     ]

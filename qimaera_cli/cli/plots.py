@@ -1,0 +1,92 @@
+"""`--plot`: how a run converged and, for QAOA, the cut that it found and the values that it sampled."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.extras import needing
+from ..core.problems import Graph
+from ..drawing.figures import figure_bytes, new_figure
+from ..variational.qaoa import QaoaReport
+from ..variational.vqe import CHEMICAL_ACCURACY, VqeReport
+from .files import picture_format, write_atomically
+from .terminal import printable
+
+_BLUE, _ORANGE, _GREY = "#0072b2", "#e69f00", "#999999"
+_LABELLED_UP_TO, _DRAWN_UP_TO = 50, 2000  # nodes
+
+
+def check_plot(path: str | None) -> None:
+    """Called before the work, so that none is lost."""
+    if path is not None:
+        picture_format(path, ("png", "svg", "pdf"))
+        with needing("matplotlib networkx", "`--plot`"):
+            import matplotlib  # noqa: F401
+            import networkx  # noqa: F401
+
+
+def plot_vqe(found: VqeReport, path: str) -> None:
+    figure = new_figure(5.5 if found.exact is None else 11, 4)
+    panels = figure.subplots(1, 1 + (found.exact is not None), squeeze=False)[0]
+    _convergence(panels[0], found.history, found.exact, "energy", "exact")
+    if found.exact is not None:
+        panels[1].semilogy(np.maximum(np.abs(np.subtract(found.history, found.exact)), 1e-12), color=_BLUE)
+        panels[1].axhline(CHEMICAL_ACCURACY, color=_ORANGE, linestyle="--", label="chemical accuracy")
+        panels[1].set(title="Distance from the exact energy", xlabel="evaluation")
+        panels[1].legend()
+    write_atomically(path, figure_bytes(figure, path[-3:].lower()))
+
+
+def plot_qaoa(found: QaoaReport, graph: Graph | None, path: str) -> None:
+    drawn = graph if graph and len(graph.nodes) <= _DRAWN_UP_TO else None
+    count = 1 + bool(drawn) + bool(found.sampled)
+    figure, what = new_figure(4.8 * count, 4.2), "cut" if graph else "value"
+    panels = figure.subplots(1, count, squeeze=False)[0]
+    _convergence(panels[0], found.history, found.optimum, f"expected {what}", "optimum")
+    if drawn:
+        _cut(panels[1], drawn, found)
+    if found.sampled:
+        values, counts = map(np.array, zip(*sorted(found.sampled.items()), strict=True))
+        if len(values) <= 40:
+            panels[-1].bar(values, counts, 0.8 * min(np.diff(values), default=1), color=_BLUE)
+        else:
+            panels[-1].hist(values, 40, weights=counts, color=_BLUE)
+        if found.optimum is not None:
+            panels[-1].axvline(found.optimum, color=_ORANGE, linestyle="--", label="optimum")
+            panels[-1].legend()
+        panels[-1].set(title=f"{counts.sum():,} samples", xlabel=what, ylabel="times seen")
+    write_atomically(path, figure_bytes(figure, path[-3:].lower()))
+
+
+def _convergence(axes: Any, history: Sequence[float], target: float | None, what: str, name: str) -> None:
+    axes.plot(history, color=_BLUE, marker="." if len(history) < 100 else "")
+    if target is not None:
+        axes.axhline(target, color=_ORANGE, linestyle="--", label=f"{name}: {target:.8g}")
+        axes.legend()
+    axes.ticklabel_format(useOffset=False)
+    axes.set(title="Convergence", xlabel="evaluation", ylabel=what)
+
+
+def _cut(axes: Any, graph: Graph, found: QaoaReport) -> None:
+    import networkx
+
+    shape, count = networkx.Graph(), len(graph.nodes)
+    shape.add_nodes_from(range(count))
+    shape.add_edges_from(edge[:2] for edge in graph.edges)
+    is_small = count <= _LABELLED_UP_TO
+    places = (
+        networkx.kamada_kawai_layout(shape)
+        if is_small and count and networkx.is_connected(shape)
+        else networkx.spring_layout(shape, seed=0)
+    )
+    bits = found.best.bits if found.best else "0" * count
+    for is_cut, colour, style in ((False, _GREY, ":" if found.best else "-"), (True, "black", "-")):
+        edges = [(a, b) for a, b, _ in graph.edges if (bits[a] != bits[b]) == is_cut]
+        networkx.draw_networkx_edges(shape, places, edges, ax=axes, edge_color=colour, style=style)
+    colours = [_ORANGE if bit == "1" else "#8ecae6" for bit in bits]
+    networkx.draw_networkx_nodes(shape, places, ax=axes, node_color=colours, node_size=280 if is_small else 12)
+    for wire, node in enumerate(graph.nodes if is_small else ()):
+        axes.text(*places[wire], printable(str(node))[:20], ha="center", va="center", size=8, parse_math=False)
+    axes.set_title(f"Best cut: {found.best.value:.10g}, in solid lines" if found.best else "The graph")
+    axes.set_axis_off()

@@ -1,0 +1,24 @@
+"""matplotlib, with no window and no global state. The same figure always gives the same bytes."""
+
+import io
+import warnings
+from typing import Any
+
+from ..core.extras import needing
+
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def new_figure(width: float, height: float, layout: str = "constrained") -> Any:
+    with needing("matplotlib", "a picture in this format"):
+        from matplotlib.figure import Figure
+    return Figure((width, height), layout=layout)  # type: ignore[arg-type]
+
+
+def figure_bytes(figure: Any, format: str, dpi: float = 150) -> bytes:
+    from matplotlib import rc_context
+
+    data = io.BytesIO()
+    with rc_context({"svg.hashsalt": "qim"}), warnings.catch_warnings(action="ignore"):  # of glyphs that a font lacks
+        figure.savefig(data, format=format, dpi=dpi, metadata=_UNDATED.get(format))
+    return data.getvalue()

@@ -1,0 +1,1 @@
+"""Graphs, as people and other tools save them."""

@@ -1,0 +1,75 @@
+"""A graph in YAML or JSON: qim's own, or node-link data as networkx and d3 write it."""
+
+import re
+
+from ...core.diagnostic import Fault, Findings, QimError
+from ...core.problems import Graph
+from ...core.syntax import Fields, Items, Node, Scalar
+from ..numbers import natural, real
+from ..tree import SHAPE, fields, items, scalar
+from .edges import Edge, assembled, numbered
+
+_KEYS = ("nodes", "edges", "name", "description", "version", "$schema")
+_EXAMPLE = "edges: [[a, b], [b, c, 2.5]]"
+_NO_EDGES = Fault("missing-value", "the graph has no `edges`", "write it like `{example}`")
+
+
+def graph_of(root: Node) -> Graph:
+    findings = Findings()
+    is_ours = not _is_node_link(root)
+    given = fields(root, "a graph", _KEYS if is_ours else None, findings, _EXAMPLE)
+    findings.raise_any()
+    if (listed := given.get("edges", given.get("links"))) is None:
+        raise _NO_EDGES(root.span, example=_EXAMPLE)
+    edges = []
+    for node in items(listed, "`edges`", _EXAMPLE):
+        try:
+            edges.append(_edge(node, is_ours, findings))
+        except QimError as error:
+            findings.add(error)
+    nodes = _nodes(given["nodes"], findings) if "nodes" in given else None
+    findings.raise_any()
+    return assembled(nodes, edges, "qim" if is_ours else "node-link")
+
+
+def _is_node_link(root: Node) -> bool:
+    given = {key.text: value for key, value in root.pairs} if isinstance(root, Fields) else {}
+    nodes = given.get("nodes")
+    has_records = isinstance(nodes, Items) and any(isinstance(each, Fields) for each in nodes.items)
+    return has_records or bool(given.keys() & {"links", "multigraph"})
+
+
+def _edge(node: Node, is_ours: bool, findings: Findings) -> Edge:
+    parts: list[Node]
+    if isinstance(node, Fields):
+        given = fields(node, "an edge", ("source", "target", "weight") if is_ours else None, findings, _EXAMPLE)
+        complete = "source" in given and "target" in given
+        parts = [given[key] for key in ("source", "target", "weight", "value") if key in given and complete][:3]
+    elif isinstance(node, Items):
+        parts = list(node.items)
+    else:
+        parts = [Scalar(word[0], node.span.within(word.span())) for word in re.finditer(r"[^\s,]+", node.text)]
+    if len(parts) not in (2, 3):
+        raise SHAPE(node.span, what="an edge", wanted="two nodes, and perhaps a weight", example="- [a, b, 2.5]")
+    first, second = (scalar(part, "a node", "- [a, b]") if is_ours else _name(part) for part in parts[:2])
+    return Edge(first, second, real(parts[2], "a weight") if len(parts) == 3 else 1.0)
+
+
+def _name(node: Node) -> Scalar:
+    """networkx writes the node `(0, 1)` of a grid as a list."""
+    if isinstance(node, Items):
+        return Scalar("(" + ", ".join(_name(each).text for each in node.items) + ")", node.span)
+    return scalar(node, "a node", "nodes: [a, b]")
+
+
+def _nodes(node: Node, findings: Findings) -> list[Scalar]:
+    if isinstance(node, Scalar) and "," not in node.text:
+        return numbered(natural(node, "`nodes`"), 0, node.span)
+    if isinstance(node, Scalar):
+        return [Scalar(name.strip(), node.span) for name in node.text.split(",")]
+    return [
+        _name(fields(item, "a node", None, findings, "").get("id", Scalar(str(index), item.span)))
+        if isinstance(item, Fields)
+        else scalar(item, "a node", "nodes: [a, b]")
+        for index, item in enumerate(items(node, "`nodes`", "nodes: [a, b]"))
+    ]

@@ -1,0 +1,1 @@
+"""Hamiltonians, as people and other tools save them."""

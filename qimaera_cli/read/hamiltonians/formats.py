@@ -1,0 +1,29 @@
+"""A Hamiltonian in any format, told by its content."""
+
+import re
+
+from ...core.diagnostic import Source
+from ...core.problems import Hamiltonian
+from ..tree import only_reading, parse_tree
+from .documents import hamiltonian_of
+from .fcidump import read_fcidump
+from .printed import has_order, read_printed
+
+FORMATS = ("qim", "fcidump", "qiskit", "pennylane", "openfermion", "labels")
+_SIGNS = {
+    "fcidump": r"(?i)\A\s*[&$]FCI",
+    "qim": r"""(?:^|[{,])[ \t]*+["']?(?:terms|qubits|reference|edges|name)["']? *:|\A\s*\Z""",
+    "qiskit": r"""\A\s*SparsePauliOp|['"]\s*,\s*\[""",
+    "pennylane": r"[IXYZy]\(",
+    "openfermion": r"\[(?:[IXYZ]?[0-9]|\])",
+}
+_WHY = ": Qiskit's labels have qubit 0 on the right, and other `labels` have it on the left"
+
+
+def read_hamiltonian(source: Source, format: str | None = None) -> Hamiltonian:
+    format = format or next((name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.M)), None)
+    choices = [format] if format else ["qiskit", "labels"] if has_order(source) else ["labels"]
+    format = only_reading(source, choices, FORMATS, "a Hamiltonian", _WHY)
+    if format == "qim":
+        return hamiltonian_of(parse_tree(source))
+    return read_fcidump(source) if format == "fcidump" else read_printed(source, format)
