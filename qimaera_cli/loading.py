@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from .core.diagnostic import Fault, Findings, Source
 from .core.limits import room_for_recursion
 from .core.program import Program
+from .core.syntax import Module
 from .core.unitary import Unitary
 from .language.entry import Entry, load_entry
 from .language.modules import Defined, open_file
@@ -15,7 +16,7 @@ _PICK_A_CIRCUIT = "only a circuit has a state, a matrix, an adjoint or a control
 _MEASURE_LAST = "it counts as a circuit only if its measurements all come last, with no later reset and no condition"
 
 
-def load_source(source: Source, settings: Mapping[str, object], entry: str | None) -> Entry:
+def load_source(source: Source | Module, settings: Mapping[str, object], entry: str | None) -> Entry:
     loaded = load_entry(source, settings, entry, _optimised)
     if is_qasm_file(loaded) and isinstance(loaded.body, Program):
         return loaded._replace(body=settled(loaded.body))

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import re
+import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -33,6 +34,10 @@ def qim(*words, stdin=""):
     with redirect_stdout(out), redirect_stderr(err), mock.patch.object(sys, "stdin", source):
         code = run([str(word) for word in words])
     return Result(code, out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
+
+
+def process(*words, **options):
+    return subprocess.run([sys.executable, "-m", "qimaera_cli", *map(str, words)], capture_output=True, **options)
 
 
 def report(*words, stdin=""):
@@ -83,10 +88,12 @@ def assert_sampled_from(counts, wanted):
         assert abs(counts.get(key, 0) - shots * share) <= allowed, (key, counts, wanted)
 
 
-def assert_snapshot(name, text):
-    """UPDATE_SNAPSHOTS=1 rewrites the files."""
-    path = ROOT / "tests" / "snapshots" / f"{name}.txt"
+def assert_current(path, text):
+    """UPDATE_SNAPSHOTS=1 rewrites the file."""
     if os.environ.get("UPDATE_SNAPSHOTS"):
-        path.parent.mkdir(exist_ok=True)
         path.write_text(text, "utf-8")
     assert text == path.read_text("utf-8")
+
+
+def assert_snapshot(name, text):
+    assert_current(ROOT / "tests" / "snapshots" / f"{name}.txt", text)

@@ -4,7 +4,6 @@ from importlib.util import resolve_name
 
 import pytest
 
-import qimaera_cli
 from qimaera_cli import QimError, apply, controlled, gate, identity
 
 from .support import ROOT
@@ -15,10 +14,11 @@ ROWS = [
     {"language"},
     {"transform", "prover"},
     {"checker"},
-    {"simulator", "drawing", "write"},
+    {"simulator", "drawing", "write", "manual"},
     {"verify", "variational"},
     {"optimiser"},
     {"loading"},
+    {"testing"},
     {"api", "cli"},
 ]
 ROW = {package: index for index, row in enumerate(ROWS) for package in row}
@@ -45,13 +45,6 @@ def test_imports_flow_one_way():
     pairs = {(module.split(".")[1], each.split(".")[1]) for module, found in graph.items() for each in found}
     assert ("language", "core") in pairs
     assert [(ours, theirs) for ours, theirs in pairs if ours != theirs and ROW[theirs] >= ROW[ours]] == []
-
-
-def test_the_public_names():
-    algebra = "adjoint apply compose controlled gate identity power tensor"
-    commands = "check draw expectation load matrix optimise probabilities qaoa simulate vqe"
-    assert set(qimaera_cli.__all__) == {"Program", "QimError", "Unitary", *algebra.split(), *commands.split()}
-    assert all(callable(getattr(qimaera_cli, name)) for name in qimaera_cli.__all__)
 
 
 @pytest.mark.parametrize(

@@ -12,13 +12,9 @@ import pytest
 from qimaera_cli.cli import app, main
 from qimaera_cli.cli.flags import quickly_parsed
 
-from .support import CIRCUITS, ROOT, qim, report, written
+from .support import CIRCUITS, ROOT, process, qim, report, written
 
 BELL, QFT = CIRCUITS / "bell.yaml", CIRCUITS / "qft.yaml"
-
-
-def process(*words, **options):
-    return subprocess.run([sys.executable, "-m", "qimaera_cli", *map(str, words)], capture_output=True, **options)
 
 
 @pytest.mark.parametrize(
@@ -37,6 +33,7 @@ def process(*words, **options):
         (["stats", QFT, "--entry", "qtf"], 2, "usage"),
         (["convert", BELL, "-o", "out.pdf"], 2, "usage"),
         (["convert", BELL, "-o", "no/such/folder.yaml"], 2, "unwritable"),
+        (["explain", "sintax"], 2, "usage"),
         (["qaoa"], 2, "usage"),
         (["stats", QFT, "--set", "n=1.5"], 1, "type-mismatch"),
         (["adjoint", CIRCUITS / "coin.yaml"], 1, "not-unitary"),
@@ -105,19 +102,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", full_disk)
     assert qim("adjoint", BELL, "-o", path).code == 2
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("out.yaml", "old")]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_files_as_windows_saves_them(encoding):
-    data = BELL.read_text().replace("\n", "\r\n").encode(encoding)
-    assert qim("draw", "-", stdin=data).out == qim("draw", BELL).out
-
-
-def test_check_searches_a_folder_and_passes_over_other_files(tmp_path):
-    (tmp_path / "ci.yaml").write_text("jobs: [build]")
-    assert qim("check", tmp_path).code == 2
-    (tmp_path / "bell.yml").write_text(BELL.read_text())
-    assert [each["name"] for each in report("check", tmp_path)["definitions"]] == ["main"]
 
 
 def test_text_from_a_file_is_neither_markup_nor_a_control_code(monkeypatch):

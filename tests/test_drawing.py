@@ -1,6 +1,13 @@
+import io
 import re
+from xml.etree import ElementTree
 
 import pytest
+from matplotlib.image import imread
+
+import qimaera_cli
+from qimaera_cli.drawing.layout import laid_out
+from qimaera_cli.drawing.shapes import pictured
 
 from .random_circuits import QISKIT_NAME, plain_circuit
 from .support import CIRCUITS, assert_snapshot, qim, written
@@ -128,3 +135,42 @@ def test_each_gates_wires_and_order_can_be_read_back(seed):
 def test_a_drawing_can_go_to_a_file(tmp_path):
     assert qim("draw", CIRCUITS / "bell.yaml", "-o", tmp_path / "bell.txt").out == ""
     assert (tmp_path / "bell.txt").read_text("utf-8") == qim("draw", CIRCUITS / "bell.yaml").out
+
+
+PROGRAM = """
+program:
+  - new a_1 b
+  - measure a_1 -> x
+  - while: x < 1
+    do: [observe b -> x]
+  - if: x
+    then: [X b]
+  - measure b -> result
+"""
+
+
+def drawn(ending, tmp_path, text=PROGRAM, *flags):
+    assert qim("draw", "-", "-o", tmp_path / f"a.{ending}", *flags, stdin=text).code == 0
+    return (tmp_path / f"a.{ending}").read_bytes()
+
+
+def test_svg_has_the_blocks_and_a_wire_for_each_bit_that_is_read(tmp_path):
+    texts = [each.text for each in ElementTree.fromstring(drawn("svg", tmp_path)).findall("{*}text")]
+    assert texts[:3] == ["a_1", "b", "x"] and {"while x < 1", "if x", "result"} <= set(texts[3:])
+
+
+def test_tex_keeps_names_as_text(tmp_path):
+    assert_snapshot("tex", drawn("tex", tmp_path).decode())
+
+
+def test_png_is_the_svg_at_twice_the_size(tmp_path):
+    root, image = ElementTree.fromstring(drawn("svg", tmp_path)), imread(io.BytesIO(drawn("png", tmp_path)))
+    assert image.shape[:2] == (2 * int(root.get("height")), 2 * int(root.get("width"))) and image.min() < 0.2
+
+
+@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.yaml")), ids=lambda path: path.stem)
+def test_a_folded_picture_stays_on_its_paper(path):
+    if "edges" not in path.read_text() and "terms" not in path.read_text():
+        width, height, shapes = pictured(laid_out(qimaera_cli.load(path), False, wired=True), 40)
+        points = [point for shape in shapes for point in getattr(shape, "points", [shape[:2]])]
+        assert all(0 <= x <= width and 0 <= y <= height for x, y in points)

@@ -77,3 +77,23 @@ def test_a_setting_moves_a_limit(monkeypatch):
     monkeypatch.setenv("QIM_MAX_GATES", "5")
     assert "QIM_MAX_GATES" in qim("simulate", "-", stdin="unitary: power(H, 6)").err
     assert qim("simulate", "-", stdin="unitary: power(H, 5)").code == 0
+
+
+def test_a_file_over_the_size_limit(tmp_path):
+    with open(tmp_path / "large.yaml", "wb") as file:
+        file.truncate(65 * 2**20)
+    assert (qim("stats", file.name).code, errors("stats", file.name)) == (3, [(None, "limit")])
+
+
+def test_an_import_cycle_is_the_inputs_fault(tmp_path):
+    for name, other in ("ab", "ba"):
+        (tmp_path / f"{name}.yaml").write_text(f"import: [{other}.yaml]\nunitary: H")
+    assert (qim("draw", tmp_path / "a.yaml").code, errors("draw", tmp_path / "a.yaml")) == (1, [(1, "bad-import")])
+
+
+@pytest.mark.parametrize(
+    "text", ["unitary: !!python/object/apply:os.mkdir [made]", "unitary: P(__import__('os').mkdir('made'))"]
+)
+def test_a_file_never_runs_code(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert qim("draw", "-", stdin=text).code == 1 and not list(tmp_path.iterdir())

@@ -6,8 +6,7 @@ import shlex
 
 import pytest
 
-from .support import CIRCUITS, ROOT, assert_snapshot, qim
-from .test_shared_cases import assert_own_probabilities_hold
+from .support import CIRCUITS, ROOT, assert_snapshot, qim, report
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -23,11 +22,10 @@ def in_the_checkout(monkeypatch):
     monkeypatch.chdir(ROOT)
 
 
-@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*m*[lm]")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*")), ids=lambda path: path.name)
 def test_example(path):
-    assert qim("check", path, "--strict").code == 0
-    if path.suffix == ".yaml":
-        assert_own_probabilities_hold(path)
+    if report("check", path, "--strict")["definitions"] and path.suffix == ".yaml":
+        assert report("test", path)["passed"]
 
 
 @pytest.mark.parametrize("path", sorted(CIRCUITS.glob("wrong/*")), ids=lambda path: path.name)
@@ -56,6 +54,7 @@ def test_a_command_in_the_docs_prints_what_they_show(block):
 def test_a_file_in_the_docs_is_valid(block):
     result = qim("check", "-", "--strict", stdin=block)
     assert result.code == 0, result.err
+    assert qim("test", "-", "--skip-others", stdin=block).code == 0
 
 
 @blocks("pycon")

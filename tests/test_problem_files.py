@@ -36,33 +36,33 @@ def test_the_shared_hamiltonians(shared):
             assert found["expectation"] == pytest.approx(-1.50002)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "a b 2.5\nb c\nc d -1",
-        "# roads\n\na\tb\t2.5\nb\tc\t1 # short\nc\td\t-1\n\n",
-        "Roads of the county\nsource,target,weight\na,b,2.5\n,,\nb,c,\nc,d,-1",
-        "Roads, 2024;;\nFrom;To;Weight\nNew York;b;2,5\nb;c;1\nc;d;-1",
-        "Stadt;Nachbar;Gewicht\nKöln;b;2,5\nb;c;1\nc;d;-1",
-        'weight,kind,target,source\n2.5,x,b,"a, inc."\n1,y,c,b\n-1,z,d,c',
-        "0 1 2,5\n1 2 1\n2 3 -1",
-        "0\t1\t2,5\n1\t2\t1\n2\t3\t-1",
-        "My graph\n0 1 2.5\n1 2 1\n2 3 -1\n3 3 1",
-        "0.0e+00 1.0e+00 2.5\n1.0e+00 2.0e+00 1\n2.0 3.0 -1",
-        "(0, 0) (0, 1) {'weight': np.float64(2.5), 'c': 'x'}\n(0, 1) (1, 1) {}\n(1, 1) (1, 0) {'weight': -1}",
-        "[(0, 1, 2.5), (1, 2, 1), (2, 3, -1)]",
-        ",a,b,c,d\na,0,2.5,0,0\nb,2.5,0,1,0\nc,0,1,0,-1\nd,0,0,-1,0",
-        "a;b;c;d\n0;2,5;0;0\n2,5;0;1;0\n0;1;0;-1\n0;0;-1;0",
-        "0,1,2,3\n0,2.5,0,0\n2.5,0,1,0\n0,1,0,-1\n0,0,-1,0",
-        "A path\n0 2.5 0 0\n0 0 1 0\n0 0 0 -1\n0 0 0 0",
-        "[[0, 2.5, 0, 0], [2.5, 0, 1, 0],\n [0, 1, 0, -1], [0, 0, -1, 0]]",
-        "4 3\n1 2 2.5\n2 3 1\n3 4 -1",
-        "c it's, a; path\np edge 4 6\ne 1 2 2.5\ne 2 1 2.5\ne 2 3\ne 3 2\ne 3 4 -1\ne 4 3 -1",
-        "%%MatrixMarket matrix coordinate real general\n4 4 4\n1 2 2.5\n2 1 2.5\n2 3 1\n3 4 -1",
-        '{"nodes": [{}, {}, {}, {}], "links": [{"source": 0, "target": 1, "value": 2.5}, [1, 2], [2, 3, -1]]}',
-        "edges: [[0, 1, 2], [1, 0, 0.5], [1, 1], [1, 2], [2, 3, -1]]",
-    ],
-)
+GRAPHS = [
+    "a b 2.5\nb c\nc d -1",
+    "# roads\n\na\tb\t2.5\nb\tc\t1 # short\nc\td\t-1\n\n",
+    "Roads of the county\nsource,target,weight\na,b,2.5\n,,\nb,c,\nc,d,-1",
+    "Roads, 2024;;\nFrom;To;Weight\nNew York;b;2,5\nb;c;1\nc;d;-1",
+    "Stadt;Nachbar;Gewicht\nKöln;b;2,5\nb;c;1\nc;d;-1",
+    'weight,kind,target,source\n2.5,x,b,"a, inc."\n1,y,c,b\n-1,z,d,c',
+    "0 1 2,5\n1 2 1\n2 3 -1",
+    "0\t1\t2,5\n1\t2\t1\n2\t3\t-1",
+    "My graph\n0 1 2.5\n1 2 1\n2 3 -1\n3 3 1",
+    "0.0e+00 1.0e+00 2.5\n1.0e+00 2.0e+00 1\n2.0 3.0 -1",
+    "(0, 0) (0, 1) {'weight': np.float64(2.5), 'c': 'x'}\n(0, 1) (1, 1) {}\n(1, 1) (1, 0) {'weight': -1}",
+    "[(0, 1, 2.5), (1, 2, 1), (2, 3, -1)]",
+    ",a,b,c,d\na,0,2.5,0,0\nb,2.5,0,1,0\nc,0,1,0,-1\nd,0,0,-1,0",
+    "a;b;c;d\n0;2,5;0;0\n2,5;0;1;0\n0;1;0;-1\n0;0;-1;0",
+    "0,1,2,3\n0,2.5,0,0\n2.5,0,1,0\n0,1,0,-1\n0,0,-1,0",
+    "A path\n0 2.5 0 0\n0 0 1 0\n0 0 0 -1\n0 0 0 0",
+    "[[0, 2.5, 0, 0], [2.5, 0, 1, 0],\n [0, 1, 0, -1], [0, 0, -1, 0]]",
+    "4 3\n1 2 2.5\n2 3 1\n3 4 -1",
+    "c it's, a; path\np edge 4 6\ne 1 2 2.5\ne 2 1 2.5\ne 2 3\ne 3 2\ne 3 4 -1\ne 4 3 -1",
+    "%%MatrixMarket matrix coordinate real general\n4 4 4\n1 2 2.5\n2 1 2.5\n2 3 1\n3 4 -1",
+    '{"nodes": [{}, {}, {}, {}], "links": [{"source": 0, "target": 1, "value": 2.5}, [1, 2], [2, 3, -1]]}',
+    "edges: [[0, 1, 2], [1, 0, 0.5], [1, 1], [1, 2], [2, 3, -1]]",
+]
+
+
+@pytest.mark.parametrize("text", GRAPHS)
 def test_a_graph_in_many_forms(text):
     assert read_graph(from_text(text, "")).edges == PATH
 
@@ -104,23 +104,23 @@ def test_from_settles_a_doubt_and_the_report_names_the_format():
     assert "1 loop left out" in qim("qaoa", "--graph", "-", "--from", "edgelist", stdin=triangle).err
 
 
-@pytest.mark.parametrize(
-    ("text", "format"),
-    [
-        (repr(QISKIT), None),
-        (repr(QISKIT.to_sparse_list()), None),
-        (repr(QISKIT.to_list()), "qiskit"),
-        (repr(list(zip(QISKIT.paulis.to_labels(), QISKIT.coeffs, strict=True))), "qiskit"),
-        (json.dumps({"III": -0.5, "ZII": 1, "XIY": 0.25}), "labels"),
-        ("-0.5 * III\n+ 1.0 * IIZ\n+ 0.25 * YIX", "qiskit"),
-        ("(\n    -0.5 * I([0, 1, 2])\n  + Z(0)\n  + (0.25+0j) * (X(0) @ Y(2))\n)", None),
-        ("  (-0.5) [I0]\n+ (1.0) [Z0]\n+ (0.25) [X0 Y2]", None),
-        ("-0.5*Identity(wires=[0]) + PauliZ(wires=[0]) + 0.25*PauliX(wires=[0]) @ PauliY(wires=[2])", None),
-        ("-0.500*I+1.000*Z(q(0))+0.250*X(q(0))*Y(q(2))", None),
-        ("-0.5\n1 Z0 # a field\n0.25 X0 Y2", None),
-        ("-1 [] + 0.5 [X1 X1] + -1j [X0 Y0] + 0.25 [Y2 X0] + 1e-13j [Z1]", None),
-    ],
-)
+OPERATORS = [
+    (repr(QISKIT), None),
+    (repr(QISKIT.to_sparse_list()), None),
+    (repr(QISKIT.to_list()), "qiskit"),
+    (repr(list(zip(QISKIT.paulis.to_labels(), QISKIT.coeffs, strict=True))), "qiskit"),
+    (json.dumps({"III": -0.5, "ZII": 1, "XIY": 0.25}), "labels"),
+    ("-0.5 * III\n+ 1.0 * IIZ\n+ 0.25 * YIX", "qiskit"),
+    ("(\n    -0.5 * I([0, 1, 2])\n  + Z(0)\n  + (0.25+0j) * (X(0) @ Y(2))\n)", None),
+    ("  (-0.5) [I0]\n+ (1.0) [Z0]\n+ (0.25) [X0 Y2]", None),
+    ("-0.5*Identity(wires=[0]) + PauliZ(wires=[0]) + 0.25*PauliX(wires=[0]) @ PauliY(wires=[2])", None),
+    ("-0.500*I+1.000*Z(q(0))+0.250*X(q(0))*Y(q(2))", None),
+    ("-0.5\n1 Z0 # a field\n0.25 X0 Y2", None),
+    ("-1 [] + 0.5 [X1 X1] + -1j [X0 Y0] + 0.25 [Y2 X0] + 1e-13j [Z1]", None),
+]
+
+
+@pytest.mark.parametrize(("text", "format"), OPERATORS)
 def test_an_operator_in_many_forms(text, format):
     assert set(read_hamiltonian(from_text(text, ""), format).terms) == OPERATOR
 

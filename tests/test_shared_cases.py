@@ -1,11 +1,10 @@
 """The cases that define the language."""
 
-from fractions import Fraction
+import json
 
 import pytest
-import yaml
 
-from .support import SHARED, assert_distribution, errors, marked, qim, report
+from .support import SHARED, errors, marked, qim, report
 
 
 def cases(folder):
@@ -13,20 +12,10 @@ def cases(folder):
     return pytest.mark.parametrize("path", paths or [None], ids=lambda path: path.name if path else "absent")
 
 
-def assert_own_probabilities_hold(path):
-    for test in yaml.load(path.read_text(), yaml.BaseLoader).get("tests", []):
-        if "probabilities" in test:
-            settings = [f"--set={name}={value}".replace("'", "") for name, value in test.get("set", {}).items()]
-            start = ["--input", test["input"]] if "input" in test else []
-            found = report("simulate", path, "--exact", *settings, *start)["probabilities"]
-            wanted = {key: float(Fraction(value)) for key, value in test["probabilities"].items()}
-            assert_distribution({key: found.get(key, 0) for key in wanted}, wanted)
-
-
 @cases("accepted")
 def test_accepted(shared, path):
     assert qim("check", path, "--strict").code == 0
-    assert_own_probabilities_hold(path)
+    assert qim("test", path, "--skip-others").code == 0
 
 
 @cases("rejected")
@@ -35,3 +24,23 @@ def test_rejected(shared, path):
     assert qim("check", path).code == 1
     if not path.name.startswith("all_sizes_"):
         assert errors("simulate", path) == marked(path.read_text())
+
+
+def assert_holds(found, wanted):
+    if not isinstance(wanted, dict):
+        assert found == pytest.approx(wanted, abs=1e-9)
+    for key in wanted if isinstance(wanted, dict) else ():
+        assert_holds(found[key], wanted[key])
+
+
+def test_faults_reported_against_other_tools(shared):
+    folder = shared / "cases" / "reported"
+    for case in json.loads((folder / "index.json").read_text()):
+        words = [folder / case["input"] if word == "{}" else word for word in case.get("run", [])]
+        if "expect" in case:
+            assert_holds(report(*words), case["expect"])
+        elif "rejected" in case:
+            (line, _), *_ = errors(*words)
+            assert qim(*words).code == 1 and line == case["rejected"].get("line", 1)
+    labels = ["--observable", folder / "pauli_label_order.json", "--from", "qiskit"]
+    assert report("simulate", "-", *labels, stdin="qubits: 3\ngates: [X 0]")["expectation"] == -1.75

@@ -1,7 +1,6 @@
 """Each definition of `std` against its mathematics."""
 
 import math
-import os
 from fractions import Fraction
 from functools import reduce
 from itertools import product
@@ -14,7 +13,7 @@ from scipy.linalg import expm
 
 from qimaera_cli.language.modules import STD
 
-from .support import CIRCUITS, ROOT, assert_distribution, matrix, probabilities, qim, report
+from .support import CIRCUITS, ROOT, assert_current, assert_distribution, matrix, probabilities, qim, report
 
 SIZES = pytest.mark.parametrize("n", [1, 2, 3])
 PAULIS = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": np.diag([1, -1])}
@@ -159,7 +158,4 @@ def test_its_page_is_made_from_its_source():
             listed = [each[key]] if isinstance(each.get(key), str) else each.get(key, [])
             lines[-1] += f"; {key} {', '.join(f'`{item}`' for item in listed)}" * bool(listed)
         lines += ["", each["description"].replace("*", "\\*")]
-    page, text = ROOT / "docs" / "std.md", "\n".join([*lines, ""])
-    if os.environ.get("UPDATE_SNAPSHOTS"):
-        page.write_text(text, "utf-8")
-    assert page.read_text("utf-8") == text
+    assert_current(ROOT / "docs" / "std.md", "\n".join([*lines, ""]))

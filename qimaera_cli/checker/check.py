@@ -1,7 +1,7 @@
 """`qim check` of one file: every definition, with a verdict on each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -22,8 +22,6 @@ from .trials import errors_with, for_all_values, unproved
 if TYPE_CHECKING:
     from .proofs import Proofs
 
-_OUR_KEYS = re.compile(r'^(qubits|gates|unitary|program|define):|"(qubits|gates|unitary)"\s*:', re.MULTILINE)
-
 
 class Verdict(NamedTuple):
     file: str
@@ -38,14 +36,6 @@ class CheckReport(NamedTuple):
     @property
     def ok(self) -> bool:
         return all(each.severity != "error" for each in self.diagnostics)
-
-
-def is_ours(source: Source) -> bool:
-    """Whether a file found in a folder is meant for qim. One that cannot be parsed is judged by how it looks."""
-    try:
-        return source.name.lower().endswith(".qasm") or kind_of(parse_tree(source)) is not None
-    except QimError:
-        return _OUR_KEYS.search(source.text) is not None
 
 
 def check_source(source: Source, settings: Mapping[str, object], entry: str | None, prove: bool = True) -> CheckReport:
@@ -73,9 +63,12 @@ class _Checker:
         return Proofs()
 
     def file(self, source: Source, settings: Mapping[str, object], entry: str | None) -> None:
+        if read := _foreign_reader(source):
+            read(source)
+            return
         findings, root = self.findings, None if is_qasm(source) else parse_tree(source)
-        if root and (read := {"graph": graph_of, "hamiltonian": hamiltonian_of}.get(kind_of(root) or "")):
-            read(root)
+        if root and (of_tree := {"graph": graph_of, "hamiltonian": hamiltonian_of}.get(kind_of(root) or "")):
+            of_tree(root)
             return
         home = with_imports(read_module(root, findings) if root else module_of(source, findings), findings)
         chosen = find_entry(home, entry) if settings or entry else None
@@ -113,6 +106,22 @@ class _Checker:
         if defined.home.module.format != "qasm":  # whose reader has resolved every name
             check_names(defined, names)
         return found + names.in_order()
+
+
+def _foreign_reader(source: Source) -> Callable[[Source], object] | None:
+    """For a graph or a Hamiltonian in another tool's format. A description has keys, or is OpenQASM."""
+    if not source.path or source.path.lower().endswith((".yaml", ".yml", ".json", ".qasm")):
+        return None
+    if re.search(
+        r"""^\s*+\{|^["']?(?:qubits|gates|unitary|program|define)["']?:|^OPENQASM|^include""", source.text, re.M
+    ):
+        return None
+    if is_qasm(source) and not source.path.lower().endswith((".csv", ".tsv")):
+        return None
+    from ..read.graphs.formats import read_graph
+    from ..read.hamiltonians.formats import format_of, read_hamiltonian
+
+    return read_graph if format_of(source) is None or "edges" in source.text else read_hamiltonian
 
 
 def _is_broken(definition: Definition) -> bool:

@@ -61,8 +61,8 @@ def errors_at(
     requirements = [each.span for each in defined.definition.requires]
     if any(each.span and any(_is_inside(each, span) for span in requirements) for each in errors):
         return None
-    sizes = {name: list(each) if isinstance(each, tuple) else each for name, each in values.items()}
-    sizes = {each.name: sizes[each.name] for each in params if each.type.startswith("nat") and each.name in sizes}
+    chosen = [each.name for each in params if each.type.startswith(("nat", "bit")) and each.name in values]
+    sizes = {name: [*map(int, each)] if isinstance(each := values[name], tuple) else int(each) for name in chosen}
     return [each if each.counterexample or not sizes else each._replace(counterexample=sizes) for each in errors]
 
 

@@ -13,7 +13,7 @@ Command = Callable[..., int | None]
 
 
 def application(commands: Mapping[str, Command], hidden: Sequence[str] = ()) -> typer.Typer:
-    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+    app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"]})
 
     @app.callback()
     def qim(

@@ -15,7 +15,7 @@ _USAGE_CODES = {"usage", "unreadable", "unwritable"}
 
 def exit_code(diagnostics: Sequence[Diagnostic]) -> int:
     codes = {each.code for each in diagnostics if each.severity == "error"}
-    return 2 if codes & _USAGE_CODES else 1 if codes - {"limit"} else 3 if codes else 0
+    return 2 if codes & _USAGE_CODES else 1 if codes - {"limit", "undecided"} else 3 if codes else 0
 
 
 def fail(diagnostics: Sequence[Diagnostic], as_json: bool) -> int:

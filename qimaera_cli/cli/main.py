@@ -22,6 +22,9 @@ COMMANDS = (
     "convert",
     "qaoa",
     "vqe",
+    "test",
+    "explain",
+    "schema",
 )
 ALIASES = {"optimize": "optimise"}
 

@@ -1,5 +1,6 @@
 """What went wrong, where, and what to do about it, as data."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -100,7 +101,7 @@ class QimError(Exception):
         """The same error, with a place for each diagnostic that has none."""
         if all(each.span for each in self.diagnostics):
             return self
-        return QimError(*(each if each.span else each._replace(span=span) for each in self.diagnostics))
+        return QimError(*(each if each.span else _placed(each, span) for each in self.diagnostics))
 
     def noting(self, span: Span, text: str) -> "QimError":
         return QimError(*(each._replace(labels=(*each.labels, Label(span, text))) for each in self.diagnostics))
@@ -116,7 +117,21 @@ class Fault(NamedTuple):
 
     def __call__(self, span: Span | None = None, /, **blanks: object) -> QimError:
         message, remedy, caret = (text.format(**blanks) for text in (self.message, self.help, self.caret))
-        return QimError(Diagnostic(self.code, message, span, remedy, caret))
+        return QimError(_placed(Diagnostic(self.code, message, None, remedy, caret), span))
+
+
+def _placed(diagnostic: Diagnostic, span: Span | None) -> Diagnostic:
+    """A decimal comma shows as errors of many kinds, in every format, so the hint for it is given here."""
+    if span and diagnostic.code in ("syntax", "arity-mismatch", "type-mismatch"):
+        before, after = (
+            span.source.text[max(0, span.start - 30) : span.start],
+            span.source.text[span.start : span.end + 30],
+        )
+        near = before.rpartition("\n")[2] + after[:300].partition("\n")[0]
+        if found := re.search(r"(?<![\w.,])[0-9]+,[0-9]+(?![0-9.,])", near):
+            hint = f"if `{found[0]}` is one number, write `{found[0].replace(',', '.')}`"
+            diagnostic = diagnostic._replace(help=f"{hint}; otherwise {diagnostic.help}")
+    return diagnostic._replace(span=span)
 
 
 class Findings:

@@ -1,13 +1,28 @@
 """Where everything in a drawing goes: which column, and on which wires. Renderers only paint it."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core import limits
 from ..core.angle import Angle
 from ..core.expression import Const, Name
 from ..core.gates import Gate
-from ..core.program import Assign, If, Invoke, Measure, Move, New, Program, Step, While, read_by, steps_of, swaps
+from ..core.program import (
+    Assign,
+    If,
+    Invoke,
+    Measure,
+    Move,
+    New,
+    Program,
+    Step,
+    While,
+    nested,
+    read_by,
+    steps_of,
+    swaps,
+    written_by,
+)
 from ..core.unitary import Unitary, Use, expanded, flatten, is_barrier
 from ..transform.inline import inlined
 from . import labels
@@ -22,6 +37,9 @@ class Element(NamedTuple):
     controls: tuple[int, ...] = ()
     negated: tuple[int, ...] = ()
     ports: tuple[str, ...] = ()  # beside each target of a box, where their order matters
+    verb: str = ""  # of a box that is a measurement, a reset or a call
+    reads: tuple[int, ...] = ()  # classical wires
+    writes: tuple[int, ...] = ()
 
 
 class Frame(NamedTuple):
@@ -31,19 +49,26 @@ class Frame(NamedTuple):
     first: int
     last: int
     depth: int
+    reads: tuple[int, ...] = ()
+    writes: tuple[int, ...] = ()
 
 
 class Layout(NamedTuple):
-    """`lives` are the stretches in which a wire holds a qubit: the wire, and its first and last column."""
+    """`lives` are the stretches in which a wire holds a value: the wire, and its first and last column.
+
+    The last `classical` wires are those of variables.
+    """
 
     wires: tuple[str, ...]
     columns: list[list[Element]]
     frames: list[Frame]
     lives: list[tuple[int, int, int]]
     phase: str
+    classical: int = 0
 
 
-def laid_out(body: Unitary | Program, expand: bool) -> Layout:
+def laid_out(body: Unitary | Program, expand: bool, wired: bool = False) -> Layout:
+    """If it is `wired`, each variable that some step reads has a wire, below those of the qubits."""
     if isinstance(body, Unitary):
         placer = _Placer(body.wire_names or [str(wire) for wire in range(body.arity)], range(body.arity), expand, None)
         placer.opened = _only_step(body)
@@ -51,6 +76,8 @@ def laid_out(body: Unitary | Program, expand: bool) -> Layout:
     else:
         procedure = inlined(body) if expand else body.entry
         placer = _Placer(procedure.wires, procedure.takes, expand, body)
+        if wired:
+            placer.add_wires(cell.var.name for step in nested(procedure.steps) for cell in read_by(step))
         last = procedure.steps[-1:]
         runs_off = last and isinstance(last[0], Measure) and last[0].verb == "discard"
         placer.steps(procedure.steps[: -1 if runs_off else None])
@@ -79,21 +106,39 @@ class _Placer:
         self.measured_by = 0  # the column after the last measurement
         self.phase = Angle()
         self.budget = limits.Budget()
+        self.variables: dict[str, int] = {}  # their wires
+        self.used: dict[int, list[int]] = {}  # the columns in which each of those is read or written
+
+    def add_wires(self, variables: Iterable[str]) -> None:
+        self.variables = {name: len(self.wires) + k for k, name in enumerate(dict.fromkeys(variables))}
+        self.wires += tuple(self.variables)
+        self.free += [0] * len(self.variables)
+
+    def ties(self, step: Step) -> dict[str, Any]:
+        both = {"reads": read_by(step), "writes": written_by(step)} if self.variables else {}
+        wires = {key: {self.variables.get(cell.var.name) for cell in cells} - {None} for key, cells in both.items()}
+        return {key: tuple(sorted(each)) for key, each in wires.items()}
+
+    def use(self, tied: Element | Frame, column: int) -> None:
+        for wire in tied.reads + tied.writes:
+            self.used.setdefault(wire, []).append(column)
 
     def layout(self) -> Layout:
         self.end(list(self.since), len(self.columns))
         limits.WORK.check(len(self.columns) * len(self.wires), "this drawing")
         phase = "" if self.phase.is_multiple_of(2) or self.program else labels.text(Const(self.phase.reduced()))
-        return Layout(self.wires, self.columns, self.frames, self.lives, phase)
+        lives = self.lives + [(wire, min(columns), max(columns)) for wire, columns in self.used.items()]
+        return Layout(self.wires, self.columns, self.frames, lives, phase, len(self.variables))
 
     def place(self, element: Element, earliest: int = 0) -> int:
-        wires = element.targets + element.controls
+        wires = element.targets + element.controls + element.reads + element.writes
         low, high = min(wires), max(wires) + 1
         self.budget.charge(10 + (high - low) // 8, "this drawing")
         column = max(earliest, self.floor, *self.free[low:high])
         self.free[low:high] = [column + 1] * (high - low)
         self.columns += [[] for _ in range(column + 1 - len(self.columns))]
         self.columns[column].append(element)
+        self.use(element, column)
         return column
 
     def fence(self) -> int:
@@ -133,11 +178,13 @@ class _Placer:
                     self.change_live(sources, destinations, max(columns))
                 case Assign(place, value):
                     if not (isinstance(value, Const) and not self.depth and _is_zero(value.value)):
-                        self.note(f"let {labels.text(place.expr)} = {labels.text(value)}")
+                        self.note(f"let {labels.text(place.expr)} = {labels.text(value)}", step)
                 case If(condition, then, otherwise):
-                    self.blocks([(f"if {labels.text(condition)}", then), *[("else", otherwise)] * bool(otherwise)])
+                    self.blocks(
+                        [(f"if {labels.text(condition)}", then), *[("else", otherwise)] * bool(otherwise)], step
+                    )
                 case While(condition, body):
-                    self.blocks([(f"while {labels.text(condition)}", body)])
+                    self.blocks([(f"while {labels.text(condition)}", body)], step)
                 case Invoke():
                     self.call(step)
 
@@ -153,12 +200,17 @@ class _Placer:
         else:
             label = labels.gate_label(part)
         element = Element(shape, tuple(part.targets), label, part.controls, part.negated, _numbered(part.targets))
+        element = element._replace(**self.ties(part)) if self.variables else element
         self.place(element, self.measured_by if self.program and read_by(part) else 0)
 
     def measure(self, step: Measure) -> None:
         for index, wire in enumerate(step.wires):
             label = f"{step.verb} → {labels.text(step.into[index].expr)}" if step.into else step.verb
-            column = self.place(Element("box", (wire,), label))
+            column = self.place(
+                Element(
+                    "box", (wire,), label, verb=step.verb, **self.ties(step._replace(into=step.into[index : index + 1]))
+                )
+            )
             self.measured_by = max(self.measured_by, column + 1)
             self.end([] if step.keeps else [wire], column)
 
@@ -170,27 +222,34 @@ class _Placer:
         label = labels.call_label(callee.name, shown) + (f" → {labels.places_label(step.into)}" if step.into else "")
         wires = tuple(dict.fromkeys(step.inputs + step.outputs))
         if not wires:
-            self.note(label)
+            self.note(label, step)
             return
         ports = _numbered(wires)[: len(step.inputs)]
-        column = self.place(Element("box", wires, label, ports=ports), self.measured_by if read_by(step) else 0)
+        column = self.place(
+            Element("box", wires, label, ports=ports, verb="call", **self.ties(step)),
+            self.measured_by if read_by(step) else 0,
+        )
         self.measured_by = max(self.measured_by, column + 1)
         self.change_live(step.inputs, step.outputs, column)
 
-    def note(self, label: str) -> None:
+    def note(self, label: str, step: Step) -> None:
         column = self.fence()
-        self.frames.append(Frame(label, column, column, self.depth))
+        self.frames.append(Frame(label, column, column, self.depth, **self.ties(step)))
+        self.use(self.frames[-1], column)
 
-    def blocks(self, arms: Sequence[tuple[str, Sequence[Step]]]) -> None:
-        first, live = self.fence(), list(self.since)
+    def blocks(self, arms: Sequence[tuple[str, Sequence[Step]]], step: Step) -> None:
+        first, live, ties = self.fence(), list(self.since), self.ties(step)
         for label, steps in arms:
             self.change_live(list(self.since), live, first)
             self.depth += 1
             self.steps(steps)
             self.depth -= 1
             last = self.fence()
-            self.frames.append(Frame(label, first, last, self.depth))
-            first = last
+            self.frames.append(Frame(label, first, last, self.depth, **ties))
+            self.use(self.frames[-1], first)
+            if isinstance(step, While):  # which reads its condition again
+                self.use(self.frames[-1], last)
+            first, ties = last, {}
 
 
 def _numbered(targets: Sequence[int]) -> tuple[str, ...]:

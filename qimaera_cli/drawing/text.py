@@ -1,12 +1,11 @@
 """A layout as text, folded to a width. Each wire has a row, with a row for borders above and below."""
 
 import re
-import unicodedata
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 
 from .layout import Element, Frame, Layout
+from .pages import Page, cells_of, column_widths, paged, width_of
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _LINES = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the directions in which lines leave a cell
@@ -24,11 +23,10 @@ _NARROWEST = 8  # characters of a page beside the names of the wires
 def as_text(layout: Layout, width: int, ascii_only: bool = False) -> str:
     if ascii_only:
         layout = _in_ascii(layout)
-    margin = max(map(_width, layout.wires), default=0) + 1
-    widths = _column_widths(layout)
-    pages = list(_pages(layout, widths, max(width - margin - 2, _NARROWEST)))
-    lives = _lives_by_page(layout, pages)
-    text = "\n\n".join(_Page(layout, widths, page, live).text(margin) for page, live in zip(pages, lives, strict=True))
+    margin = max(map(width_of, layout.wires), default=0) + 1
+    widths = column_widths(layout, _element_width)
+    pages = paged(layout, widths, max(width - margin - 2, _NARROWEST))
+    text = "\n\n".join(_Page(layout, widths, page).text(margin) for page in pages)
     text += f"\nglobal phase: {layout.phase}" * bool(layout.phase)
     return (text.translate(_TO_ASCII) if ascii_only else text).strip("\n") or "(no wires)"
 
@@ -46,17 +44,6 @@ def _in_ascii(layout: Layout) -> Layout:
     )
 
 
-def _cells(text: str) -> list[str]:
-    """A cell for each column of a terminal: a wide character has an empty one after it."""
-    if text.isascii():
-        return list(text)
-    return [cell for char in text for cell in ([char, ""] if unicodedata.east_asian_width(char) in "WF" else [char])]
-
-
-def _width(text: str) -> int:
-    return len(_cells(text))
-
-
 def _inner_controls(element: Element) -> list[int]:
     return [wire for wire in element.controls if min(element.targets) < wire < max(element.targets)]
 
@@ -64,7 +51,7 @@ def _inner_controls(element: Element) -> list[int]:
 def _element_width(element: Element) -> int:
     if element.shape != "box":
         return len(_MARKS[element.shape]) + 2
-    return _width(element.label) + 4 + max(map(len, element.ports), default=0)
+    return width_of(element.label) + 4 + max(map(len, element.ports), default=0)
 
 
 def _evened(column: Sequence[Element]) -> list[tuple[Element, int]]:
@@ -79,45 +66,11 @@ def _evened(column: Sequence[Element]) -> list[tuple[Element, int]]:
     return [(each, width) for stack in stacks for width in [max(map(_element_width, stack))] for each in stack]
 
 
-def _column_widths(layout: Layout) -> list[int]:
-    """A frame's last fence is pushed out until its label fits."""
-    widths = [max(map(_element_width, column), default=3) for column in layout.columns]
-    for frame in layout.frames:  # inner ones come first
-        widths[frame.last] = max(
-            widths[frame.last], _width(frame.label) + 4 - sum(widths[frame.first + 1 : frame.last])
-        )
-    return widths
-
-
-def _pages(layout: Layout, widths: Sequence[int], room: int) -> Iterator[range]:
-    """Folds fall between columns, and outside a frame if the frame fits on a page."""
-    outermost = {frame.first: frame.last for frame in layout.frames if not frame.depth}
-    start = used = 0
-    for column, width in enumerate(widths):
-        whole = sum(widths[column : outermost.get(column, column) + 1])
-        if used and used + (whole if whole <= room else width) > room:
-            yield range(start, column)
-            start, used = column, 0
-        used += width
-    yield range(start, len(widths))
-
-
-def _lives_by_page(layout: Layout, pages: Sequence[range]) -> list[list[tuple[int, int, int]]]:
-    found: list[list[tuple[int, int, int]]] = [[] for _ in pages]
-    starts = [page.start for page in pages]
-    for life in layout.lives:
-        for index in range(max(0, bisect_right(starts, life[1]) - 1), bisect_right(starts, life[2])):
-            found[index].append(life)
-    return found
-
-
 class _Page:
-    def __init__(
-        self, layout: Layout, widths: Sequence[int], page: range, lives: Sequence[tuple[int, int, int]]
-    ) -> None:
+    def __init__(self, layout: Layout, widths: Sequence[int], contents: Page) -> None:
+        page, lives, self.frames = contents
         self.layout, self.page, self.widths = layout, page, widths
         self.lefts = list(accumulate(widths[page.start : page.stop], initial=1))
-        self.frames = [each for each in layout.frames if each.first < page.stop and each.last >= page.start]
         self.top = 1 + max((each.depth for each in self.frames), default=-1)
         self.size = self.lefts[-1] + 1
         self.rows = [[" "] * self.size for _ in range(2 * len(layout.wires) + 1 + 2 * self.top)]
@@ -141,7 +94,7 @@ class _Page:
         return left + width // 2 if self.layout.columns[column] else left + width - 2
 
     def write(self, row: int, start: int, text: str) -> None:
-        cells = _cells(text)[: self.size - start]
+        cells = cells_of(text)[: self.size - start]
         self.rows[row][start : start + len(cells)] = cells
 
     def join(self, row: int, cell: int, directions: int) -> None:
@@ -198,7 +151,7 @@ class _Page:
             return
         for row in (top, bottom):
             self.rows[row][first + 1 : last] = "╌" * (last - first - 1)
-        if _width(frame.label) + 2 < last - first:  # else it is on the next page
+        if width_of(frame.label) + 2 < last - first:  # else it is on the next page
             self.write(top, first + 1, f" {frame.label} ")
         for column, cell, corners in ((frame.first, first, "╭╰"), (frame.last, last, "╮╯")):
             if column in self.page:
@@ -216,5 +169,5 @@ class _Page:
             if cells[-1] == "─" and self.page.stop < len(self.widths):
                 cells[-1] = "»"
             name = names.get(index, "")
-            lines.append((" " * (margin - 1 - _width(name)) + name + " " + "".join(cells)).rstrip())
+            lines.append((" " * (margin - 1 - width_of(name)) + name + " " + "".join(cells)).rstrip())
         return "\n".join(lines).strip("\n")

@@ -9,12 +9,12 @@ from ..core.arithmetic import Value
 from ..core.diagnostic import Diagnostic, Findings, QimError, Source, Span, suggest
 from ..core.expression import Const
 from ..core.program import Program
-from ..core.syntax import Declaration
+from ..core.syntax import Declaration, Module
 from ..core.unitary import Unitary
 from ..read.expressions import parse_expression
 from . import faults
 from .arguments import Argument, Fallback, bind, known_parameters
-from .modules import Defined, Namespace, open_file
+from .modules import Defined, Namespace, open_file, with_imports
 from .operations import Elaborator
 from .procedures import Procedures
 
@@ -92,13 +92,15 @@ def elaborate(
 
 
 def load_entry(
-    source: Source, settings: Mapping[str, object], name: str | None, optimise: Callable[[Unitary], Unitary]
+    file: Source | Module, settings: Mapping[str, object], name: str | None, optimise: Callable[[Unitary], Unitary]
 ) -> Entry:
     """Raises one error with every diagnostic."""
     findings = Findings()
     with limits.room_for_recursion():
         try:
-            defined = find_entry(open_file(source, findings), name)
+            defined = find_entry(
+                open_file(file, findings) if isinstance(file, Source) else with_imports(file, findings), name
+            )
             given = settings_as_arguments(defined, settings)
             entry = elaborate(defined, given, Elaborator(findings, limits.Budget(), optimise))
         except QimError as error:

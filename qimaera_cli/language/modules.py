@@ -68,6 +68,17 @@ def with_imports(module: Module, findings: Findings) -> Namespace:
     return _Importer(findings).link(module)
 
 
+def beside(name: Scalar, source: Source) -> str:
+    """The path of a file that another names."""
+    if source.path is None:
+        raise faults.IMPORT_WITHOUT_FILE(name.span)
+    path = os.path.join(os.path.dirname(source.path) or ".", name.text)
+    if not os.path.isfile(path):  # nor is a device or a pipe, which could block for ever
+        hint = f", though there is `{name.text}.yaml`" * os.path.isfile(f"{path}.yaml")
+        raise faults.IMPORT_FAILED(name.span, reason=f"there is no file `{name.text}`{hint}")
+    return path
+
+
 class _Importer:
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
@@ -90,12 +101,7 @@ class _Importer:
         return self.loaded[real]
 
     def load(self, name: Scalar, importer: Source) -> Namespace:
-        if name.text != "std" and importer.path is None:
-            raise faults.IMPORT_WITHOUT_FILE(name.span)
-        path = STD if name.text == "std" else os.path.join(os.path.dirname(importer.path or "") or ".", name.text)
-        if not os.path.isfile(path):  # nor is a device or a pipe, which could block for ever
-            hint = f", though there is `{name.text}.yaml`" * os.path.isfile(f"{path}.yaml")
-            raise faults.IMPORT_FAILED(name.span, reason=f"there is no file `{name.text}` to import{hint}")
+        path = STD if name.text == "std" else beside(name, importer)
         real = os.path.realpath(path)
         if real in self.chain:
             names = list(self.chain.values())[list(self.chain).index(real) :]

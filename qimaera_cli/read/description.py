@@ -42,13 +42,13 @@ def kind_of(root: Node) -> str | None:
     keys = {key.text for key, _ in root.pairs} if isinstance(root, Fields) else set()
     if keys & {*BODIES, "define"}:
         return "description"
-    return "graph" if "edges" in keys else "hamiltonian" if "terms" in keys else None
+    return "graph" if "edges" in keys or keys >= {"nodes", "links"} else "hamiltonian" if "terms" in keys else None
 
 
 def read_module(root: Node, findings: Findings) -> Module:
     """As much as can be read. Errors go to `findings`, apart from those that leave nothing to read."""
     if kind_of(root) == "graph":
-        raise _OTHER_KIND(key_of(root, "edges").span, kind="a graph", command="qim qaoa --graph")
+        raise _OTHER_KIND(key_of(root, "edges", "links").span, kind="a graph", command="qim qaoa --graph")
     if kind_of(root) == "hamiltonian":
         raise _OTHER_KIND(key_of(root, "terms").span, kind="a Hamiltonian", command="qim vqe --hamiltonian")
     if is_empty(root):

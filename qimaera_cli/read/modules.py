@@ -10,7 +10,7 @@ from .tree import parse_tree
 _QASM = re.compile(
     r"\s*+(?://|/\*|OPENQASM\b|#pragma\b"
     r"|(?:include|qreg|creg|qubit|bit|gate|opaque|def|const|input|output|u?int|float|angle|bool|array)\b(?!\s*:)"
-    r"|[a-zA-Z]\w*+[^:\n]*;)"
+    r"|[a-zA-Z]\w*+[^:\n]*;|[^:\n]*+\s++OPENQASM\b)"
 )
 
 

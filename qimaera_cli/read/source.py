@@ -2,7 +2,9 @@
 
 import codecs
 import os
+import re
 import sys
+import unicodedata
 
 from ..core import limits
 from ..core.diagnostic import Fault, Source, Span
@@ -16,6 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ALIKE = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\ufeff": None})
+_DASH = re.compile(r"""(?<![^\s\[(,;:*"])–|(?<=[0-9][eE])–""")  # but not the one within a name
+_QUOTED = re.compile(
+    r""""[^"\n]*+"|(?<![^\s\[{(,;:=])(?:[“„«](?P<double>[^“”„«»"\n]*+)[”“»]|[‘‚](?P<single>[^‘’‚'\n]*+)[’‘])"""
+    r"(?=[ \t]*+(?:$|[,;:\]})#]))",
+    re.M,
 )
 
 
@@ -38,11 +47,22 @@ def read_source(path: str | os.PathLike[str]) -> Source:
 
 
 def from_text(text: str, name: str, path: str | None = None) -> Source:
-    return Source(name, text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), path)
+    """Line ends, and what a word processor puts in place of quotes, spaces and minus signs, are made plain."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = _DASH.sub("-", _QUOTED.sub(_straightened, unicodedata.normalize("NFC", text).translate(_ALIKE)))
+    return Source(name, text, path)
+
+
+def _straightened(found: re.Match[str]) -> str:
+    """Only quotes that are around a whole value, and not within straight ones."""
+    quote = '"' if found.lastgroup == "double" else "'"
+    return quote + found[found.lastgroup] + quote if found.lastgroup else found[0]
 
 
 def _decoded(name: str, data: bytes) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    unmarked = {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get((data[:1] == b"\0", data[1:2] == b"\0"))
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), unmarked or "utf-8")
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -57,9 +57,9 @@ def fields(node: Node, what: str, known: Collection[str] | None, findings: Findi
     return values
 
 
-def key_of(node: Node, name: str) -> Scalar:
+def key_of(node: Node, *names: str) -> Scalar:
     assert isinstance(node, Fields)
-    return next(key for key, _ in node.pairs if key.text == name)
+    return next(key for key, _ in node.pairs if key.text in names)
 
 
 def items(node: Node, what: str, example: str) -> Sequence[Node]:

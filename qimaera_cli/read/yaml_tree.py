@@ -13,6 +13,7 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _SMALL_FILE = 1000  # nodes: aliases may grow any file to a hundred times this
 
 FLOW_REMEDY = "inside `[...]`, put quotes around an item that holds a comma or a bracket, or write one item a line"
+_TITLE = re.compile(r"\s*+([^\s#%\[{-][^:\n]*+)\n\s*+[\w$]+:")
 _INVALID = Fault("syntax", "this is not valid YAML: {problem}", "{remedy}")
 _TAG = Fault("syntax", "YAML reads `{tag}` as a tag, and tags have no meaning here", "{remedy}")
 
@@ -116,6 +117,8 @@ def _explained(source: Source, error: yaml.MarkedYAMLError) -> QimError:
     line = source.lines[source.position(start)[0] - 1]
     if line.lstrip().startswith("```"):
         remedy = "remove the lines of Markdown's fence"
+    elif title := _TITLE.match(source.text):
+        start, remedy = title.start(1), "this line is no key: if it is a title, start it with `#`"
     elif "\t" in line:
         remedy = "YAML indents with spaces: replace the tab"
     elif "tag" in context:

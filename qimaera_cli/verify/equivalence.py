@@ -27,6 +27,17 @@ class Equivalence(NamedTuple):
     method: str | None
     counterexample: dict[str, Any] | None = None
 
+    @property
+    def where(self) -> str:
+        """What follows the word `different`."""
+        if not (shown := self.counterexample):
+            return " only on superpositions"
+        if "qubits" in shown:
+            return " in width: {} qubits against {}".format(*shown["qubits"])
+        state = f"|{shown['input']}> + |{shown['plus']}>" if "plus" in shown else shown["input"] or "with no qubits"
+        values = ", ".join(f"{name} = {value}" for name, value in shown.get("set", {}).items())
+        return f" on the input {state}" + f" when {values}" * bool(values)
+
 
 def equivalence(first: Unitary, second: Unitary, up_to_phase: bool = False, tolerance: float = 1e-9) -> Equivalence:
     if first.arity != second.arity:

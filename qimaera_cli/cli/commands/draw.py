@@ -1,10 +1,12 @@
 from typing import Annotated
 
-from ...drawing.layout import laid_out
+from ...drawing.layout import Layout, laid_out
 from ...drawing.text import as_text
 from .. import terminal
-from ..files import load, write_atomically
-from ..flags import USAGE, EntryName, File, Flag, Json, Settings
+from ..files import load, picture_format, write_atomically
+from ..flags import EntryName, File, Flag, Json, Settings
+
+_PAGE = 130  # characters
 
 
 def run(
@@ -15,7 +17,7 @@ def run(
     width: Annotated[
         int | None, Flag("--width", "Fold at this many characters, not at the terminal's.", "N", 1)
     ] = None,
-    output: Annotated[str | None, Flag("-o --output", "Write the drawing to this .txt file.", "PATH")] = None,
+    output: Annotated[str | None, Flag("-o --output", "Write it to a .svg, .png, .tex or .txt file.", "PATH")] = None,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
@@ -24,14 +26,23 @@ def run(
 
     Example: qim draw circuits/qft.yaml --set n=3
     """
-    if output and not output.lower().endswith(".txt"):
-        raise USAGE(problem=f"a drawing cannot be written as `{output}`", remedy="end the name with .txt")
-    layout = laid_out(load(file, settings, entry).body, expand)
+    format = "txt" if output in (None, "-") else picture_format(output or "", ("svg", "png", "tex", "txt"))
+    output = None if output == "-" else output
+    layout = laid_out(load(file, settings, entry).body, expand, wired=format != "txt")
     ascii_only = ascii_only or not (output or as_json or terminal.has_unicode())
-    drawing = as_text(layout, width or terminal.width(), ascii_only) + "\n"
+    drawing = as_text(layout, width or terminal.width(), ascii_only) + "\n" if format == "txt" else ""
     if output:
-        write_atomically(output, drawing.encode())
+        write_atomically(output, drawing.encode() or _picture(layout, format, width or _PAGE))
     if as_json:
         terminal.print_json({"path": output} if output else {"drawing": drawing})
     elif not output:
         print(drawing, end="")
+
+
+def _picture(layout: Layout, format: str, width: int) -> bytes:
+    from ...drawing import png, shapes, svg, tex  # which text should not wait for
+
+    if format == "tex":
+        return tex.as_tex(layout, width).encode()
+    picture = shapes.pictured(layout, width)
+    return png.as_png(picture) if format == "png" else svg.as_svg(picture).encode()

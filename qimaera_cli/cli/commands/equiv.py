@@ -54,13 +54,4 @@ def _lines(found: Equivalence, up_to_phase: bool) -> list[Line]:
         return [[("unknown", "bold yellow"), ": no proof was found, and no difference either"]]
     if found.verdict == "equivalent":
         return [[("equivalent", "bold green"), " up to a global phase" * up_to_phase, f", by {found.method}"]]
-    shown = found.counterexample or {}
-    if "qubits" in shown:
-        return [[("different", "bold red"), ": one has {} qubits, and the other {}".format(*shown["qubits"])]]
-    if not shown:
-        return [[("different", "bold red"), ", by more than the tolerance only on superpositions"]]
-    state = f"|{shown['input']}> + |{shown['plus']}>" if "plus" in shown else shown["input"] or "with no qubits"
-    values = ", ".join(f"{name} = {value}" for name, value in shown.get("set", {}).items())
-    return [
-        [("different", "bold red"), f" on the input {state}", f" when {values}" * bool(values), f", by {found.method}"]
-    ]
+    return [[("different", "bold red"), found.where, f", by {found.method}" * (found.method != "width")]]

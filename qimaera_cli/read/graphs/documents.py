@@ -9,7 +9,7 @@ from ..numbers import natural, real
 from ..tree import SHAPE, fields, items, scalar
 from .edges import Edge, assembled, numbered
 
-_KEYS = ("nodes", "edges", "name", "description", "version", "$schema")
+GRAPH_KEYS = ("nodes", "edges", "name", "description", "version", "$schema")
 _EXAMPLE = "edges: [[a, b], [b, c, 2.5]]"
 _NO_EDGES = Fault("missing-value", "the graph has no `edges`", "write it like `{example}`")
 
@@ -17,7 +17,7 @@ _NO_EDGES = Fault("missing-value", "the graph has no `edges`", "write it like `{
 def graph_of(root: Node) -> Graph:
     findings = Findings()
     is_ours = not _is_node_link(root)
-    given = fields(root, "a graph", _KEYS if is_ours else None, findings, _EXAMPLE)
+    given = fields(root, "a graph", GRAPH_KEYS if is_ours else None, findings, _EXAMPLE)
     findings.raise_any()
     if (listed := given.get("edges", given.get("links"))) is None:
         raise _NO_EDGES(root.span, example=_EXAMPLE)

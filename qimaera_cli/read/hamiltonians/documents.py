@@ -9,7 +9,7 @@ from ..numbers import natural, real
 from ..tree import SHAPE, fields, items, scalar
 from .terms import WIDTH, Term, assembled
 
-_KEYS = ("qubits", "reference", "terms", "name", "description", "version", "$schema")
+HAMILTONIAN_KEYS = ("qubits", "reference", "terms", "name", "description", "version", "$schema")
 _EXAMPLE = "terms: [0.5 Z0 Z1, -1.0 X0]"
 _FACTOR = re.compile(r"([IXYZ])([0-9]{1,9})")
 _START_OF_STRING = re.compile(r"(?<![^\s*+-])[IXYZ]")
@@ -19,7 +19,7 @@ _NO_TERMS = Fault("missing-value", "the Hamiltonian has no `terms`", "write it l
 
 def hamiltonian_of(root: Node) -> Hamiltonian:
     findings = Findings()
-    given = fields(root, "a Hamiltonian", _KEYS, findings, _EXAMPLE)
+    given = fields(root, "a Hamiltonian", HAMILTONIAN_KEYS, findings, _EXAMPLE)
     findings.raise_any()
     if "terms" not in given:
         raise _NO_TERMS(root.span, example=_EXAMPLE)
@@ -27,6 +27,11 @@ def hamiltonian_of(root: Node) -> Hamiltonian:
     terms = []
     for node in [listed] if isinstance(listed, Fields) else items(listed, "`terms`", _EXAMPLE):
         try:
+            if (
+                re.fullmatch(r"[0-9],[0-9]", node.span.source.text[node.span.end - 1 : node.span.end + 2])
+                and node.span.text.lstrip("-").isdecimal()
+            ):
+                raise SHAPE(node.span, what="a comma between digits", wanted="followed by a space", example="[1, 2 Z0]")
             terms += _terms(node, findings)
         except QimError as error:
             findings.add(error)

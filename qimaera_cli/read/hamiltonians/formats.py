@@ -20,8 +20,12 @@ _SIGNS = {
 _WHY = ": Qiskit's labels have qubit 0 on the right, and other `labels` have it on the left"
 
 
+def format_of(source: Source) -> str | None:
+    return next((name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.M)), None)
+
+
 def read_hamiltonian(source: Source, format: str | None = None) -> Hamiltonian:
-    format = format or next((name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.M)), None)
+    format = format or format_of(source)
     choices = [format] if format else ["qiskit", "labels"] if has_order(source) else ["labels"]
     format = only_reading(source, choices, FORMATS, "a Hamiltonian", _WHY)
     if format == "qim":

@@ -1,0 +1,1 @@
+"""What qim says about itself: the meaning of each diagnostic code, and the schema of its files."""

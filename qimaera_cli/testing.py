@@ -1,0 +1,170 @@
+"""The `tests` in a file."""
+
+import time
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from .core.diagnostic import Diagnostic, Fault, Findings, QimError, Source, Span, plural
+from .core.syntax import Definition, Fields, Items, Module, Node, Scalar
+from .core.unitary import Unitary
+from .language.entry import Entry
+from .language.modules import beside
+from .loading import as_circuit, load_source
+from .read.description import kind_of
+from .read.expressions import located
+from .read.hamiltonians.formats import read_hamiltonian
+from .read.modules import is_qasm, module_of
+from .read.numbers import real
+from .read.source import read_source
+from .read.tree import parse_tree
+from .simulator import results
+from .transform.stats import stats
+from .verify.equivalence import equivalence
+
+_ENDINGS = (".yaml", ".yml", ".json", ".qasm")
+_CLAIMS = ("probabilities", "equivalent", "at_most", "observable")
+
+_FAILED = Fault("test-failed", "{what}: expected {wanted}, found {found}", "{remedy}", "found {found}")
+_UNDECIDED = Fault("undecided", "no proof was found that the two are equal, and no difference", "test a smaller size")
+_NO_CLAIM = Fault("missing-value", "this test asserts nothing", "add " + ", ".join(f"`{each}`" for each in _CLAIMS))
+_NO_OUTCOME = Fault("arity-mismatch", "`{key}` is no outcome: those have {width}", "give a 0 or a 1 for each of {bits}")
+
+
+class Outcome(NamedTuple):
+    file: str
+    name: str
+    line: int
+    seconds: float
+    diagnostics: tuple[Diagnostic, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.diagnostics
+
+    @property
+    def message(self) -> str:
+        return "; ".join(each.message for each in self.diagnostics)
+
+
+def run_tests(source: Source) -> Iterator[Outcome]:
+    """A description that cannot be read counts as one failed test, as it may have held some."""
+    findings = Findings()
+    try:
+        if is_qasm(source) or ("tests" not in source.text) or kind_of(parse_tree(source)) in ("graph", "hamiltonian"):
+            return
+        module = module_of(source, findings)
+    except QimError as error:
+        findings.record(error)
+    if findings:
+        yield Outcome(source.name, "the file is valid", 1, 0.0, tuple(findings.in_order()))
+        return
+    for number, node in enumerate(module.tests.items if isinstance(module.tests, Items) else (), 1):
+        start, test = time.perf_counter(), _Test(module, node)
+        found = tuple(test.failures())
+        name = test.text("name") or f"test {number}"
+        yield Outcome(source.name, name, node.span.line, time.perf_counter() - start, found)
+
+
+def _pairs(node: Node | None) -> list[tuple[Scalar, Node]]:
+    return list(node.pairs) if isinstance(node, Fields) else []
+
+
+def _as_text(node: Node) -> str:
+    if isinstance(node, Items):
+        return "[" + ", ".join(map(_as_text, node.items)) + "]"
+    return node.text if isinstance(node, Scalar) else ""
+
+
+class _Test:
+    """The reader has checked its shape."""
+
+    def __init__(self, module: Module, node: Node) -> None:
+        self.module, self.span, self.given = module, node.span, {key.text: value for key, value in _pairs(node)}
+        self.settings = {key.text: _as_text(value) for key, value in _pairs(self.given.get("set"))}
+
+    def text(self, key: str) -> str | None:
+        return _as_text(self.given[key]) if key in self.given else None
+
+    @cached_property
+    def loaded(self) -> Entry:
+        return load_source(self.module, self.settings, self.text("entry"))
+
+    @cached_property
+    def tolerance(self) -> float:
+        return real(self.given["tolerance"], "`tolerance`") if "tolerance" in self.given else 1e-9
+
+    def failures(self) -> Iterator[Diagnostic]:
+        claims = [key for key in _CLAIMS if self.text(key) or _pairs(self.given.get(key))]
+        try:
+            if not claims:
+                raise _NO_CLAIM()
+            for error in (error for key in claims for error in getattr(self, key)(self.given[key])):
+                yield from error.diagnostics
+        except QimError as error:
+            here = (each._replace(span=None) if each.file == "--set" else each for each in error.diagnostics)
+            yield from QimError(*here).at(self.span).diagnostics
+
+    def differs(self, span: Span, what: str, wanted: float, found: float) -> Iterator[QimError]:
+        if not abs(found - wanted) <= self.tolerance:
+            remedy = f"they differ by {abs(found - wanted):.2g}, and `tolerance` is {self.tolerance:g}"
+            yield _FAILED(span, what=what, wanted=f"{wanted:.12g}", found=f"{found:.12g}", remedy=remedy)
+
+    def probabilities(self, node: Node) -> Iterator[QimError]:
+        found = results.distribution(self.loaded.body, self.text("input"))
+        likeliest = ", ".join(sorted(found.probabilities, key=lambda key: -round(found.probabilities[key], 12))[:4])
+        for key, value in _pairs(node):
+            if len(key.text) != len(found.bits) or key.text.strip("01"):
+                yield _NO_OUTCOME(
+                    key.span, key=key.text, width=plural(len(found.bits), "bit"), bits=" ".join(found.bits)
+                )
+                continue
+            wanted, share = real(value, "a probability"), found.probabilities.get(key.text, 0.0)
+            for error in self.differs(value.span, f"the probability of {key.text}", wanted, share):
+                yield QimError(
+                    *(each._replace(help=f"{each.help}; likeliest: {likeliest}") for each in error.diagnostics)
+                )
+        yield from self.differs(node.span, "the probability of loops that were cut short", 0, found.unresolved)
+
+    def at_most(self, node: Node) -> Iterator[QimError]:
+        found = stats(self.loaded.body)
+        for key, value in _pairs(node):
+            if (count := getattr(found.atomic, key.text)) > (most := real(value, "a count")):
+                shown = "only a bound of " * (key.text == "depth" and found.depth_is_bound) + f"{count:,}"
+                remedy = "these are the figures after lowering, in `qim stats`; `qim optimise` may lower them"
+                yield _FAILED(
+                    value.span, what=f"`{key.text}`", wanted=f"at most {most:,.0f}", found=shown, remedy=remedy
+                )
+
+    def observable(self, node: Scalar) -> Iterator[QimError]:
+        operator, wanted = read_hamiltonian(read_source(beside(node, node.span.source))), self.given["expectation"]
+        found, _ = results.expectation(as_circuit(self.loaded, "`observable`"), operator, self.text("input"))
+        yield from self.differs(wanted.span, "the expectation", real(wanted, "`expectation`"), found)
+
+    def equivalent(self, node: Scalar) -> Iterator[QimError]:
+        found = equivalence(as_circuit(self.loaded, "`equivalent`", True), self.reference(node), False, self.tolerance)
+        if found.verdict == "unknown":
+            yield _UNDECIDED(node.span)
+        elif found.verdict == "different":
+            remedy = "the global phase counts; `qim equiv --up-to-phase` shows whether that is all"
+            yield _FAILED(
+                node.span,
+                what="the circuit",
+                wanted="this unitary",
+                found=f"one that differs{found.where}",
+                remedy=remedy,
+            )
+
+    def reference(self, node: Scalar) -> Unitary:
+        """A file gets those of the test's settings that it has. An expression sees the parameters of what is tested."""
+        if node.text.lower().endswith(_ENDINGS):
+            source = read_source(beside(node, node.span.source))
+            entry = module_of(source, Findings()).definitions.get("main")
+            names = {each.name for each in entry.params} if entry else set()
+            settings = {name: value for name, value in self.settings.items() if name in names}
+            return as_circuit(load_source(source, settings, None), "`equivalent`", True)
+        entry = Definition(
+            "main", node.span, self.loaded.defined.definition.params, unitary=located(node, "`equivalent`")
+        )
+        module = self.module._replace(definitions={**self.module.definitions, "main": entry})
+        return as_circuit(load_source(module, self.settings, None), "`equivalent`")

@@ -1,0 +1,129 @@
+names:
+  Program QimError Unitary adjoint apply check compose controlled draw expectation gate identity load matrix optimise
+  power probabilities qaoa simulate tensor vqe
+flags:
+  check:
+    --strict --format --format=text --format=concise --format=github --format=sarif --skip-others --set --entry --json
+  draw: --expand --ascii --width -o --output --set --entry --json
+  stats: --set --entry --json
+  simulate:
+    --shots --exact --state --matrix --observable --input --precision --precision=double --precision=single --backend
+    --backend=auto --backend=dense --backend=sparse --backend=mps --backend=stim --threads --max-bond --from --seed
+    --set --entry --json
+  adjoint: --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
+  controlled:
+    --controls --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
+  optimise:
+    --goal --goal=gates --goal=cnot --goal=t --goal=depth --effort --to --to=yaml --to=json --to=qasm2 --to=qasm3
+    --to=qiskit -o --output --set --entry --json
+  equiv: --up-to-phase --tolerance --set --entry --json
+  convert:
+    --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --basis --basis=atomic --basis=clifford+t
+    --epsilon --set --entry --json
+  qaoa:
+    --graph --hamiltonian -p --layers --gammas --betas --optimiser --optimizer --iterations --restarts --start --shots
+    --seed --backend --backend=auto --backend=dense --backend=sparse --backend=mps --from --plot --to --to=yaml
+    --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --json
+  vqe:
+    --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed --backend
+    --backend=auto --backend=dense --backend=sparse --backend=mps --from --plot --to --to=yaml --to=json --to=qasm2
+    --to=qasm3 --to=qiskit -o --output --set --entry --json
+  test: --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
+  explain: --json
+  schema: -o --output --json
+  optimize:
+    --goal --goal=gates --goal=cnot --goal=t --goal=depth --effort --to --to=yaml --to=json --to=qasm2 --to=qasm3
+    --to=qiskit -o --output --set --entry --json
+runs:
+  - qim: check circuits/bell.yaml
+    keys: ok diagnostics definitions definitions.file definitions.name definitions.verdict
+  - qim: check circuits/wrong/mirror.yaml
+    exit: 1
+    keys:
+      ok diagnostics diagnostics.code diagnostics.severity diagnostics.message diagnostics.file diagnostics.line
+      diagnostics.column diagnostics.help diagnostics.counterexample definitions definitions.file definitions.name
+      definitions.verdict
+  - qim: check - --strict
+    stdin: "params: [nat n]\nqubits: 7\ngates: [\"CNOT 0, 2**n % 7\"]"
+    exit: 3
+    keys:
+      ok diagnostics diagnostics.code diagnostics.severity diagnostics.message diagnostics.file diagnostics.line
+      diagnostics.column diagnostics.help definitions definitions.file definitions.name definitions.verdict
+  - qim: draw circuits/bell.yaml
+    keys: ok drawing
+  - qim: draw missing.yaml
+    exit: 2
+    keys:
+      ok diagnostics diagnostics.code diagnostics.severity diagnostics.message diagnostics.file diagnostics.line
+      diagnostics.column diagnostics.help
+  - qim: stats circuits/qft.yaml
+    keys:
+      ok qubits gates depth counts atomic atomic.gates atomic.depth atomic.h atomic.p atomic.cnot atomic.t
+      atomic.rotations depth_is_bound definitions definitions.name definitions.calls definitions.gates
+  - qim: adjoint circuits/bell.yaml
+    keys: ok output
+  - qim: controlled circuits/bell.yaml
+    keys: ok output
+  - qim: convert circuits/bell.yaml --to qasm3
+    keys: ok output
+  - qim: convert circuits/bell.yaml --basis clifford+t --epsilon 0.01
+    keys: ok output
+  - qim: optimise circuits/redundant.yaml
+    keys:
+      ok before before.gates before.depth before.cnot before.t after after.gates after.depth after.cnot after.t verified
+      refused output
+  - qim: equiv circuits/bell.yaml circuits/bell.yaml
+    keys: ok verdict method counterexample same_measurements
+  - qim: equiv circuits/bell.yaml -
+    stdin: "unitary: CNOT"
+    exit: 1
+    keys: ok verdict method counterexample same_measurements
+  - qim: simulate circuits/bell.yaml
+    keys: ok bits seed shots counts engine truncation
+  - qim: simulate circuits/bell.yaml --exact
+    keys: ok bits probabilities unresolved engine truncation
+  - qim: simulate circuits/bell.yaml --state
+    keys: ok amplitudes
+  - qim: simulate circuits/bell.yaml --matrix
+    keys: ok matrix
+  - qim: simulate circuits/qft.yaml --set n=4 --observable circuits/h2.yaml
+    keys: ok expectation format engine truncation
+  - qim: simulate -
+    stdin: "unitary: power(H, 10**12)"
+    exit: 3
+    keys:
+      ok diagnostics diagnostics.code diagnostics.severity diagnostics.message diagnostics.file diagnostics.line
+      diagnostics.column diagnostics.help
+  - qim: qaoa --graph circuits/petersen.yaml
+    keys:
+      ok nodes expectation standard_error gammas betas best best.bits best.value best.side optimum ratio evaluations
+      format optimiser shots seed interrupted
+  - qim: vqe --hamiltonian circuits/h2.yaml
+    keys:
+      ok energy standard_error exact error converged parameters evaluations format ansatz reference operators optimiser
+      shots seed interrupted
+  - qim: test circuits/bell.yaml
+    keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics
+  - qim: test -
+    stdin: "{unitary: T, tests: [at_most: {t: 0}]}"
+    exit: 1
+    keys:
+      ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics diagnostics.code
+      diagnostics.severity diagnostics.message diagnostics.file diagnostics.line diagnostics.column diagnostics.help
+  - qim: explain
+    keys: ok codes
+  - qim: explain syntax
+    keys: ok code summary rule bad good run
+  - qim: schema
+    keys: ok schema
+reports:
+  qaoa: >
+    {"ok": true, "nodes": [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], "expectation": 11.105320009691923, "standard_error": null,
+    "gammas": [0.4873566813552876, 0.8750165072884991], "betas": [0.4921470938977267, 0.23057347022595437], "best":
+    {"bits": "0010111000", "value": 12.0, "side": [2, 4, 5, 6]}, "optimum": 12.0, "ratio": 0.9254433341409936,
+    "evaluations": 13, "format": "qim", "optimiser": "lbfgs", "shots": null, "seed": 1, "interrupted": false}
+  vqe: >
+    {"ok": true, "energy": -1.1372701746608915, "standard_error": null, "exact": -1.137270174660891, "error":
+    -4.440892098500626e-16, "converged": true, "parameters": [-0.11306813284626334], "evaluations": 6, "format": "qim",
+    "ansatz": "uccsd", "reference": "1100", "operators": ["+2 +3 -0 -1"], "optimiser": "lbfgs", "shots": null, "seed":
+    1, "interrupted": false}

@@ -1,0 +1,130 @@
+"""No input gives a traceback or a hang. FUZZ_EXAMPLES=20000 makes it a long run, with fresh seeds."""
+
+import json
+import os
+import re
+import signal
+
+import pytest
+import yaml
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from qimaera_cli.manual.codes import explanations
+
+from .support import CIRCUITS, qim
+from .test_problem_files import GRAPHS, OPERATORS
+
+LONG = int(os.environ.get("FUZZ_EXAMPLES", 0))
+PATIENCE = 30  # seconds, at a hundredth of the usual budget of work
+
+YAML = [path.read_text("utf-8") for path in sorted(CIRCUITS.glob("*.yaml")) if path.stem != "shor"]
+YAML += [each.good for each in explanations().values() if each.run == "check" and "OPENQASM" not in each.good]
+QASM = [
+    (CIRCUITS / "adder.qasm").read_text(),
+    'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2]; gate g(t) a, b { rz(t/2) a; cx a, b; }\n'
+    "g(pi) q[0], q[1]; barrier q; measure q -> c; if (c == 1) u3(1, 2, 3) q[0]; reset q;",
+    'OPENQASM 3; include "stdgates.inc"; const int n = 3; qubit[n] q; bit[n] c; let a = q[0:1]; input float t;\n'
+    "def f(qubit p, int[4] k) -> bit { pow(k) @ s p; return measure p; }\n"
+    "for int i in [0:n - 2] { negctrl @ inv @ rx(pi * i) q[i], q[i + 1]; } c[0] = f(q[0], 2); uint[2] m = 1;\n"
+    "while (c[0] && m < 3) { m += 1; c[0] = measure q[0]; if (m == 2) break; }\n"
+    "switch (int(c)) { case 0, 1 { gphase(0.5); } default { h a; } } c = measure q;",
+]
+TOKENS = re.compile(r"\w+|\s+|.", re.S)
+ODD = [
+    "0",
+    "-1",
+    "1e999",
+    "10**12",
+    "99999999999999999999",
+    "0.5",
+    "nan",
+    "[]",
+    "{}",
+    '""',
+    "*a",
+    "&a ",
+    "\0",
+    "²",
+    "٣",
+]
+
+
+@st.composite
+def mutants(draw, seeds):
+    """A right file, with a few of its words dropped, doubled, or replaced by others of the language."""
+    words = sorted({word for seed in seeds for word in TOKENS.findall(seed)})
+    tokens = TOKENS.findall(draw(st.sampled_from(seeds)))
+    for _ in range(draw(st.integers(1, 3))):
+        start, length = draw(st.integers(0, len(tokens))), draw(st.sampled_from([0, 1, 1, 1, 2, 5]))
+        new = st.sampled_from(words) | st.sampled_from(ODD) | st.text(max_size=2) | st.just("")
+        tokens[start : start + length] = [draw(new | st.just("".join(tokens[start : start + length] * 2)))]
+    return "".join(tokens)
+
+
+FUNCTIONS = "sqrt exp log log2 tan acos abs min max floor round gcd len range pow int bits id power controlled tensor"
+EXPRESSIONS = st.recursive(
+    st.sampled_from(["0", "1", "-1", "2", "0.5", "1e308", "10**30", "pi", "n", "t", '"01"', "H", "[1, 2]", "true"]),
+    lambda inner: st.one_of(
+        st.builds(
+            "({} {} {})".format,
+            inner,
+            st.sampled_from(["+", "-", "*", "/", "//", "%", "**", "^", "<", "==", "and"]),
+            inner,
+        ),
+        st.builds("{}({})".format, st.sampled_from(FUNCTIONS.split()), st.lists(inner, max_size=3).map(", ".join)),
+        st.builds(str.format, st.sampled_from(["{}[{}]", "{}[{}:]", "(1 if {} else {})", "[{}, {}]"]), inner, inner),
+    ),
+    max_leaves=6,
+)
+PLACES = ["P({}) 0", "H {}", "{} 0", "let v = {}"]
+CIRCUIT_COMMANDS = ["check -", "simulate - --shots 5", "draw -", "stats -", "convert - --to qasm3", "adjoint -"]
+READERS = {
+    "expression": (
+        st.builds(
+            lambda place, text: json.dumps(
+                {"params": "nat n = 2, real t = 0.3", "qubits": 2, "gates": [place.format(text)]}
+            ),
+            st.sampled_from(PLACES),
+            EXPRESSIONS,
+        ),
+        CIRCUIT_COMMANDS,
+    ),
+    "yaml": (mutants(YAML), [*CIRCUIT_COMMANDS, "test -"]),
+    "json": (mutants([json.dumps(yaml.load(each, yaml.BaseLoader)) for each in YAML]), [*CIRCUIT_COMMANDS, "test -"]),
+    "qasm": (mutants(QASM), [*CIRCUIT_COMMANDS, "convert -"]),
+    "graph": (mutants(GRAPHS), ["qaoa --graph - --iterations 2"]),
+    "operator": (
+        mutants([text for text, _ in OPERATORS] + ["&FCI NORB=1, NELEC=1 /\n0.5 1 1 1 1\n-1 1 1 0 0"]),
+        ["vqe --hamiltonian - --iterations 2"],
+    ),
+}
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_no_traceback_and_no_hang(reader, monkeypatch):
+    for name, value in {"QIM_MAX_WORK": 100_000, "QIM_MAX_GATES": 20_000, "QIM_MAX_MEMORY_MB": 100}.items():
+        monkeypatch.setenv(name, str(value))
+    texts, commands = READERS[reader]
+
+    @settings(
+        max_examples=LONG or 120,
+        derandomize=not LONG,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(texts, st.sampled_from(commands))
+    def run(text, command):
+        signal.alarm(PATIENCE)
+        try:
+            result = qim(*command.split(), "--json", stdin=text.encode())
+        finally:
+            signal.alarm(0)
+        assert json.loads(result.out, parse_constant=pytest.fail)["ok"] == (result.code == 0)
+
+    before = signal.signal(signal.SIGALRM, lambda *_: pytest.fail("it hangs"))
+    try:
+        run()
+    finally:
+        signal.signal(signal.SIGALRM, before)

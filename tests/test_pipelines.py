@@ -1,0 +1,125 @@
+"""`qim test`, and what CI services and editors read."""
+
+import json
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+
+from .support import CIRCUITS, ROOT, assert_snapshot, errors, process, qim
+
+BELL = "params: [nat n = 2]\nqubits: n\ngates: [H 0, CNOT 0 1]\nrequires: n >= 2\ntests:\n"
+TWICE = (CIRCUITS / "wrong" / "measured_twice.yaml").read_text()
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "zz.txt").write_text("1 [Z0 Z1]")
+    (tmp_path / "other.qasm").write_text('include "qelib1.inc"; qreg q[2]; h q[0]; cx q[0], q[1];')
+
+
+@pytest.mark.parametrize(
+    ("test", "code"),
+    [
+        ('{probabilities: {"11": 1/2, "01": 0}}', None),
+        ('{probabilities: {"011": 0.5}, set: {n: 3}, input: "011"}', None),
+        ('{probabilities: {"11": 0.5001}, tolerance: 1e-3}', None),
+        ('{probabilities: {"11": 0.5001}}', "test-failed"),
+        ('{probabilities: {"111": 0}}', "arity-mismatch"),
+        ("{equivalent: other.qasm, set: {n: 2}}", None),
+        ('{equivalent: "apply(CNOT, tensor(H, id(n - 1)), [0, 1])", set: {n: 4}}', None),
+        ("{equivalent: CNOT}", "test-failed"),
+        ("{equivalent: missing.yaml}", "bad-import"),
+        ("{at_most: {depth: 2, cnot: 1, t: 0}}", None),
+        ("{at_most: {cnot: 0}}", "test-failed"),
+        ("{observable: zz.txt, expectation: 1}", None),
+        ('{observable: zz.txt, expectation: 1, input: "01"}', "test-failed"),
+        ("{name: nothing}", "missing-value"),
+        ("{at_most: {t: 0}, set: {m: 1}}", "usage"),
+        ("{at_most: {t: 0}, set: {n: 1/2}}", "type-mismatch"),
+    ],
+)
+def test_each_kind_of_test(test, code, tmp_path):
+    (tmp_path / "a.yaml").write_text(f"{BELL}  - {test}")
+    assert errors("test", "a.yaml") == ([(6, code)] if code else [])
+    assert qim("test", "a.yaml").code == bool(code)
+
+
+def test_what_a_failure_looks_like(tmp_path):
+    tests = '  - name: "<even> & \\e"\n    probabilities: {"01": 0.5}\n  - at_most: {t: 0}\n  - equivalent: CNOT'
+    (tmp_path / "a.yaml").write_text(BELL + tests)
+    result = qim("test", ".", "--junit", "out.xml")
+    assert_snapshot("failed_test", result.out + result.err)
+    root = ElementTree.parse("out.xml").getroot()
+    assert (root.get("tests"), root.get("failures"), root.get("errors")) == ("3", "2", "0")
+    assert root.find("*/testcase").get("name") == "<even> & ?"
+    assert "expected 0.5, found 0" in root.find("*/testcase/failure").get("message")
+
+
+def test_a_run_that_finds_nothing_fails(tmp_path):
+    assert qim("test", "other.qasm").code == 2
+    (tmp_path / "other.qasm").unlink()
+    assert [qim(command, ".").code for command in ("check", "test")] == [2, 2]
+
+
+OTHERS = {
+    "ci.yml": "on: push\njobs: {a: {steps: [{run: make}]}}",
+    "flow.json": '{"nodes": [{"id": "1"}], "edges": [{"id": "e", "source": "1", "target": "2"}]}',
+    "graphql.json": '{"edges": [{"node": {"id": 1}}]}',
+    "glossary.yaml": "terms: [Qubit, Article I of the licence, gate]",
+    "locale.json": '{"terms": "Terms of service", "program": "Programme"}',
+    "launch.json": '{"program": "main.py"}',
+    "build.yaml": "define: {DEBUG: 1, NAME: {a: b}}",
+    "conference.yaml": "name: Days\nprogram: [new ideas in optics, Lunch]",
+    "airport.yaml": "name: Hub\ngates: [A1, B2]",
+    "device.json": '{"qubits": 5, "gates": ["cx", "h"], "t1": 1e-4}',
+    "ions.json": '{"qubits": 2, "gates": [{"gate": "h", "target": 0}]}',
+    "chart.yaml": "{{- if .Values.x }}\ndefine: {{ x }}\n{{- end }}",
+    "stack.yaml": "program: !Ref Name\n---\nb: 2",
+    "comments.json": '// a comment\n{"terms": 1}',
+}
+OURS = {
+    "misspelt.yaml": "qubits: 1\ngate: [H 0]",
+    "unknown.yaml": "qubits: 1\ngates: [Hadamard 0]",
+    "extra.yaml": "author: me\nqubits: 1\ngates: [H 0]",
+    "broken.yaml": "qubits: 1\ngates: [H 0",
+    "broken.json": '{"qubits": 1, "gates": ["H 0",]}',
+    "leak.yaml": "program: [new a]",
+    "library.yaml": "define: {f: {unitary: nothing}}",
+    "graph.yaml": "nodes: 2\nedges: [[0, 2]]",
+    "operator.yaml": "qubits: 1\nterms: [0.5 Z1]",
+}
+
+
+def test_a_repository_gives_no_false_alarm_and_hides_no_fault(tmp_path):
+    for name, text in (OTHERS | OURS).items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "binary.json").write_bytes(b"\x80\x81")
+    assert {each["file"] for each in json.loads(qim("check", ".", "--json").out)["diagnostics"]} == OURS.keys()
+    for hook in yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()):
+        assert qim(*hook["entry"].split()[1:], *OTHERS).code == 0
+    assert qim("check", "--skip-others", "ci.yml", "leak.yaml").code == 1
+
+
+def test_the_formats_of_check(tmp_path):
+    (tmp_path / "a, 100%.yaml").write_text(TWICE)
+    concise, github, sarif = (qim("check", ".", "--format", each) for each in ("concise", "github", "sarif"))
+    assert concise.code == github.code == sarif.code == 1
+    assert concise.out == "a, 100%.yaml:5:10: error[qubit-consumed]: `CNOT` needs `a`, which was measured on line 4\n"
+    assert github.out.startswith("::error title=qim qubit-consumed,file=a%2C 100%25.yaml,line=5,endLine=5,col=10,")
+    (run,) = json.loads(sarif.out)["runs"]
+    place = run["results"][0]["locations"][0]["physicalLocation"]
+    assert (place["artifactLocation"]["uri"], place["region"]["startLine"]) == ("a%2C%20100%25.yaml", 5)
+    assert run["results"][0]["ruleId"] in [rule["id"] for rule in run["tool"]["driver"]["rules"]]
+
+
+def test_a_name_cannot_start_an_annotation():
+    shown = qim("check", "-", "--format", "github", stdin='qubits: 1\ngates: []\n"a\\n::stop-commands::x": 1').out
+    assert shown.count("\n") == 1 and "%0A::stop" in shown
+
+
+def test_shell_completion(monkeypatch):
+    for name, value in {"_QIM_COMPLETE": "complete_bash", "COMP_WORDS": "qim simulate --ex", "COMP_CWORD": "2"}.items():
+        monkeypatch.setenv(name, value)
+    assert process(text=True).stdout.split() == ["--exact"]
