@@ -8,8 +8,8 @@ flags:
   stats: --set --entry --json
   simulate:
     --shots --exact --state --matrix --observable --input --precision --precision=double --precision=single --backend
-    --backend=auto --backend=dense --backend=sparse --backend=mps --backend=stim --threads --max-bond --from --seed
-    --set --entry --json
+    --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --backend=stim --threads --max-bond
+    --from --seed --scheduler --set --entry --json
   adjoint: --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
   controlled:
     --controls --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
@@ -22,12 +22,12 @@ flags:
     --epsilon --set --entry --json
   qaoa:
     --graph --hamiltonian -p --layers --gammas --betas --optimiser --optimizer --iterations --restarts --start --shots
-    --seed --backend --backend=auto --backend=dense --backend=sparse --backend=mps --from --plot --to --to=yaml
-    --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --json
+    --seed --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from
+    --plot --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --json
   vqe:
-    --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed --backend
-    --backend=auto --backend=dense --backend=sparse --backend=mps --from --plot --to --to=yaml --to=json --to=qasm2
-    --to=qasm3 --to=qiskit -o --output --set --entry --json
+    --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed
+    --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to
+    --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
   test: --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
   explain: --json
   schema: -o --output --json

@@ -15,7 +15,7 @@ ROWS = [
     {"transform", "prover"},
     {"checker"},
     {"simulator", "drawing", "write", "manual"},
-    {"verify", "variational"},
+    {"verify", "variational", "cluster"},
     {"optimiser"},
     {"loading"},
     {"testing"},

@@ -130,4 +130,4 @@ def test_a_command_imports_only_what_it_uses(command, allowed):
     trace = process(command, BELL, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}, text=True).stderr
     imported = {line.split("|")[-1].strip() for line in trace.splitlines()}
     assert "yaml" in imported
-    assert imported & {"numpy", "scipy", "rich", "typer", "z3"} == allowed
+    assert imported & {"numpy", "scipy", "rich", "typer", "z3", "dask"} == allowed

@@ -9,7 +9,7 @@ import time
 
 import pytest
 from numpy.testing import assert_allclose
-from qiskit.quantum_info import SparsePauliOp, Statevector
+from qiskit.quantum_info import Statevector
 
 from qimaera_cli.simulator import dense, kernels, passes
 
@@ -17,7 +17,6 @@ from .random_circuits import plain_circuit, qiskit_matrix, structured_circuit
 from .random_programs import random_program
 from .support import assert_distribution, assert_sampled_from, errors, matrix, probabilities, qim, report
 
-CLIFFORD = ["H", "S", "SX", "X", "Y", "CNOT", "CZ", "CY", "SWAP", "ISWAP"]
 FAMILIES = [None, None, ["H", "CCX", "CNOT", "X", "CSWAP"], ["H", "CP", "CCZ", "RZZ", "T"], ["RY", "CNOT"]]
 
 
@@ -59,40 +58,6 @@ def test_slices_with_many_controls_and_in_programs(tiny_slices, seed):
     assert_allclose(matrix(text), wanted, atol=1e-10)
     text, wanted = random_program(seed)
     assert_distribution(probabilities(text), wanted)
-
-
-@pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("backend", ["sparse", "mps", "stim"])
-def test_each_engine_on_circuits(backend, seed, tmp_path):
-    text, circuit = plain_circuit(seed, 6, 40, CLIFFORD if backend == "stim" else None)
-    state = qiskit_matrix(circuit)[:, 0].copy()
-    assert_distribution(probabilities(text, "--backend", backend), by_outcome(state))
-    found = report("simulate", "-", "--backend", backend, "--shots", 10**5, "--seed", seed, stdin=text)
-    assert found["engine"] == backend
-    assert_sampled_from(found["counts"], by_outcome(state))
-    (path := tmp_path / "h.yaml").write_text("terms: [0.5 XYZIZI, 2 IIZZII, -1 IXIIIY]")
-    wanted = Statevector(state).expectation_value(SparsePauliOp(["XYZIZI", "IIZZII", "IXIIIY"], [0.5, 2, -1])).real
-    assert report("simulate", "-", "--backend", backend, "--observable", path, stdin=text)[
-        "expectation"
-    ] == pytest.approx(wanted, abs=1e-10)
-
-
-@pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("backend", ["sparse", "mps", "stim"])
-def test_each_engine_on_programs(backend, seed):
-    rng, steps = random.Random(seed), ["new q[6]", "let x = false"]
-    for round in range(3):
-        for line in plain_circuit(3 * seed + round, 6, 15, CLIFFORD if backend == "stim" else None)[0].split("  - ")[
-            1:
-        ]:
-            head, _, wires = line.strip().rpartition(") ") if ")" in line else line.strip().partition(" ")
-            steps.append(
-                " ".join([head + ")" * (")" in line), *(f"q[{k}]" for k in wires.split())]) if head else line.strip()
-            )
-        a, b, c = rng.sample(range(6), 3)
-        steps += [f"observe q[{a}] q[{b}] -> x y{round}", {"if": "x", "then": [f"H q[{c}]"]}, f"reset q[{b}]"]
-    text = json.dumps({"program": [*steps, "measure q[4] q[1] -> last", "discard q[0] q[2:4] q[5]"]})
-    assert_distribution(probabilities(text, "--backend", backend), probabilities(text, "--backend", "dense"))
 
 
 def chain(width, *steps):

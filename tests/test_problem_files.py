@@ -43,6 +43,11 @@ GRAPHS = [
     "Roads, 2024;;\nFrom;To;Weight\nNew York;b;2,5\nb;c;1\nc;d;-1",
     "Stadt;Nachbar;Gewicht\nKöln;b;2,5\nb;c;1\nc;d;-1",
     'weight,kind,target,source\n2.5,x,b,"a, inc."\n1,y,c,b\n-1,z,d,c',
+    "0,1,2\na,b,2.5\nb,c,1\nc,d,-1",
+    ",x,y,z\n0,7,8,2.5\n1,8,9,1\n2,9,10,-1\n3,9,9,1",
+    ",0,1,2\n0,a,b,2.5\n1,b,c,1\n2,c,d,-1\n3,d,d,1",
+    "source,target,Weight (kg),year\na,b,2.5,2001\nb,c,1,2002\nc,d,-1,2003",
+    ",a,b,c,d\na,,2.5,,\nb,,,1,\nc,,,,-1\nd,,,,",
     "0 1 2,5\n1 2 1\n2 3 -1",
     "0\t1\t2,5\n1\t2\t1\n2\t3\t-1",
     "My graph\n0 1 2.5\n1 2 1\n2 3 -1\n3 3 1",
@@ -82,6 +87,9 @@ def test_networkx_keeps_the_names(write):
         ("4 5\n1 2 1\n2 3 1", 1, "ambiguous"),
         ('a,b,1\nb,c,"1,234"', 2, "ambiguous"),
         ("0 1\n1 2 heavy\n2 3", 2, "syntax"),
+        ("a,b,1\nb,c,(1.5)", 2, "syntax"),
+        ("a 1\nb {'weight': 2}", 2, "syntax"),
+        (",a,b,c\na,0,1,0\nb,1,0,3\nc,0,3,0\nd,2,0,1", 1, "syntax"),
         ("0 1\n1 2 nan\n2 3", 2, "syntax"),
         ("0 1\n1\n2 3", 2, "syntax"),
         ("0 1 0 0\n2 0 0 0\n0 0 0 0\n0 0 0 0", 2, "type-mismatch"),
@@ -95,6 +103,11 @@ def test_networkx_keeps_the_names(write):
 )
 def test_a_wrong_graph(text, line, code):
     assert errors("qaoa", "--graph", "-", stdin=text) == [(line, code)]
+
+
+@pytest.mark.parametrize("header", ["", "city1,city2\n", "Person A,Person B\n", "source,target\n"])
+def test_two_columns_of_names(header):
+    assert read_graph(from_text(header + "C#,F#\nF#,Go", "")).nodes == ("C#", "F#", "Go")
 
 
 def test_from_settles_a_doubt_and_the_report_names_the_format():
@@ -137,7 +150,7 @@ def test_an_operator_in_many_forms(text, format):
         ("SparsePauliOp(['ZZ', ...],\n coeffs=[1, ...])", 1, "syntax"),
         ("&FCI NORB=1, NELEC=1 /\n1.0 1 1 2 2", 2, "syntax"),
         ("&FCI NORB=1, NELEC=1,\n IUHF=1 /", 2, "unsupported"),
-        (" * ".join(["(X0 + Y0)"] * 40), 1, "limit"),
+        (" * ".join(["(" + " + ".join(["X0"] * 4000) + ")"] * 2), 1, "limit"),
     ],
 )
 def test_a_wrong_operator(text, line, code):

@@ -10,7 +10,7 @@ from .terminal import Line, print_json, show
 
 MOST_SHOWN = 50
 _EXCERPT = 110  # characters of a long line, around the place
-_USAGE_CODES = {"usage", "unreadable", "unwritable"}
+_USAGE_CODES = {"usage", "unreadable", "unwritable", "cluster"}
 
 
 def exit_code(diagnostics: Sequence[Diagnostic]) -> int:

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from ..core.diagnostic import Fault, QimError
 from .flags import quickly_parsed
+from .terminal import print_json
 
 COMMANDS = (
     "check",
@@ -56,6 +57,10 @@ def run(words: Sequence[str]) -> int:
     except (MemoryError, RecursionError) as error:
         failure = _OUT_OF_ROOM(what="memory" if isinstance(error, MemoryError) else "stack")
     except BrokenPipeError:
+        raise
+    except KeyboardInterrupt:
+        if "--json" in words:
+            print_json({"diagnostics": [], "interrupted": True}, ok=False)
         raise
     except OSError as error:
         failure = _CANNOT_WRITE(reason=error.strerror)

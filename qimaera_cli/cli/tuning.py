@@ -21,7 +21,9 @@ Start = Annotated[str | None, Flag("--start", "Start from the result in a report
 Shots = Annotated[
     int | None, Flag("--shots", "Estimate each value from samples, as a device must.", "N", 1, MOST_SHOTS)
 ]
-Backend = Annotated[Literal["auto", "dense", "sparse", "mps"], Flag("--backend", "The engine that takes the shots.")]
+Backend = Annotated[
+    Literal["auto", "dense", "sparse", "mps", "aer"], Flag("--backend", "The engine that takes the shots.")
+]
 Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH")]
 
 _NOT_PRINTED = ("circuit", "history", "sampled")

@@ -21,6 +21,7 @@ class Hamiltonian(NamedTuple):
     reference: str | None = None  # the basis state that every ansatz starts from
     electrons: int | None = None
     format: str = "qim"
+    notes: tuple[str, ...] = ()
 
 
 def pauli_product(factors: Iterable[tuple[int, str]]) -> tuple[complex, PauliString]:

@@ -107,6 +107,10 @@ class Unitary:
     def __repr__(self) -> str:
         return f"<Unitary {self.name or 'circuit'} on {plural(self.arity, 'wire')}>"
 
+    def __getstate__(self) -> tuple[None, dict[str, object]]:
+        """A template holds the whole checker, and a copy in another process has no use for it."""
+        return None, {name: getattr(self, name) for name in self.__slots__} | {"template": _no_template}
+
     def _twin(self) -> "Unitary":
         twin = Unitary(self.arity)
         twin.parts, twin.size, twin.chooses = self.parts, self.size, self.chooses

@@ -376,3 +376,12 @@ unwritable:
     qim adjoint bell.yaml -o no/such/folder.yaml
   good: |
     qim adjoint bell.yaml -o inverse.yaml
+cluster:
+  summary: The cluster of `--scheduler` cannot be used
+  rule: >-
+    The exit code is 2. The scheduler must answer and have a worker, and all must have this release of qim.
+  run: null
+  bad: |
+    qim simulate bell.yaml --scheduler local:0
+  good: |
+    qim simulate bell.yaml --scheduler local:1

@@ -6,7 +6,10 @@ from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
+
+from .memory import require_listing
 
 Key = TypeVar("Key")
 Array: TypeAlias = NDArray[Any]
@@ -26,6 +29,21 @@ def tallied(outcomes: Iterable[Key], weights: Iterable[Any]) -> dict[Key, Any]:
     for outcome, weight in zip(outcomes, weights, strict=True):
         totals[outcome] = totals.get(outcome, 0) + weight
     return totals
+
+
+def drawn(weights: Array, shots: int, rng: Generator) -> dict[int, int]:
+    """Without the weights' last digits, so that the order in which they were summed does not change the draw."""
+    mantissas, exponents = np.frexp(weights / weights.sum())
+    shares = np.ldexp(np.rint(mantissas * 2**30) * (exponents > -70), exponents)
+    counts = rng.multinomial(shots, shares / shares.sum())
+    seen = np.flatnonzero(counts)
+    return dict(zip(seen.tolist(), counts[seen].tolist(), strict=True))
+
+
+def likely(weights: Array, floor: float) -> dict[int, float]:
+    seen = np.flatnonzero(weights >= floor * (total := weights.sum()))
+    require_listing(len(seen), "outcome")
+    return dict(zip(seen.tolist(), (weights[seen] / total).tolist(), strict=True))
 
 
 def aligned(amplitudes: Array) -> bytes:

@@ -1,11 +1,15 @@
 """The paper's `QuantumOp`: all that a program, QAOA or VQE may ask of a quantum device."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
 from numpy.random import Generator
 
 from ..core.gates import Gate
+
+T = TypeVar("T")
+SLOTS = range(16)  # the branches of a program are dealt among these, and workers can each take some
+Job: TypeAlias = Callable[["Backend", range], T]  # on a state with no qubits, for the branches in some of the slots
 
 
 class Outgrown(Exception):
@@ -26,6 +30,12 @@ class Options(NamedTuple):
     threads: int | None = None
     max_bond: int | None = None
     progress: Callable[[int, int], None] = lambda done, left: None
+    cluster: "Cluster | None" = None
+
+
+class Cluster(Protocol):
+    def run(self, options: Options, most: int, job: Job[T], is_divisible: bool) -> tuple[list[T], str]:
+        """On a dense state of up to `most` qubits. It gives the job's parts, and the name of the engine."""
 
 
 class Backend(Protocol):
@@ -34,8 +44,6 @@ class Backend(Protocol):
     The paper's `measure` comes in two halves, so that many shots can share one state: `sample` says how they
     divide among the outcomes, and `measured` gives the state that each group goes on with.
     """
-
-    engine: str
 
     @property
     def size(self) -> int:

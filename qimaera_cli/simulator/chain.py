@@ -24,8 +24,6 @@ _MOST_OUTCOMES = 2**21
 class Chain:
     """A bond may grow to `widest`."""
 
-    engine = "mps"
-
     def __init__(self, options: Options, widest: int, losses: Losses) -> None:
         self.options, self.widest, self.losses = options, widest, losses
         self.tensors: list[Array] = []  # never changed in place, so copies may share them

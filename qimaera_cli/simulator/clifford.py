@@ -21,8 +21,6 @@ _LISTED_UP_TO = 16  # random bits
 
 
 class Clifford:
-    engine = "stim"
-
     def __init__(self, simulator: Any = None) -> None:
         with needing("stim", "`--backend stim`"):
             import stim

@@ -1,6 +1,6 @@
 """The dense engine: every amplitude in one array, with an axis for each qubit, changed in place."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, Self
 
@@ -10,12 +10,12 @@ from numpy.random import Generator
 from ..core.diagnostic import plural
 from ..core.gates import Gate, Matrix
 from ..core.problems import Hamiltonian
-from .arrays import PRECISIONS, Array, aligned, digits, tallied
+from .arrays import PRECISIONS, Array, aligned, digits, drawn, likely
 from .backend import Options, Outgrown
 from .memory import require_listing, require_memory
 
 _BITS = (slice(0, 1), slice(1, 2))  # unlike 0 and 1, these leave a view however few axes there are
-_FINGERPRINT_UP_TO = 2**14
+FINGERPRINT_UP_TO = 2**14
 FUSED_FROM = 15  # qubits: on fewer, gates are quicker one at a time than a plan for them is
 CHUNK_WIRES = 16
 _BATCH = 20_000  # gates that are planned together
@@ -23,8 +23,6 @@ _BATCH = 20_000  # gates that are planned together
 
 class Dense:
     """The qubits in `fresh` are still in their basis states, and get axes only when something needs them."""
-
-    engine = "dense"
 
     def __init__(self, amplitudes: Array, qubits: Iterable[int], options: Options = Options(), most: int = 99) -> None:  # noqa: B008
         self._amplitudes, self.options, self.most = amplitudes, options, most
@@ -46,6 +44,12 @@ class Dense:
         """In the order of `axes`, which applying gates may change."""
         self._join(list(self.fresh))
         return self._amplitudes
+
+    @property
+    def qubits(self) -> list[int]:
+        """In the order of the amplitudes' axes."""
+        self._join(list(self.fresh))
+        return list(self.axes)
 
     def in_order(self) -> Array:
         return self.amplitudes.transpose([self.axes[qubit] for qubit in sorted(self.axes)])
@@ -150,24 +154,31 @@ class Dense:
         return self.amplitudes.reshape(-1, 1 << min(CHUNK_WIRES, len(self.axes)))
 
     def sample(self, qubits: Sequence[int], shots: int, rng: Generator) -> dict[int, int]:
-        """First the shots are shared among the chunks of the state, and then within each."""
-        chunks, outcomes, counts = self._chunks(), [], []
-        if len(chunks) == 1 or len(qubits) < CHUNK_WIRES:
-            drawn = rng.multinomial(shots, self._marginal(qubits))
-            seen = np.flatnonzero(drawn)
-            return dict(zip(seen.tolist(), drawn[seen].tolist(), strict=True))
-        require_listing(min(shots, 1 << len(qubits)), "outcome")
-        weights = np.array([np.einsum("i,i", parts, parts) for parts in chunks.view(chunks.real.dtype)], float)
-        for index, share in enumerate(rng.multinomial(shots, weights / weights.sum()).tolist()):
-            if share:
-                seen, times = _drawn(chunks[index], share, rng)
-                outcomes.append(seen + index * chunks.shape[1])
-                counts += times.tolist()
-        states, last = np.concatenate(outcomes), len(self.axes) - 1
-        picked = sum((states >> last - self.axes[qubit] & 1) << shift for shift, qubit in enumerate(reversed(qubits)))
-        return tallied(np.asarray(picked).tolist(), counts)
+        """First the shots are shared among the outcomes of the leading qubits, and then within each."""
+        count = leading(len(qubits), len(self.axes) + len(self.fresh), shots)
+        shares = drawn(self.marginal(qubits[:count]), shots, rng)
+        if count == len(qubits):
+            return shares
+        return self.completed(qubits[:count], qubits[count:], shares, int(rng.integers(2**62)))
 
-    def _marginal(self, qubits: Sequence[int]) -> Array:
+    def completed(
+        self, first: Sequence[int], rest: Sequence[int], shares: Mapping[int, int], key: int
+    ) -> dict[int, int]:
+        """Each share has its own generator, so its draw does not depend on how the state is laid out, or where."""
+        held, others = [each for each in first if each in self.qubits], sorted(self.axes.keys() - {*first, *rest})
+        view, counts = (
+            self.amplitudes.transpose([self.axes[qubit] for qubit in (*held, *rest, *others)]),
+            dict[int, int](),
+        )
+        for start, share in shares.items():
+            bits = dict(zip(first, digits(start, len(first)), strict=True))
+            weights = _weights(view[tuple(bits[qubit] for qubit in held)].reshape(1 << len(rest), -1))
+            ends = drawn(weights.sum(axis=1), share, np.random.default_rng([key, start]))
+            counts |= {start << len(rest) | end: count for end, count in ends.items()}
+        return counts
+
+    def marginal(self, qubits: Sequence[int]) -> Array:
+        """The squared length of the part of the state that has each outcome."""
         chunks, kept = self._chunks(), sorted(self.axes[qubit] for qubit in qubits)
         outer = len(chunks).bit_length() - 1
         inner = len(self.axes) - outer
@@ -181,26 +192,24 @@ class Dense:
             total[tuple(index >> outer - 1 - axis & 1 for axis in kept if axis < outer)] += weights.sum(
                 axis=tuple(summed)
             )
-        marginal: Array = total.transpose([kept.index(self.axes[qubit]) for qubit in qubits]).reshape(-1)
-        return marginal / marginal.sum()  # type: ignore[no-any-return]
+        return total.transpose([kept.index(self.axes[qubit]) for qubit in qubits]).reshape(-1)
 
     def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
-        marginal = self._marginal(qubits)
-        seen = np.flatnonzero(marginal >= floor)
-        require_listing(len(seen), "outcome")
-        return dict(zip(seen.tolist(), marginal[seen].tolist(), strict=True))
+        return likely(self.marginal(qubits), floor)
+
+    def part(self, bits: Mapping[int, int]) -> Self:
+        """A view of the other qubits' amplitudes, where some have these values."""
+        index = (*(bits.get(qubit, slice(None)) for qubit in self.qubits), ...)
+        return self._like(self.amplitudes[index], (qubit for qubit in self.axes if qubit not in bits))
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
-        require_memory(self.amplitudes.nbytes >> len(qubits), "a branch of this state")
-        index: list[int | slice] = [slice(None)] * len(self.axes)
-        for qubit, bit in zip(qubits, digits(outcome, len(qubits)), strict=True):
-            index[self.axes[qubit]] = bit
-        rest = self.amplitudes[(*index, ...)].copy()
-        rest /= sum(_weights(chunk).sum() for chunk in rest.reshape(-1, min(rest.size, 1 << CHUNK_WIRES))) ** 0.5
-        return self._like(rest, (qubit for qubit, axis in self.axes.items() if isinstance(index[axis], slice)))
+        rest = self.part(dict(zip(qubits, digits(outcome, len(qubits)), strict=True))).copy()
+        chunks = rest._chunks()
+        chunks /= sum(_weights(chunk).sum() for chunk in chunks) ** 0.5
+        return rest
 
     def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
-        if self.size > _FINGERPRINT_UP_TO:
+        if self.size > FINGERPRINT_UP_TO:
             return None
         return aligned(self.amplitudes.transpose([self.axes[qubit] for qubit in qubits]).reshape(-1))
 
@@ -225,14 +234,10 @@ def _weights(amplitudes: Array) -> Array:
     return (amplitudes.real**2 + amplitudes.imag**2).astype(np.float64, copy=False)  # type: ignore[no-any-return]
 
 
-def _drawn(amplitudes: Array, shots: int, rng: Generator) -> tuple[Array, Array]:
-    """The places drawn, and how often each."""
-    weights = _weights(amplitudes)
-    if shots > len(weights):
-        counts = rng.multinomial(shots, weights / weights.sum())
-        return np.flatnonzero(counts), counts[counts > 0]
-    ends = np.cumsum(weights)
-    return np.unique(np.searchsorted(ends, rng.random(shots) * ends[-1], "right"), return_counts=True)
+def leading(sampled: int, qubits: int, shots: int) -> int:
+    """How many of the qubits sampled are drawn together, before the rest."""
+    require_listing(min(shots, 1 << sampled), "outcome")
+    return sampled if sampled <= CHUNK_WIRES else min(CHUNK_WIRES, max(qubits - 10, CHUNK_WIRES // 2))
 
 
 def _combination(row: Sequence[complex], blocks: Sequence[Array]) -> Array:

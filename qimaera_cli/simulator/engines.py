@@ -1,16 +1,27 @@
 """Choosing an engine. `auto` tries them from the cheapest, and starts again on the next when a state outgrows one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib.util import find_spec
 from typing import NamedTuple, TypeVar
 
 from ..core.diagnostic import Fault, QimError
-from .backend import Backend, Losses, Options, Outgrown
-from .dense import Dense
+from .backend import SLOTS, Backend, Job, Losses, Options, Outgrown
+from .dense import CHUNK_WIRES, Dense
 from .memory import is_about_memory
 
 T = TypeVar("T")
 _NO_LIMIT = 2**62
+_LADDER = (  # each engine with the most that it may hold: qubits, amplitudes, or the width of a bond
+    ("dense", CHUNK_WIRES),
+    ("sparse", 2**10),
+    ("dense", 25),
+    ("stim", _NO_LIMIT),
+    ("mps", 24),
+    ("sparse", 2**17),
+    ("dense", _NO_LIMIT),
+    ("sparse", 2**21),
+    ("mps", 256),
+)
 _NOT_CLIFFORD = Fault("unsupported", "`--backend stim` runs only Clifford gates", "leave `--backend` out")
 _NO_BONDS = Fault("usage", "`--max-bond` is for `--backend mps`", "leave one of them out")
 
@@ -22,41 +33,41 @@ class Ran(NamedTuple):
     truncation: float | None
 
 
-def _ladder(options: Options, losses: Losses) -> Iterator[Backend]:
+def _empty(name: str, most: int, options: Options, losses: Losses) -> Backend:
     """Each engine is imported when its turn comes."""
-    choice = "mps" if options.max_bond else options.backend
-    if choice in ("auto", "dense"):
-        yield Dense.empty(options, 16 if choice == "auto" else _NO_LIMIT)
-    from .chain import Chain
-    from .clifford import Clifford
-    from .sparse import Sparse
+    match name:
+        case "sparse":
+            from .sparse import Sparse
 
-    if choice == "auto":
-        yield Sparse.empty(options, 2**10)
-        yield Dense.empty(options, 25)
-        yield from [Clifford()] if find_spec("stim") else []
-        yield Chain(options, 24, losses)
-        yield Sparse.empty(options, 2**17)
-        yield Dense.empty(options, _NO_LIMIT)
-        yield Sparse.empty(options, 2**21)
-        yield Chain(options, 256, losses)
-    elif choice != "dense":
-        yield (
-            Clifford()
-            if choice == "stim"
-            else Sparse.empty(options, _NO_LIMIT)
-            if choice == "sparse"
-            else Chain(options, _NO_LIMIT, losses)
-        )
+            return Sparse.empty(options, most)
+        case "mps":
+            from .chain import Chain
+
+            return Chain(options, most, losses)
+        case "stim":
+            from .clifford import Clifford
+
+            return Clifford()
+        case "aer":
+            from .aer import Aer
+
+            return Aer(Dense.empty(options, most))
+    return Dense.empty(options, most)
 
 
-def on_an_engine(options: Options, job: Callable[[Backend], T]) -> tuple[T, Ran]:
+def on_an_engine(options: Options, job: Job[T], join: Callable[[list[T]], T] | None = None) -> tuple[T, Ran]:
+    """A job whose results can `join` may be divided among a cluster's workers."""
     if options.max_bond and options.backend not in ("auto", "mps"):
         raise _NO_BONDS()
-    losses, refusals = Losses(), list[QimError]()
-    for state in _ladder(options, losses):
+    choice, losses, refusals = "mps" if options.max_bond else options.backend, Losses(), list[QimError]()
+    for name, most in _LADDER if choice == "auto" else [(choice, _NO_LIMIT)]:
+        if name == "stim" != choice and not find_spec("stim"):
+            continue
         try:
-            return job(state), Ran(state.engine, losses.most if options.max_bond else None)
+            if options.cluster and name == "dense" and most > CHUNK_WIRES:
+                parts, engine = options.cluster.run(options, most, job, join is not None)
+                return join(parts) if join else parts[0], Ran(engine, None)
+            return job(_empty(name, most, options, losses), SLOTS), Ran(name, losses.most if options.max_bond else None)
         except Outgrown:
             pass
         except QimError as error:

@@ -2,13 +2,18 @@
 
 A branch is a state, a place in the program and a weight: its shots, or its probability. At a measurement the weight
 splits among the outcomes. Branches wait there, so that those which have become the same go on as one.
+
+States that are too large to compare cannot merge. So the first few splits of such a state start runs of their own, each
+with its own generator and some of the `SLOTS`. Workers that each take some slots then draw what one machine would.
 """
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import count, islice
 from operator import itemgetter
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
+
+from numpy.random import Generator
 
 from ..core import limits
 from ..core.arithmetic import Value, as_angle, evaluate, truth
@@ -16,15 +21,30 @@ from ..core.diagnostic import QimError, Span
 from ..core.expression import Op, Place, Var, as_place
 from ..core.program import Assign, Invoke, Measure, Move, New
 from ..core.unitary import bound, flatten
-from .backend import Backend
+from .arrays import tallied
+from .backend import SLOTS, Backend
 from .code import Code, Gates, Jump
-
-Split: TypeAlias = Callable[[Backend, Sequence[int], float], Mapping[int, float]]  # a weight, among the outcomes
+from .dense import FINGERPRINT_UP_TO
 
 NEGLIGIBLE = 1e-15
 _ROOM_TO_WAIT = 2**22  # amplitudes held by waiting branches, past which the newest goes first to free memory
 _BRANCH_OVERHEAD = 100  # a branch's bookkeeping, in amplitudes
 _ROUND_COST, _BRANCH_COST, _AMPLITUDES_A_UNIT = 100, 5, 4096
+
+
+class Split(NamedTuple):
+    """Divides a weight among outcomes: shots, with a generator; or else a probability, down to `floor`."""
+
+    rng: Generator | None
+    floor: float = 0.0
+
+    def __call__(self, state: Backend, qubits: Sequence[int], weight: float) -> Mapping[int, float]:
+        if self.rng:
+            return state.sample(qubits, int(weight), self.rng)
+        return {key: weight * share for key, share in state.probabilities(qubits, self.floor).items()}
+
+    def spawned(self) -> "Split":
+        return self._replace(rng=self.rng and self.rng.spawn(1)[0])
 
 
 class _Caller:
@@ -74,17 +94,25 @@ class Outcomes(NamedTuple):
     unresolved: float  # the weight of the branches that were still looping when it became negligible
 
 
-def run(code: Code, state: Backend, start: int, weight: float, split: Split) -> Outcomes:
-    """`start` is the basis state of the qubits that the entry takes."""
+def joined(parts: Sequence[Outcomes]) -> Outcomes:
+    keys, weights = (
+        (key for part in parts for key in part.weights),
+        (w for part in parts for w in part.weights.values()),
+    )
+    return Outcomes(dict(sorted(tallied(keys, weights).items())), sum(part.unresolved for part in parts))
+
+
+def run(code: Code, state: Backend, start: int, weight: float, split: Split, ours: range) -> Outcomes:
+    """`start` is the basis state of the qubits that the entry takes. Only the branches in `ours` are counted."""
     branch = _Branch(state, weight)
     branch.new(code.routines[0].procedure.takes, start)
-    return _Interpreter(code, split).run(branch)
+    return _Interpreter(code, split, limits.Budget(), SLOTS, ours).run(branch)
 
 
 class _Interpreter:
-    def __init__(self, code: Code, split: Split) -> None:
-        self.code, self.split = code, split
-        self.budget = limits.Budget()
+    def __init__(self, code: Code, split: Split, budget: limits.Budget, slots: range, ours: range) -> None:
+        self.code, self.split, self.budget, self.slots, self.ours = code, split, budget, slots, ours
+        self.apart: list[Outcomes] = []
         self.waiting: OrderedDict[Hashable, _Branch] = OrderedDict()
         self.held = 0
         self.callers: dict[Hashable, _Caller] = {}
@@ -103,7 +131,7 @@ class _Interpreter:
                 self.advance(child)
             else:
                 splits.pop()
-        return Outcomes(dict(sorted(self.weights.items())), self.unresolved)
+        return joined([*self.apart, *[Outcomes(self.weights, self.unresolved)] * (self.slots[0] in self.ours)])
 
     def outcomes(self, branch: _Branch) -> Iterator[_Branch]:
         step = self.code.routines[branch.routine].instructions[branch.index]
@@ -112,12 +140,21 @@ class _Interpreter:
         branch.index, branch.in_use = branch.index + 1, branch.in_use.difference(qubits)
         weights = self.split(branch.state, qubits, branch.weight)
         self.budget.charge(_BRANCH_COST * len(weights), "following every branch of this program")
-        for outcome, weight in weights.items():
+        parts, room = len(weights), len(self.slots)
+        goes_apart = branch.state.size > FINGERPRINT_UP_TO and parts > 1 and room > 1
+        for index, (outcome, weight) in enumerate(weights.items()):
+            slots = self.slots[index * room // parts : max((index + 1) * room // parts, index * room // parts + 1)]
+            split = self.split.spawned() if goes_apart else None
+            if split and not any(slot in self.ours for slot in slots):
+                continue
             child = branch.fork(branch.state.measured(qubits, outcome), weight)
             child.store(step.into, (bool(outcome >> shift & 1) for shift in reversed(range(len(step.into)))))
             if step.keeps:
                 child.new(step.wires, outcome if step.verb == "observe" else 0)
-            yield child
+            if split:
+                self.apart.append(_Interpreter(self.code, split, self.budget, slots, self.ours).run(child))
+            else:
+                yield child
 
     def advance(self, branch: _Branch) -> None:
         """Run a branch up to its next measurement, or to the end."""

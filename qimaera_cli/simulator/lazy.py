@@ -16,7 +16,7 @@ class Lazy:
     """So arithmetic on known inputs, and the idle qubits of a wide device, cost no amplitudes."""
 
     def __init__(self, state: Backend, bits: Mapping[int, int] | None = None) -> None:
-        self.state, self.bits, self.engine = state, dict(bits or {}), state.engine
+        self.state, self.bits = state, dict(bits or {})
 
     @property
     def size(self) -> int:

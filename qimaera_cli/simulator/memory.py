@@ -15,7 +15,8 @@ _CONTAINER_FILES = (
 _TOO_LARGE = Fault(
     "limit",
     "{what} needs {needed} of memory, and {available} is available",
-    f"use fewer qubits, `--precision single` or `--max-bond`; {_SETTING.setting} sets how much qim may take",
+    f"use fewer qubits, or give `simulate` `--precision single` or `--max-bond`; "
+    f"{_SETTING.setting} sets how much qim may take",
 )
 
 
@@ -25,7 +26,11 @@ def fits(needed: int) -> bool:
 
 def require_memory(needed: int, what: str) -> None:
     if not fits(needed):
-        raise _TOO_LARGE(what=what, needed=_amount(needed), available=_amount(available_memory()))
+        raise too_large(what, needed, available_memory())
+
+
+def too_large(what: str, needed: int, available: int) -> QimError:
+    return _TOO_LARGE(what=what, needed=_amount(needed), available=_amount(available))
 
 
 def available_memory() -> int:

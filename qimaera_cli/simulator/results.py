@@ -1,7 +1,7 @@
 """The questions that `qim simulate` answers."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.diagnostic import Fault, plural
 from ..core.problems import Hamiltonian, PauliString
-from ..core.program import Program, free_symbols, measuring_all
+from ..core.program import Measure, Program, free_symbols, measuring_all
 from ..core.unitary import Unitary, flatten
 from ..transform.paulis import encoding
 from .arrays import PRECISIONS, Array
@@ -17,7 +17,7 @@ from .backend import Backend, Options, Outgrown
 from .code import compiled
 from .dense import Dense
 from .engines import Ran, on_an_engine
-from .interpreter import NEGLIGIBLE, Outcomes, Split, run
+from .interpreter import NEGLIGIBLE, Outcomes, Split, joined, run
 from .lazy import Lazy
 from .memory import require_memory
 
@@ -65,32 +65,35 @@ def draw_seed() -> int:
 
 
 def sample(body: Unitary | Program, shots: int, seed: int, start: str | None, options: Options = DEFAULTS) -> Counts:
-    def splitter() -> Split:
-        rng = np.random.default_rng(seed)
-        return lambda state, qubits, count: state.sample(qubits, int(count), rng)
-
-    bits, outcomes, ran = _run(body, start, options, shots, splitter)
+    bits, outcomes, ran = _run(body, start, options, shots, seed)
     return Counts(bits, seed, shots, {key: int(count) for key, count in outcomes.weights.items()}, *ran)
 
 
 def distribution(body: Unitary | Program, start: str | None, options: Options = DEFAULTS) -> Distribution:
-    def split(state: Backend, qubits: Sequence[int], weight: float) -> Mapping[int, float]:
-        return {key: weight * share for key, share in state.probabilities(qubits, _ROUNDING[options.precision]).items()}
-
-    bits, outcomes, ran = _run(body, start, options, 1.0, lambda: split)
+    bits, outcomes, ran = _run(body, start, options, 1.0, None)
     kept = {key: min(1.0, share) for key, share in outcomes.weights.items() if share >= NEGLIGIBLE}
     return Distribution(bits, kept, outcomes.unresolved, *ran)
 
 
 def _run(
-    body: Unitary | Program, start: str | None, options: Options, weight: float, splitter: Callable[[], Split]
+    body: Unitary | Program, start: str | None, options: Options, weight: float, seed: int | None
 ) -> tuple[tuple[str, ...], Outcomes, Ran]:
     require_values(body)
     if isinstance(body, Unitary):
         body = measuring_all(body, body.wire_names or [f"q{wire}" for wire in range(body.arity)])
     code = compiled(body)
     first = _basis_state(start, len(code.routines[0].procedure.takes))
-    return body.bits, *on_an_engine(options, lambda state: run(code, Lazy(state), first, weight, splitter()))
+    floor, instructions = (
+        _ROUNDING[options.precision],
+        (each for routine in code.routines for each in routine.instructions),
+    )
+
+    def job(state: Backend, slots: range) -> Outcomes:
+        split = Split(None if seed is None else np.random.default_rng(seed), floor)
+        return run(code, Lazy(state), first, weight, split, slots)
+
+    has_branches = any(isinstance(each, Measure) for each in instructions)
+    return body.bits, *on_an_engine(options, job, joined if has_branches else None)
 
 
 def _basis_state(text: str | None, qubits: int) -> int:
@@ -147,20 +150,21 @@ def expectation(
     if observable.qubits > circuit.arity:
         raise _TOO_WIDE(wanted=plural(observable.qubits, "qubit"), found=circuit.arity)
 
-    def job(state: Backend) -> float:
-        if isinstance(state, Dense):
-            state.new(range(circuit.arity))
-            require_memory(4 * state.size * np.dtype(PRECISIONS[options.precision]).itemsize, "this expectation")
-            return _prepared(Dense.empty(options), circuit, start).expectation(observable)
+    def job(state: Backend, _: range) -> float:
+        if isinstance(state, Dense) and circuit.arity <= state.most:
+            require_memory(4 * state.amplitudes.itemsize << circuit.arity, "this expectation")
         _prepared(state, circuit, start)
-        return sum(weight * _mean(state, string) for weight, string in observable.terms)
+        return state.expectation(observable) if hasattr(state, "expectation") else averaged(state, observable.terms)
 
     return on_an_engine(options, job)
 
 
-def _mean(state: Backend, string: PauliString) -> float:
-    if not string:
-        return 1.0
-    turned = state.copy()
-    turned.apply(encoding(string))
-    return 1 - 2 * turned.probabilities([string[0][0]], 0).get(1, 0)
+def averaged(state: Backend, terms: Iterable[tuple[float, PauliString]]) -> float:
+    """An expectation on any backend: each string is turned onto one qubit."""
+
+    def mean(string: PauliString) -> float:
+        turned = state.copy()
+        turned.apply(encoding(string))
+        return 1 - 2 * turned.probabilities([string[0][0]], 0).get(1, 0)
+
+    return sum(weight * (mean(string) if string else 1) for weight, string in terms)

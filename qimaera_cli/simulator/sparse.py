@@ -23,8 +23,6 @@ def _distinct(bits: Array) -> tuple[Array, Array, Array]:
 class Sparse:
     """`bits[rows[qubit]]` has that qubit's value in each basis state. There may be `most` of those."""
 
-    engine = "sparse"
-
     def __init__(self, bits: Array, amplitudes: Array, qubits: Iterable[int], options: Options, most: int) -> None:
         self.bits, self.amplitudes, self.options, self.most = bits, amplitudes, options, most
         self.rows = {qubit: row for row, qubit in enumerate(qubits)}

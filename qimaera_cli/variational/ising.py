@@ -84,10 +84,14 @@ class WholeState:
     """The expectation of some terms, by default the cost itself. x is the gammas, then the betas."""
 
     def __init__(self, qubits: int, terms: Terms, observed: Terms | None = None) -> None:
-        self.qubits, self.held = qubits, held_wires(qubits, terms)
+        self.qubits, self.held, self._recipe = qubits, held_wires(qubits, terms), (qubits, terms, observed)
         require_memory(112 << self.held, f"QAOA on {qubits:,} qubits")
         self.cost = _Diagonal.of(values_of(terms, qubits, self.held))
         self.observed = self.cost.values if observed is None else values_of(observed, qubits, self.held)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """The tables are quicker to make again than to send."""
+        return WholeState, self._recipe
 
     def _steps(self, x: Array) -> list[tuple[int, _Diagonal]]:
         layers, mixer = len(x) // 2, _mixer(self.qubits, self.held)

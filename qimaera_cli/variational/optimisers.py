@@ -64,16 +64,18 @@ def _cobyla(objective: Objective, start: Array, iterations: int, _: Generator) -
 
 
 def _spsa(objective: Objective, start: Array, iterations: int, rng: Generator) -> Result:
-    """Spall's simultaneous perturbation. Steps are scaled by the slopes seen, so costs may be in any unit."""
-    x, trail, squares = start, [], 0.0
+    """Spall's simultaneous perturbation. Steps are scaled by the slopes seen, and bounded by the curvature."""
+    x, trail, squares, base, curvatures = start, [], 0.0, objective.cost(start), [1e-9]
     for step in range(1, iterations + 1):
-        direction, reach = rng.choice((-1.0, 1.0), len(x)), 0.6 / step**0.101
-        slope = (objective.cost(x + reach * direction) - objective.cost(x - reach * direction)) / (2 * reach)
+        direction, reach = rng.choice((-1.0, 1.0), len(x)), 0.6 / step**0.101 / len(x) ** 0.25
+        above, below = objective.cost(x + reach * direction), objective.cost(x - reach * direction)
+        slope = (above - below) / (2 * reach)
         squares += slope**2
+        curvatures += [abs(above + below - 2 * base) / reach**2] * (step <= 3)
         if squares:
-            x = x - 1 / np.sqrt(len(x) * squares) * slope * direction
+            x = x - slope * direction / max(np.sqrt(len(x) * squares), np.mean(curvatures))
         trail.append(x)
-    return Result(np.mean(trail[-max(1, iterations // 5) :], axis=0), False)  # the average has less of the noise
+    return Result(np.mean(trail[-max(1, iterations // 3) :], axis=0), False)  # the average has less of the noise
 
 
 def _random(objective: Objective, start: Array, iterations: int, rng: Generator) -> Result:

@@ -80,7 +80,7 @@ def qaoa(
         x[layers:].tolist(),
         _best(problem, best[1]) if best else None,
         None if optimum is None else _tidy(optimum, problem),
-        found.value / optimum if optimum and _tidy(optimum, problem) else None,
+        found.value / optimum if optimum and problem.sign * _tidy(optimum, problem) < 0 else None,
         len(loop.history),
         given.format,
         loop.optimiser.name if tunes else None,

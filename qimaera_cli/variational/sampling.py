@@ -88,7 +88,7 @@ class Device(NamedTuple):
     backend: str
 
     def run(self, x: Array, job: Callable[[Backend], T]) -> T:
-        def prepared(state: Backend) -> T:
+        def prepared(state: Backend, _: range) -> T:
             state.new(range(self.ansatz.qubits))
             state.apply(self.ansatz.gates_at(x))
             return job(state)

@@ -13,6 +13,7 @@ from ..simulator.arrays import Array
 from ..simulator.memory import available_memory
 
 _DENSE_UP_TO = 300  # states
+_MOST_STATES = 2**20
 _A_UNIT = 200  # entries of the matrix for a unit of work
 _NOISE = 1e-10  # of the largest weight: a coupling under this joins no sectors
 
@@ -84,7 +85,7 @@ def space_of(hamiltonian: Hamiltonian, electrons: int | None) -> Sector | None:
     for weight, string in hamiltonian.terms if count else ():
         flips, signs = (mask((wire for wire, letter in string if letter != other), qubits) for other in "ZX")
         by_flips[flips].append((weight * (1, 1j, -1, -1j)[(flips & signs).bit_count() % 4], signs))
-    is_too_large = count * (400 + 30 * len(by_flips)) > available_memory()
+    is_too_large = count * (400 + 60 * len(by_flips)) > available_memory() or count > _MOST_STATES
     if not count or is_too_large or count * len(hamiltonian.terms) > _A_UNIT * limits.WORK.value:
         return None
     from scipy.sparse import csr_array

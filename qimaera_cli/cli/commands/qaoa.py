@@ -14,6 +14,7 @@ from ...variational.qaoa import QaoaReport, qaoa
 from ..files import output_format
 from ..flags import USAGE, Flag, Format, From, Json, Output, Seed
 from ..plots import check_plot, plot_qaoa
+from ..scheduler import Scheduler, workers_at
 from ..terminal import note, progress_bar
 from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report
 
@@ -31,6 +32,7 @@ def run(
     start: Start = None,
     shots: Shots = None,
     seed: Seed = None,
+    scheduler: Scheduler = None,
     backend: Backend = "auto",
     source_format: From = None,
     plot: Plot = None,
@@ -59,11 +61,17 @@ def run(
     read = read_hamiltonian if graph is None else read_graph
     problem = read(read_source(graph or hamiltonian or ""), source_format)
     cut_of = problem if isinstance(problem, Graph) else None
-    for each in cut_of.notes if cut_of else ():
+    for each in problem.notes:
         note(each)
-    with progress_bar("evaluations") as progress:
+    with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
         found = qaoa(
-            problem, layers, angles, tunes, Settings(optimiser, iterations, restarts, shots, seed, backend, progress)
+            problem,
+            layers,
+            angles,
+            tunes,
+            Settings(
+                optimiser, iterations, restarts, shots, seed, backend, progress, workers.spread if workers else None
+            ),
         )
     if plot:
         plot_qaoa(found, cut_of, plot)

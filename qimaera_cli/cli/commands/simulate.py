@@ -16,6 +16,7 @@ from ...simulator.memory import require_listing
 from ..charts import amplitude_lines, histogram, matrix_lines
 from ..files import circuit_of, load
 from ..flags import MOST_SHOTS, USAGE, EntryName, File, Flag, From, Json, Seed, Settings
+from ..scheduler import Scheduler, workers_at
 from ..terminal import Line, plain_data, print_json, progress_bar, show
 
 
@@ -32,7 +33,7 @@ def run(
     start: Annotated[str | None, Flag("--input", "Start from this basis state, wire 0 first.", "BITS")] = None,
     precision: Annotated[Literal["double", "single"], Flag("--precision", "Single needs half the memory.")] = "double",
     backend: Annotated[
-        Literal["auto", "dense", "sparse", "mps", "stim"], Flag("--backend", "The engine to run on.")
+        Literal["auto", "dense", "sparse", "mps", "stim", "aer"], Flag("--backend", "The engine to run on.")
     ] = "auto",
     threads: Annotated[int | None, Flag("--threads", "By default, one for each core.", "N", 1, 1024)] = None,
     max_bond: Annotated[
@@ -40,6 +41,7 @@ def run(
     ] = None,
     source_format: From = None,
     seed: Seed = None,
+    scheduler: Scheduler = None,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
@@ -54,8 +56,10 @@ def run(
         raise USAGE(problem=f"`{chosen[0]}` does not go with `{[*chosen, '--input'][1]}`", remedy="choose one")
     loaded = load(file, settings, entry)
     _require_values(loaded)
-    with progress_bar("gates") as advance:
-        options = Options(backend, precision, threads, max_bond, lambda done, left: advance(done, left or None, ""))
+    with workers_at(scheduler) as workers, progress_bar("gates") as advance:
+        options = Options(
+            backend, precision, threads, max_bond, lambda done, left: advance(done, left or None, ""), workers
+        )
         if observable:
             answer = _expectation(loaded, read_hamiltonian(read_source(observable), source_format), start, options)
         elif matrix or state:

@@ -6,11 +6,12 @@ from ...read.hamiltonians.formats import read_hamiltonian
 from ...read.reports import Report
 from ...read.source import read_source
 from ...variational import loop
-from ...variational.vqe import ANSATZES, Earlier, OwnAnsatz, VqeReport, vqe
+from ...variational.vqe import ANSATZES, CHEMICAL_ACCURACY, Earlier, OwnAnsatz, VqeReport, vqe
 from ..files import circuit_of, load, output_format
 from ..flags import USAGE, EntryName, Flag, Format, From, Json, Output, Seed, Settings
 from ..plots import check_plot, plot_vqe
-from ..terminal import progress_bar
+from ..scheduler import Scheduler, workers_at
+from ..terminal import note, progress_bar
 from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report
 
 
@@ -27,6 +28,7 @@ def run(
     start: Start = None,
     shots: Shots = None,
     seed: Seed = None,
+    scheduler: Scheduler = None,
     backend: Backend = "auto",
     source_format: From = None,
     plot: Plot = None,
@@ -43,6 +45,8 @@ def run(
     format, operator = output_format(output, to), read_hamiltonian(read_source(hamiltonian), source_format)
     check_backend(backend, shots)
     check_plot(plot)
+    for each in operator.notes:
+        note(each)
     choice: str | OwnAnsatz = ansatz
     if ansatz not in ANSATZES and (os.path.exists(ansatz) or not ansatz.isalpha()):
         loaded = load(ansatz, settings, entry)
@@ -51,8 +55,10 @@ def run(
     elif settings or entry:
         raise USAGE(problem="`--set` and `--entry` are for an ansatz in a file", remedy="give `--ansatz FILE`")
     earlier = _earlier(Report(read_source(start), "vqe")) if start else None
-    with progress_bar("evaluations") as progress:
-        how = loop.Settings(optimiser, iterations, restarts, shots, seed, backend, progress)
+    with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
+        how = loop.Settings(
+            optimiser, iterations, restarts, shots, seed, backend, progress, workers.spread if workers else None
+        )
         found = vqe(operator, choice, electrons, earlier, how)
     if plot:
         plot_vqe(found, plot)
@@ -68,7 +74,8 @@ def _rows(found: VqeReport) -> list[list[str]]:
     rows = [["energy", f"{found.energy:.9f}{noise}"]]
     if found.exact is not None:
         rows += [["exact", f"{found.exact:.9f}"], ["error", f"{found.error:.2g}"]]
-    converged = "yes" if found.converged else "no: try `--restarts`, `--iterations` or another `--ansatz`"
+    yes = "yes" if abs(found.error or 0) <= CHEMICAL_ACCURACY else "as far as this many shots can tell"
+    converged = yes if found.converged else "no: try `--restarts`, `--iterations` or another `--ansatz`"
     return [
         *rows,
         ["converged", converged],

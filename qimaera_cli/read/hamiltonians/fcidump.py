@@ -37,7 +37,8 @@ def read_fcidump(source: Source) -> Hamiltonian:
     integrals = dict(_integrals(source, end.end(), given["NORB"]))
     limits.WORK.check(len(integrals) * 16 * (4 + given["NORB"]) // 4, "this molecule", first)
     terms = tuple((weight, string) for string, weight in _weights(integrals).items() if abs(weight) > _ROUNDING)
-    return Hamiltonian(2 * given["NORB"], terms, electrons=given["NELEC"], format="fcidump")
+    notes = ("the header's MS2 is not imposed: states of every spin are searched",) * (given.get("MS2", 0) > 1)
+    return Hamiltonian(2 * given["NORB"], terms, None, given["NELEC"], "fcidump", notes)
 
 
 def _integrals(source: Source, start: int, count: int) -> Iterator[tuple[tuple[Pair, Pair], float]]:

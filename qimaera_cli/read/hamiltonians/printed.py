@@ -92,7 +92,7 @@ class _Parser:
 
     def times(self, left: list[Term], right: list[Term]) -> list[Term]:
         longest = sum(max(len(term.factors) for term in side) for side in (left, right))
-        self.budget.charge(len(left) * len(right) * (1 + longest // 8), "multiplying this out", self.span())
+        self.budget.charge(len(left) * len(right) * (2 + longest // 4), "multiplying this out", self.span())
         return [
             Term(a.coefficient * b.coefficient, a.factors + b.factors, b.span, a.width or b.width)
             for a in left

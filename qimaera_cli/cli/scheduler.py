@@ -1,0 +1,26 @@
+"""`--scheduler`. Without it, Dask is never imported."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from ..core.extras import needing
+from .flags import Flag
+
+if TYPE_CHECKING:
+    from ..cluster.connection import Workers
+
+Scheduler = Annotated[
+    str | None, Flag("--scheduler", "Run on this Dask cluster, or on local:N new workers.", "ADDRESS")
+]
+
+
+@contextmanager
+def workers_at(address: str | None) -> Iterator["Workers | None"]:
+    if address is None:
+        yield None
+        return
+    with needing("dask distributed", "`--scheduler`"):
+        from ..cluster.connection import connected
+    with connected(address) as workers:
+        yield workers

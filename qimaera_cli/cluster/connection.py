@@ -1,0 +1,139 @@
+"""Joining a cluster or starting one, and giving it a simulation."""
+
+import asyncio
+import logging
+import pkgutil
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import TypeVar
+
+import dask
+import numpy as np
+from distributed import Client, LocalCluster, Security
+from distributed.comm import connect
+
+from .. import __version__
+from ..simulator.arrays import PRECISIONS
+from ..simulator.backend import SLOTS, Job, Options, Outgrown
+from ..simulator.dense import Dense
+from ..simulator.memory import available_memory
+from ..simulator.passes import available_threads
+from .sharded import Sharded
+from .tasks import PATIENCE, TROUBLE, Tasks
+
+T = TypeVar("T")
+_WHOLE_UP_TO = 25  # qubits: a wider state is sharded even if one worker could hold it, so that all of them work
+_SHARD_WIRES = 23
+_COPIES_OF_A_STATE, _COPIES_OF_A_SHARD = 4, 8  # that a thread needs room for
+_MOST_LOCAL_WORKERS = 256
+_LOOPBACK = "127.0.0.1"
+
+
+class Workers(Tasks):
+    def __init__(self, client: Client) -> None:
+        super().__init__(client)
+        free, workers = client.run(available_memory), client.scheduler_info(n_workers=-1)["workers"]
+        rooms = [
+            (min(each["memory_limit"] or free[name], free[name]), each["nthreads"])
+            for name, each in workers.items()
+            if name in free
+        ]
+        self.memory, self.threads = (sum(column) for column in zip(*rooms, strict=True))
+        self.a_thread = min(memory // threads for memory, threads in rooms)
+
+    def run(self, options: Options, most: int, job: Job[T], is_divisible: bool) -> tuple[list[T], str]:
+        """Whole states if they fit, with each worker taking some of a program's branches; else one state in shards."""
+        remote, itemsize = Options(*options[:3]), np.dtype(PRECISIONS[options.precision]).itemsize
+        whole, shard = (
+            (self.a_thread // (copies * itemsize)).bit_length() - 1
+            for copies in (_COPIES_OF_A_STATE, _COPIES_OF_A_SHARD)
+        )
+        whole = min(whole, most, _WHOLE_UP_TO)
+        step = max(1, len(SLOTS) >> (self.threads - 1).bit_length()) if is_divisible else len(SLOTS)
+        try:
+            parts = [SLOTS[start : start + step] for start in SLOTS[::step]]
+            return list(self.spread(partial(_on_a_worker, job, remote, whole), parts)), "dense"
+        except Outgrown:
+            if whole == most:
+                raise
+        state = Sharded(self, remote, options.progress, min(shard, _SHARD_WIRES), most, self.memory)
+        return [job(state, SLOTS)], "sharded"
+
+
+def _on_a_worker(job: Job[T], options: Options, most: int, slots: range) -> T:
+    return job(Dense.empty(options, most), slots)
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Workers]:
+    with ExitStack() as stack:
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable(logging.CRITICAL)  # what goes wrong is told once, as a diagnostic
+        try:
+            is_local = re.match(r"local\b", address)
+            scheduler = stack.enter_context(_local(address)).scheduler_address if is_local else address
+            asyncio.run(_greet(scheduler))
+            client = stack.enter_context(Client(scheduler, timeout=PATIENCE, set_as_default=False))
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            remedy = "start one with `dask scheduler`, or use `--scheduler local:2`"
+            raise TROUBLE(
+                problem=f"no scheduler answers at `{address}`: {str(error)[:200] or 'timed out'}", remedy=remedy
+            ) from None
+        yield _checked(client, address)
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that takes the connection and says nothing."""
+    async with asyncio.timeout(PATIENCE):
+        comm = await connect(address, **Security().get_connection_args("client"))
+        comm.abort()
+
+
+def _checked(client: Client, address: str) -> Workers:
+    try:
+        client.wait_for_workers(1, timeout=PATIENCE)
+    except TimeoutError:
+        raise TROUBLE(
+            problem=f"the scheduler at `{address}` has no workers", remedy=f"start some with `dask worker {address}`"
+        ) from None
+    found = client.run(pkgutil.resolve_name, "qimaera_cli:__version__", on_error="return")
+    try:
+        found[address] = client.run_on_scheduler(pkgutil.resolve_name, "qimaera_cli:__version__")
+    except ImportError as error:  # Dask's scheduler unpickles tasks too
+        found[address] = error
+    for name, version in found.items():
+        if version != __version__:
+            has = f"qim {version}" if isinstance(version, str) else "no qim"
+            problem = (
+                f"the {'scheduler' if name == address else 'worker'} at {name} has {has}, and this is qim {__version__}"
+            )
+            raise TROUBLE(problem=problem, remedy="install one release everywhere")
+    return Workers(client)
+
+
+@contextmanager
+def _local(address: str) -> Iterator[LocalCluster]:
+    """The cores and the memory are shared out, and nothing listens beyond this machine."""
+    found = re.fullmatch(r"local:([0-9]{1,3})", address)
+    if not found or not 1 <= (count := int(found[1])) <= _MOST_LOCAL_WORKERS:
+        raise TROUBLE(
+            problem=f"`{address}` is not local:N, with N from 1 to {_MOST_LOCAL_WORKERS}",
+            remedy="write it like `--scheduler local:2`",
+        )
+    settings = {"OMP_NUM_THREADS": max(1, available_threads() // count)}
+    configuration = {"distributed.nanny.pre-spawn-environ": {}, "distributed.nanny.environ": settings}
+    with (
+        dask.config.set(configuration),
+        LocalCluster(
+            n_workers=count,
+            threads_per_worker=1,
+            memory_limit=available_memory() // count,
+            host=_LOOPBACK,
+            dashboard_address=f"{_LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+    ):
+        yield cluster

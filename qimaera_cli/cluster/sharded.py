@@ -1,0 +1,207 @@
+"""The dense engine over many workers. The values of the `outer` qubits say which shard holds an amplitude.
+
+Gates wait until an answer is needed. Then all that shards can run alone are run, the outer qubits that are needed
+soonest change places with the inner ones that are needed last, and so on.
+"""
+
+import copy
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.random import Generator
+
+from ..core.diagnostic import plural
+from ..core.gates import Gate
+from ..core.problems import Hamiltonian
+from ..simulator.arrays import PRECISIONS, Array, digits, drawn, likely, number
+from ..simulator.backend import Options, Outgrown
+from ..simulator.dense import FINGERPRINT_UP_TO, Dense, leading
+from ..simulator.memory import require_memory, too_large
+from ..simulator.results import averaged
+from . import shards
+from .shards import Bits
+from .tasks import Tasks
+
+_EXCHANGED_AT_ONCE = 4  # qubits: a shard is then cut into 16 pieces
+_HEADROOM = 1.25
+
+
+def _stage(gates: Sequence[Gate], outer: Sequence[int]) -> tuple[list[Gate], list[Gate]]:
+    """The gates that can run before the next exchange, and the others."""
+    now, later, blocked = [], [], set[int]()
+    for gate in gates:
+        if blocked.isdisjoint(gate.wires) and shards.is_local(gate, outer):
+            now.append(gate)
+        else:
+            later.append(gate)
+            blocked.update(gate.wires)
+    return now, later
+
+
+def _by_need(qubits: Iterable[int], gates: Sequence[Gate]) -> list[int]:
+    """Those that gates change soonest come first. Low ones come last otherwise, as sampling wants them outside."""
+    when = {wire: k for k, gate in reversed(list(enumerate(gates))) if not gate.kind.diagonal for wire in gate.targets}
+    return sorted(qubits, key=lambda qubit: (when.get(qubit, len(gates)), -qubit))
+
+
+class Sharded:
+    """`shards` maps the outer qubits' values, as one number, to a future. A shard that is absent is all zero."""
+
+    def __init__(
+        self, tasks: Tasks, options: Options, progress: Callable[[int, int], None], width: int, most: int, memory: int
+    ) -> None:
+        self.tasks, self.options, self.progress = tasks, options, progress
+        self.width, self.most, self.memory = width, most, memory
+        self.outer: tuple[int, ...] = ()
+        self.inner: frozenset[int] = frozenset()
+        self.shards: dict[int, Any] = {0: None}
+        self.fresh: Bits = {}
+        self.pending: tuple[Gate, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return 1 << len(self.outer) + len(self.inner) + len(self.fresh)
+
+    def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
+        count = self.size.bit_length() - 1 + len(qubits)
+        if count > self.most:
+            raise Outgrown
+        needed = int(np.dtype(PRECISIONS[self.options.precision]).itemsize * _HEADROOM) << count
+        if needed > self.memory:
+            raise too_large(f"on this cluster, a state of {plural(count, 'qubit')}", needed, self.memory)
+        self.fresh = {**self.fresh, **dict(zip(qubits, digits(outcome, len(qubits)), strict=True))}
+
+    def apply(self, gates: Iterable[Gate]) -> None:
+        self.pending += tuple(gates)
+
+    def copy(self) -> Self:
+        """Shards never change, so the two share them."""
+        self._settle()
+        return copy.copy(self)
+
+    def _bits(self, key: int) -> dict[int, int]:
+        return dict(zip(self.outer, digits(key, len(self.outer)), strict=True))
+
+    def _settle(self) -> None:
+        if not (self.pending or self.fresh) and None not in self.shards.values():
+            return
+        order, room = _by_need(self.fresh, self.pending), max(0, self.width - len(self.inner))
+        tail = number(self.fresh[qubit] for qubit in order[room:])
+        self.shards = {key << len(order[room:]) | tail: shard for key, shard in self.shards.items()}
+        self.outer, self.fresh = (*self.outer, *order[room:]), {qubit: self.fresh[qubit] for qubit in order[:room]}
+        if self.fresh or None in self.shards.values() or _stage(self.pending, self.outer)[0]:
+            self._advance((), ())
+        while self.pending:
+            self._exchange_for(_by_need({*self.outer, *self.inner}, self.pending))
+
+    def _exchange_for(self, order: Sequence[int]) -> None:
+        """Towards having the qubits that come first in this order inside."""
+        incoming = [qubit for qubit in order[: self.width] if qubit in self.outer][:_EXCHANGED_AT_ONCE]
+        count = len(incoming) + len(self.inner) - self.width
+        self._advance(incoming, [qubit for qubit in reversed(order) if qubit in self.inner][: max(0, count)])
+
+    def _advance(self, incoming: Sequence[int], outgoing: Sequence[int]) -> None:
+        outer = (*(qubit for qubit in self.outer if qubit not in incoming), *outgoing)
+        pieces: dict[int, dict[int, Any]] = defaultdict(dict)
+        for key, shard in self.shards.items():
+            for values in range(1 << len(outgoing)):
+                cut = dict(zip(outgoing, digits(values, len(outgoing)), strict=True))
+                bits = self._bits(key) | cut
+                group = pieces[number(bits[qubit] for qubit in outer)]
+                if shard is not None:
+                    part = self.tasks.submit(shards.piece, shard, cut) if incoming or outgoing else shard
+                    group[number(bits[qubit] for qubit in incoming)] = part
+        (now, later), fresh = _stage(self.pending, outer), self.fresh
+        self.outer, self.inner = outer, self.inner.union(incoming, fresh).difference(outgoing)
+        self.pending, self.fresh = tuple(later), {}
+        gates, options = self.tasks.shared(now), self.tasks.shared(self.options)
+        self.shards = {
+            key: self.tasks.submit(shards.advanced, group, incoming, fresh, gates, self._bits(key), options)
+            for key, group in pieces.items()
+        }
+        pieces.clear()  # so that Dask frees each piece as soon as it is used
+        self.tasks.finish(self.shards.values())
+        self.progress(len(now), len(later))
+
+    def _each(self, function: Callable[..., Any], *arguments: object) -> list[Any]:
+        return self.tasks.results(self.tasks.submit(function, shard, *arguments) for shard in self.shards.values())
+
+    def _marginal(self, qubits: Sequence[int]) -> Array:
+        self._settle()
+        require_memory(32 << len(qubits), "listing these probabilities")
+        total, inside = np.zeros((2,) * len(qubits)), [qubit for qubit in qubits if qubit in self.inner]
+        for key, weights in zip(self.shards, self._each(shards.marginal, inside), strict=True):
+            bits = self._bits(key)
+            total[tuple(bits.get(qubit, slice(None)) for qubit in qubits)] += weights.reshape((2,) * len(inside))
+        return total.reshape(-1)
+
+    def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
+        return likely(self._marginal(qubits), floor)
+
+    def sample(self, qubits: Sequence[int], shots: int, rng: Generator) -> dict[int, int]:
+        """As the dense engine does. With only leading qubits outside, each share of the shots is in one shard."""
+        count = leading(len(qubits), self.size.bit_length() - 1, shots)
+        first, shares = qubits[:count], drawn(self._marginal(qubits[:count]), shots, rng)
+        if count == len(qubits):
+            return shares
+        while not set(self.outer) <= set(first):
+            if len(self.outer) + len(self.inner) - count > self.width:
+                self.width += 1  # only on workers so small that a share's amplitudes are more than a shard
+            self._exchange_for(
+                sorted(
+                    (*self.outer, *self.inner),
+                    key=lambda qubit: (qubit in first, qubit in self.outer and qubit in first),
+                )
+            )
+        by_shard: dict[int, dict[int, int]] = defaultdict(dict)
+        for start, share in shares.items():
+            bits = dict(zip(first, digits(start, count), strict=True))
+            by_shard[number(bits[qubit] for qubit in self.outer)][start] = share
+        key, submit = int(rng.integers(2**62)), self.tasks.submit
+        parts = (
+            submit(shards.completed, self.shards[k], first, qubits[count:], self.tasks.shared(each), key)
+            for k, each in by_shard.items()
+        )
+        return dict(sorted(item for part in self.tasks.results(parts) for item in part.items()))
+
+    def measured(self, qubits: Sequence[int], outcome: int) -> Self:
+        twin, seen = self.copy(), dict(zip(qubits, digits(outcome, len(qubits)), strict=True))
+        inside = {qubit: bit for qubit, bit in seen.items() if qubit in self.inner}
+        twin.outer, twin.inner = tuple(q for q in self.outer if q not in seen), self.inner.difference(seen)
+        twin.shards = {}
+        for key, shard in self.shards.items():
+            bits = self._bits(key)
+            if all(seen.get(qubit, bit) == bit for qubit, bit in bits.items()):
+                twin.shards[number(map(bits.__getitem__, twin.outer))] = self.tasks.submit(shards.piece, shard, inside)
+        scale = float(np.sum(twin._each(shards.marginal, []))) ** -0.5
+        twin.shards = {key: self.tasks.submit(shards.piece, shard, {}, scale) for key, shard in twin.shards.items()}
+        return twin
+
+    def fingerprint(self, qubits: Sequence[int]) -> Hashable | None:
+        if self.size > FINGERPRINT_UP_TO:
+            return None
+        self._settle()
+        pieces = dict(zip(self.shards, self._each(shards.piece, {}), strict=True))
+        return Dense(*shards.advanced(pieces, self.outer, {}, (), {}, self.options)).fingerprint(qubits)
+
+    def expectation(self, hamiltonian: Hamiltonian) -> float:
+        """Each shard sums the terms that flip none of the outer qubits. Those change until no term is left."""
+        self._settle()
+        flips = {term: {wire for wire, letter in term[1] if letter != "Z"} for term in hamiltonian.terms}
+        left = [term for term in hamiltonian.terms if len(flips[term]) <= self.width]
+        total = averaged(self, (term for term in hamiltonian.terms if len(flips[term]) > self.width))
+        while left:
+            if now := [term for term in left if flips[term].isdisjoint(self.outer)]:
+                terms = self.tasks.shared(now)
+                parts = (
+                    self.tasks.submit(shards.expectation, shard, terms, self._bits(key))
+                    for key, shard in self.shards.items()
+                )
+                total += sum(self.tasks.results(parts))
+            if left := [term for term in left if not flips[term].isdisjoint(self.outer)]:
+                self._exchange_for(
+                    list(dict.fromkeys([*(w for term in left for w in sorted(flips[term])), *self.inner, *self.outer]))
+                )
+        return total

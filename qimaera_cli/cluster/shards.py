@@ -1,0 +1,93 @@
+"""What a worker does to one shard of a state. No function here changes what it is given, as Dask may run it again."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ..core.gates import Gate
+from ..core.problems import Hamiltonian, PauliString
+from ..simulator.arrays import Array, digits
+from ..simulator.backend import Options
+from ..simulator.dense import Dense
+
+Shard: TypeAlias = tuple[Array, Sequence[int]]  # amplitudes, and the qubit of each axis
+Bits: TypeAlias = Mapping[int, int]  # the value of each of some qubits
+
+
+def is_local(gate: Gate, outer: Iterable[int]) -> bool:
+    """Whether each shard can run it alone: it only reads the qubits that tell shards apart."""
+    return gate.kind.diagonal or not any(wire in gate.targets for wire in outer)
+
+
+def _within(gates: Iterable[Gate], bits: Bits) -> Iterator[Gate]:
+    """What local gates do to the shard in which the outer qubits have these values."""
+    for gate in gates:
+        if any(bits.get(wire, 2) == (wire in gate.negated) for wire in gate.controls):
+            continue
+        controls, negated, targets = (
+            tuple(w for w in each if w not in bits) for each in (gate.controls, gate.negated, gate.targets)
+        )
+        ones = sum(bits.get(wire, 0) for wire in gate.targets)
+        if targets == gate.targets:
+            yield Gate(gate.base, targets, gate.angles, controls, negated)
+        elif gate.phase is not None:
+            yield from Gate("phase", (), (gate.phase * ones,)).controlled(controls, negated)
+        else:  # RZ or RZZ
+            angle = gate.angles[0] * (-1) ** ones
+            yield from (Gate("RZ", targets, (angle,)) if targets else Gate("phase", (), (-angle / 2,))).controlled(
+                controls, negated
+            )
+
+
+def piece(shard: Shard, bits: Bits, scale: float = 1.0) -> Shard:
+    """With its axes in ascending order, so that pieces of different shards fit together."""
+    part = Dense(*shard).part(bits)
+    amplitudes = part.in_order().copy()
+    if scale != 1:
+        amplitudes *= scale
+    return amplitudes, sorted(part.axes)
+
+
+def advanced(
+    pieces: Mapping[int, Shard],
+    incoming: Sequence[int],
+    fresh: Bits,
+    gates: Sequence[Gate],
+    bits: Bits,
+    options: Options,
+) -> Shard:
+    """Join pieces, each at its values of the `incoming` qubits, then add `fresh` qubits, then run the gates."""
+    state = Dense.empty(options)
+    if pieces:
+        example, qubits = next(iter(pieces.values()))
+        whole = np.zeros((2,) * len(incoming) + example.shape, example.dtype)
+        for place, (amplitudes, _) in pieces.items():
+            whole[tuple(digits(place, len(incoming)))] = amplitudes
+        state = Dense(whole, (*incoming, *qubits), options)
+    for qubit, bit in fresh.items():
+        state.new([qubit], bit)
+    state.apply(_within(gates, bits))
+    return state.amplitudes, state.qubits
+
+
+def marginal(shard: Shard, qubits: Sequence[int]) -> Array:
+    return Dense(*shard).marginal(qubits)
+
+
+def completed(
+    shard: Shard, first: Sequence[int], rest: Sequence[int], shares: Mapping[int, int], key: int
+) -> dict[int, int]:
+    return Dense(*shard).completed(first, rest, shares, key)
+
+
+def expectation(shard: Shard, terms: Sequence[tuple[float, PauliString]], bits: Bits) -> float:
+    """Of terms that have only Z on the outer qubits."""
+    signed = [
+        (
+            weight * (-1) ** sum(bits.get(wire, 0) for wire, _ in string),
+            tuple(each for each in string if each[0] not in bits),
+        )
+        for weight, string in terms
+    ]
+    return Dense(*shard).expectation(Hamiltonian(0, tuple(signed)))
