@@ -43,6 +43,25 @@ def test_qiskits_circuits(seed, dumps):
     assert_same_up_to_phase(matrix(dumps(circuit)), qiskit_matrix(circuit))
 
 
+@pytest.mark.parametrize("dumps", [qasm2.dumps, qasm3.dumps], ids=["2", "3"])
+def test_qiskits_gates_of_amplitudes_and_labels(dumps):
+    circuit = QuantumCircuit(2)
+    circuit.prepare_state([0.5, 0.5j, -0.1 + 0.7j, 0])
+    circuit.pauli("XY", [0, 1])
+    assert_same_up_to_phase(matrix(dumps(circuit)), qiskit_matrix(circuit))
+
+
+def test_qiskits_initialize_and_delays():
+    circuit = QuantumCircuit(2)
+    circuit.x([0, 1])
+    circuit.initialize([0, 1], 1)
+    circuit.delay(10, 0)
+    circuit.initialize([0.6, 0.8j], 0)
+    circuit.delay(20, 0)
+    circuit.measure_all()
+    assert_distribution(probabilities(qasm2.dumps(circuit)), {"01": 0.36, "11": 0.64})
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("version", [2, 3])
 def test_qiskits_programs(seed, version):

@@ -7,8 +7,10 @@ import re
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from qiskit import qasm2, qasm3
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit.library import DCXGate, ECRGate, RGate, RZXGate
 from qiskit.quantum_info import Statevector
+from scipy.linalg import expm
 
 from qimaera_cli.read.qasm.library import standard_gates
 
@@ -149,6 +151,103 @@ def test_the_version_is_told_from_the_header():
     result = qim("simulate", "-", "--exact", "--json", stdin='include "stdgates.inc";' + half)
     assert json.loads(result.out)["probabilities"] == {"0": 1}
     assert "warning[integer-division]" in result.err
+
+
+def warnings(text):
+    return re.findall(r"^warning\[(.*?)\]", qim("stats", "-", stdin=text).err, re.M)
+
+
+@pytest.mark.parametrize(
+    ("body", "wanted"),
+    [
+        ("float t = 1/2; rx(t) q[0];", ["integer-division"]),
+        ("for int i in [0:1] rx(i / 2 * pi) q[i];", ["integer-division"]),
+        ("for int i in [0:1] rx(pi / (4 ^ 1)) q[i / 2];", ["type-mismatch"]),
+        ("array[float, 1] a; int k = 1/2; rx(a[k / 2] + float(k / 2) + 4/2 + 1.0_1/2) q; pow(4/2) @ x q;", []),
+        ("angle[2] c; measure q[0] -> c[0];", ["unsupported"]),
+        ("angle[2] c; measure q[0] -> c[0]; bit[2] out = bit[2](c);", []),
+    ],
+)
+def test_what_is_seldom_meant_gets_a_warning(body, wanted):
+    assert warnings(f"{V3}qubit[2] q; {body} x q;") == wanted
+    assert errors("check", "-", stdin=f"{V3}qubit[2] q; {body}") == []
+
+
+def test_half_a_power_is_not_rounded_to_none():
+    assert errors("stats", "-", stdin=V3 + "qubit q; pow(1/2) @ x q;") == [(3, "unsupported")]
+
+
+def test_timing_is_left_out_with_a_warning():
+    text = V3 + "stretch g; qubit[2] q; delay[g - durationof({x q[0];})] q; box[2 * g] { x q[1]; }"
+    assert probabilities(text) == {"01": 1}
+    assert warnings(text) == ["unsupported"] * 3
+
+
+def test_a_header_is_known_wherever_it_is_kept():
+    assert probabilities('include "../lib/stdgates.inc"; qubit q; x q;') == {"1": 1}
+
+
+@pytest.mark.parametrize("gate", [RGate(0.4, 1.1), RZXGate(0.4), DCXGate(), ECRGate()], ids=lambda gate: gate.name)
+def test_qiskits_gates_need_no_definition(gate):
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    used = call(gate.name, len(gate.params), gate.num_qubits)
+    assert_allclose(matrix(V2 + used), qiskit_matrix(circuit), atol=1e-12)
+    assert_allclose(matrix(f"{V2}opaque {gate.name} a, b; {used}"), qiskit_matrix(circuit), atol=1e-12)
+
+
+def braket_matrices():
+    """From Braket's documentation, at the angles that `call` gives."""
+    a, b, c = 0.4, 1.1, 1.8
+    x, y, z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
+    turn, root = np.exp(1j * a), (np.eye(2) * (1 + 1j) + x * (1 - 1j)) / 2
+
+    def axis(phi):
+        return np.cos(phi) * x + np.sin(phi) * y
+
+    return {
+        ("i", 0): np.eye(2),
+        ("si", 0): np.diag([1, -1j]),
+        ("ti", 0): np.diag([1, (-1j) ** 0.5]),
+        ("v", 0): root,
+        ("vi", 0): root.conj(),
+        ("cv", 0): with_controls(root, "1"),
+        ("ccnot", 0): with_controls(x, "11"),
+        ("phaseshift", 1): np.diag([1, turn]),
+        ("cphaseshift", 1): np.diag([1, 1, 1, turn]),
+        ("cphaseshift00", 1): np.diag([turn, 1, 1, 1]),
+        ("cphaseshift01", 1): np.diag([1, turn, 1, 1]),
+        ("cphaseshift10", 1): np.diag([1, 1, turn, 1]),
+        ("pswap", 1): np.diag([1, turn, turn, 1])[[0, 2, 1, 3]],
+        ("xx", 1): expm(-0.5j * a * np.kron(x, x)),
+        ("yy", 1): expm(-0.5j * a * np.kron(y, y)),
+        ("zz", 1): expm(-0.5j * a * np.kron(z, z)),
+        ("xy", 1): expm(0.25j * a * (np.kron(x, x) + np.kron(y, y))),
+        ("gpi", 1): axis(a),
+        ("gpi2", 1): expm(-0.25j * np.pi * axis(a)),
+        ("prx", 2): expm(-0.5j * a * axis(b)),
+        ("ms", 3): expm(-0.5j * c * np.kron(axis(a), axis(b))),
+    }
+
+
+def test_brakets_gates():
+    for (name, angles), wanted in braket_matrices().items():
+        used = call(name, angles, len(wanted).bit_length() - 1)
+        assert_allclose(matrix(f"OPENQASM 3.0;\n{used}"), wanted, atol=1e-12, err_msg=name)
+        assert errors("stats", "-", stdin=V3 + used) == [(4, "unknown-name")]
+
+
+def test_only_brakets_harmless_pragmas_are_left_out():
+    text = "OPENQASM 3.0;\n#pragma braket verbatim\nbox { x $1; }\n#pragma braket result probability all\n"
+    assert probabilities(text) == {"01": 1}
+    assert errors("stats", "-", stdin=text + "#pragma braket noise bit_flip(0.1) $1") == [(5, "unsupported")]
+
+
+def test_an_array_of_integers_stays_one_in_a_subroutine():
+    text = V3 + "def f(readonly array[int, 2] a) -> int { return a[0] & a[1]; } array[int, 2] a = {3, 6}; qubit q;"
+    text += "bit[2] c = f(a); measure q;"
+    assert probabilities(text) == {"01": 1}
+    assert errors("check", "-", stdin=text) == []
 
 
 def test_later_keywords_are_names_in_version_2():

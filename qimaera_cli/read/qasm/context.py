@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from ...core import limits
-from ...core.diagnostic import Fault, Findings, Source, Span
-from ...core.expression import Expr, Name
+from ...core.diagnostic import Fault, Findings, QimError, Source, Span
+from ...core.expression import Const, Expr, Name
 from ...core.syntax import Declaration, Definition, Let, Step
 from .tokens import Tokens
 from .values import Kind, Typed
 
+Wanted: TypeAlias = Literal["", "angle", "power"]
 UNSUPPORTED = Fault("unsupported", "{what} has no meaning in qim", "{remedy}")
 _IGNORED = Fault("unsupported", "qim leaves out {what}", "it changes no outcome; remove it to silence this")
 DECLARED_TWICE = Fault("duplicate-key", "`{name}` is declared twice", "rename one of them", "declared again here")
@@ -35,6 +36,8 @@ class Operation(NamedTuple):
     is_subroutine: bool = False
     result: Kind | None = None
     measures: bool = False
+    ignores_angles: bool = False  # its body uses none of them
+    resets: tuple[int, ...] = ()  # the operands that a call resets first
 
 
 class Register(NamedTuple):
@@ -45,7 +48,8 @@ class Register(NamedTuple):
 
 class Context:
     def __init__(self, source: Source, version: int, findings: Findings) -> None:
-        self.tokens, self.version, self.findings = Tokens(source), version, findings
+        self.version, self.findings = version, findings
+        self.tokens = Tokens(source)
         self.budget = limits.Budget()
         self.scopes: list[dict[str, Symbol]] = [{}]
         self.operations: dict[str, Operation | None] = {}  # None for one whose heading could not be read
@@ -61,11 +65,15 @@ class Context:
         self.jumps: dict[str, Name] = {}  # the flag that each of `break`, `continue`, `return` and `end` would set
         self.jumped: set[Name] = set()
         self.result: Typed | None = None
-        self.measures = self.has_library = self.in_angle = self.in_alias = False
+        self.measures = False
+        self.headers: set[str] = set()  # the standard ones that have been included
+        self.wanted: Wanted = ""  # what the expression being read is for, where that changes its reading
+        self.in_alias = False
         self.is_dead = False  # in an arm that a constant rules out
         self.included: list[str] = []
         self.seen: dict[object, object] = {}  # parts of gate calls by their text, while the names stay as they are
         self._in_tree: set[str] = set()
+        self._warned: set[str] = set()
         self._serial = count(2)
         self._depth = 0
 
@@ -95,18 +103,47 @@ class Context:
         self.declare(name, Symbol(Typed(known, kind), span))
         return known
 
+    def warn_once(self, topic: str, warning: QimError) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            self.findings.warn(warning)
+
     def ignore(self, what: str) -> None:
-        """Said once."""
-        if not any(what in each.message for each in self.findings.warnings):
-            self.findings.warn(_IGNORED(self.tokens.statement, what=what))
+        self.warn_once(what, _IGNORED(self.tokens.statement, what=what))
 
     def let(self, target: Expr, value: Expr) -> None:
         self.out.append(Let(target, value, self.tokens.statement))
 
     def saved(self, value: Expr) -> Name:
         """A new variable that holds the value as it is now."""
-        self.let(name := self.fresh("saved"), value)
+        name = self.fresh("saved")
+        self.let(name, value)
         return name
+
+    @contextmanager
+    def wanting(self, wanted: Wanted) -> Iterator[None]:
+        outer, self.wanted = self.wanted, wanted
+        try:
+            yield
+        finally:
+            self.wanted = outer
+
+    @contextmanager
+    def jumping(self, *words: str) -> Iterator[list[Name]]:
+        """Gives the flag that each of the words sets, within the loop, subroutine or file being read."""
+        flags = [self.fresh(f"{word}_taken") for word in words]
+        outer, self.jumps = self.jumps, self.jumps | dict(zip(words, flags, strict=True))
+        try:
+            yield flags
+        finally:
+            self.jumps = outer
+
+    def cleared(self, flag: Name, span: Span) -> list[Step]:
+        """The step that clears a flag, if it is ever set. From there outwards it is no longer of interest."""
+        if flag not in self.jumped:
+            return []
+        self.jumped.remove(flag)
+        return [Let(flag, Const(False), span)]
 
     @contextmanager
     def deeper(self) -> Iterator[None]:
@@ -139,7 +176,11 @@ class Context:
         """A gate or a subroutine sees only the file's constants."""
         outer = self.scopes, self.within, self.jumps, self.jumped, self._in_tree, self.result
         self.scopes = [{name: each for name, each in self.scopes[0].items() if each.constant}]
-        self.within, self.jumps, self.jumped, self._in_tree = within, {}, set(), set()
+        self.within = within
+        self.jumps = {}
+        self.jumped = set()
+        self._in_tree = set()
+        self.result = None
         self.seen.clear()
         try:
             with self.block() as steps:

@@ -1,7 +1,6 @@
 """OpenQASM's expressions, by precedence climbing. A call of a subroutine becomes a step before its statement."""
 
 import math
-from functools import reduce
 
 from ...core import arithmetic
 from ...core.angle import PI
@@ -21,17 +20,20 @@ _UNARY = _BINDING.pop("unary")
 _CONSTANTS = {"pi": PI, "π": PI, "tau": PI * 2, "τ": PI * 2, "euler": math.e, "ℇ": math.e, "true": True, "false": False}
 _REAL_FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "floor", "asin", "acos", "atan")}
 _REAL_FUNCTIONS |= {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "ceiling": "ceil"}
-_FUNCTIONS = dict.fromkeys((*_REAL_FUNCTIONS, "popcount", "sizeof"), 1) | dict.fromkeys(
-    ("mod", "pow", "rotl", "rotr"), 2
-)
+_FUNCTIONS = dict.fromkeys((*_REAL_FUNCTIONS, "popcount", "sizeof"), 1)  # with how many arguments each takes
+_FUNCTIONS |= dict.fromkeys(("mod", "pow", "rotl", "rotr"), 2)
 _UNITS = ("dt", "ns", "us", "µs", "ms", "s", "im")
 
 ARGUMENT_COUNT = Fault("arity-mismatch", "`{name}` takes {wanted}, but is given {given}", "give it exactly {wanted}")
 _UNDECLARED = Fault("unknown-name", "`{name}` is not declared", "{remedy}")
 _TRUNCATED = Fault(
-    "integer-division",
-    "in OpenQASM 3 this divides integers, and gives {value}",
-    "if a fraction is meant, write `{top}.0/{bottom}`",
+    "integer-division", "in OpenQASM 3 this divides integers, and gives {value}", "if a fraction is meant, {remedy}"
+)
+_NOT_A_POWER = Fault("type-mismatch", "in OpenQASM 3, `^` is exclusive-or", "if a power is meant, write `**`")
+FRACTIONAL_POWER = Fault(
+    "unsupported",
+    "a power that is no integer has no meaning in qim",
+    "write the rotation itself, such as `rx(pi/4)`",
 )
 
 
@@ -48,38 +50,54 @@ def expression(context: Context, tighter_than: int = 0) -> Typed:
             raise error.at(tokens.since(start)) from None
 
 
+def lone_operand(context: Context) -> Typed:
+    """A value with its subscripts, and no operator after it."""
+    return expression(context, tighter_than=len(_LEVELS))
+
+
 def _placed(context: Context, value: Typed, start: int) -> Typed:
     return value._replace(expr=value.expr._replace(at=context.tokens.offsets(start)))
 
 
 def _operator(context: Context) -> str:
     word = context.tokens.word
-    return "**" if word == "^" and context.version == 2 and context.in_angle else word
+    return "**" if word == "^" and context.version == 2 and context.wanted == "angle" else word
 
 
 def _infix(context: Context, mark: str, left: Typed, start: int) -> Typed:
-    tokens, steps = context.tokens, len(context.out)
+    tokens = context.tokens
+    steps_before = len(context.out)
     tokens.advance()
     if mark == "in":
         left = left._replace(expr=context.saved(left.expr))
-        cases = [values.binary("==", left, each) for each in tokens.bracketed("{", lambda: expression(context))]
-        return reduce(lambda first, second: values.binary("||", first, second), cases) if cases else literal(False)
+        return values.is_among(left, tokens.bracketed("{", lambda: expression(context)))
     right = expression(context, _UNARY - 1 if mark == "**" else _BINDING[mark])
     if mark == "++":
         return selections.joined(left, right, context.budget)
-    if mark in ("&&", "||") and any(isinstance(step, Apply) for step in context.out[steps:]):
+    if mark in ("&&", "||") and any(isinstance(step, Apply) for step in context.out[steps_before:]):
         raise UNSUPPORTED(what=f"a call after `{mark}`", remedy="make the call in an `if` of its own")
-    if context.version == 2 and context.in_angle:
+    if context.version == 2 and context.wanted == "angle":
         right = Typed(number(right), FLOAT)
     result = values.binary(mark, left, right)
-    top, bottom = left.expr, right.expr
-    if mark == "/" and context.in_angle and not result.kind.is_real and isinstance(result.expr, Const):
-        assert isinstance(top, Const) and isinstance(bottom, Const)
-        if top.text and bottom.text and top.value % bottom.value:
-            context.findings.warn(
-                _TRUNCATED(tokens.since(start), value=result.expr.value, top=top.text, bottom=bottom.text)
-            )
+    if context.wanted and not (left.kind.is_real or right.kind.is_real):
+        if mark == "/":
+            _check_quotient(context, left.expr, right.expr, result.expr, tokens.since(start))
+        elif mark == "^" and isinstance(left.expr, Const) and left.expr.text:
+            context.findings.warn(_NOT_A_POWER(tokens.since(start)))
     return result
+
+
+def _check_quotient(context: Context, top: Expr, bottom: Expr, quotient: Expr, span: Span) -> None:
+    """Integers divide as integers, which in an angle or a power is seldom what was meant."""
+    value, remedy = "an integer", "put `float(...)` around one side"
+    if isinstance(top, Const) and isinstance(bottom, Const) and isinstance(quotient, Const):
+        if not (isinstance(top.value, int) and isinstance(bottom.value, int) and top.value % bottom.value):
+            return
+        if context.wanted == "power":  # the specification itself writes a square root as `pow(1/2)`
+            raise FRACTIONAL_POWER(span)
+        value, remedy = str(quotient.value), f"write `{int(top.value)}.0/{int(bottom.value)}`"
+    if context.wanted == "angle":
+        context.findings.warn(_TRUNCATED(span, value=value, remedy=remedy))
 
 
 def _operand(context: Context) -> Typed:
@@ -110,11 +128,13 @@ def _atom(context: Context) -> Typed:
         return Typed(Const(bits), Kind("bits", Const(len(bits))))
     if tokens.kind == "physical":
         return _physical(context)
-    if tokens.accept("("):
-        inner = expression(context)
-        tokens.expect(")")
-        return inner
+    if word == "(":
+        return in_brackets(context)
     raise tokens.unexpected("a value")
+
+
+def in_brackets(context: Context) -> Typed:
+    return context.tokens.enclosed(lambda: expression(context))
 
 
 def _number(word: str, span: Span) -> int | float:
@@ -128,7 +148,8 @@ def _number(word: str, span: Span) -> int | float:
 
 def _physical(context: Context) -> Typed:
     """`$k` is element k of one register, which grows to hold it."""
-    span, index = context.tokens.here, int(context.tokens.advance()[1:12])
+    span = context.tokens.here
+    index = int(context.tokens.advance()[1:12])
     if context.within:
         raise UNSUPPORTED(what=f"a physical qubit inside a `{context.within}`", remedy="pass it as an argument")
     register = context.physical or Register(context.fresh("q").name, Kind("qubits", Const(0)), span)
@@ -192,10 +213,9 @@ def register_kind(context: Context, name: str) -> Kind:
 
 
 def _cast(context: Context) -> Typed:
-    kind, tokens = declared_kind(context), context.tokens
-    tokens.expect("(")
-    value = expression(context)
-    tokens.expect(")")
+    with context.wanting(""):
+        kind = declared_kind(context)
+        value = in_brackets(context)
     is_whole = kind.name in ("int", "uint") and value.kind.name == "bits" and kind.size in (None, value.kind.size)
     return Typed(cast(value, kind), kind, value if is_whole else None)
 
@@ -206,7 +226,8 @@ def bounds(context: Context) -> Expr | Range:
     def bound() -> Expr | None:
         if context.tokens.word in (":", "]"):
             return None
-        value = integer(expression(context))
+        with context.wanting(""):
+            value = integer(expression(context))
         return context.saved(value) if context.in_alias and not isinstance(value, Const) else value
 
     parts = [bound()]
@@ -215,7 +236,8 @@ def bounds(context: Context) -> Expr | Range:
     if len(parts) == 3 and isinstance(parts[1], Const) and not parts[1].value:
         raise arithmetic.BAD_VALUE(what="the step of a range cannot be 0")
     if len(parts) > 1:
-        return Range(parts[0], (len(parts) == 3 and parts[1]) or Const(1), parts[-1])
+        step = parts[1] if len(parts) == 3 else None
+        return Range(parts[0], step or Const(1), parts[-1])
     if parts[0] is None:
         raise context.tokens.unexpected("an index")
     return parts[0]
@@ -266,18 +288,22 @@ def passed_as(kind: Kind) -> tuple[str, Expr | None]:
 
 
 def received(name: Expr, kind: Kind) -> Expr:
+    if kind.element and received(name, kind.element) != name:
+        return Op("list", tuple(received(op("index", name, index), kind.element) for index in range(kind.width)))
     is_integer = kind.name in ("int", "uint") or (kind.name == "angle" and kind.size)
     return Op("int", (name,)) if is_integer else name
 
 
 def subroutine_call(context: Context, name: str, span: Span) -> Typed | None:
-    callee, tokens = context.operations[name], context.tokens
+    tokens = context.tokens
+    callee = context.operations[name]
     if callee is None:
         raise QimError()
     if not callee.is_subroutine or context.within == "gate":
         problem = "a gate cannot call a subroutine" if callee.is_subroutine else f"`{name}` is a gate, not a function"
         raise SYNTAX(span, problem=problem, remedy="apply gates as in `cx a, b;`, and call subroutines outside them")
-    args = tokens.bracketed("(", lambda: expression(context))
+    with context.wanting(""):
+        args = tokens.bracketed("(", lambda: expression(context))
     if len(args) != len(callee.parameters):
         raise ARGUMENT_COUNT(name=name, wanted=plural(len(callee.parameters), "argument"), given=len(args))
     context.measures |= callee.measures

@@ -1,28 +1,25 @@
-"""Gates: their definitions, and their calls with modifiers and broadcasts."""
+"""Calls of gates, with their modifiers."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...core import limits
 from ...core.diagnostic import Fault, QimError, Source, Span, plural, suggest
-from ...core.expression import Call, Const, Expr, Name, Op
-from ...core.gates import BUILT_IN
-from ...core.names import Names
-from ...core.notation import EXACT
+from ...core.expression import Call, Const, Expr, Op
 from ...core.spelling import call_expr, controlled_expr
-from ...core.syntax import RESERVED, Apply, Declaration, Definition, For, Located, Step
-from ..expressions import SYNTAX, WORDS
-from . import selections, values
-from .context import DECLARED_TWICE, UNSUPPORTED, Context, Operation, Symbol
-from .expressions import ARGUMENT_COUNT, expression
-from .library import COMPOSITES, NEED_NO_HEADER, Standard, standard_gates
+from ...core.syntax import Apply, Effect, Step
+from ..expressions import SYNTAX
+from . import definitions, values
+from .context import Context, Operation
+from .expressions import ARGUMENT_COUNT, FRACTIONAL_POWER, expression, in_brackets
+from .library import NEED_NO_HEADER, Standard, known_gates, standard_gates
+from .operands import broadcast, qubit_list
 from .tokens import GAP
-from .values import FLOAT, QUBIT, Typed, number, op
+from .values import QUBIT, Typed, number, op
+from .variables import IN_A_GATE
 
-Body: TypeAlias = Callable[[Context], None]
 MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
-_SPOKEN_FOR = {*BUILT_IN, *RESERVED, *WORDS, "controlled", "adjoint", "power", "tensor", "barrier"}
 _PLAIN_CALL = re.compile(GAP + r"((\w++)(?:\(([^();\n]*+)\))?) ([\w\[\], $]++);", re.S)
 _REAL = re.compile(r" ?-?[0-9]{1,20}\.[0-9]*(?:[eE][+-]?[0-9]{1,2})?")
 
@@ -37,6 +34,7 @@ class Head(NamedTuple):
     operation: Expr
     qubits: int
     phase: Expr | None = None
+    resets: tuple[int, ...] = ()
 
 
 def plain_calls(context: Context) -> None:
@@ -47,7 +45,8 @@ def plain_calls(context: Context) -> None:
         head = seen.get(match[1]) or (match[3] and _with_reals(context, match[2], match[3]))
         if not isinstance(head, Head):
             break
-        column, operands = len(match[1]) + 1, []
+        operands = []
+        column = len(match[1]) + 1
         for word in match[4].split(","):
             operands.append(seen.get((word, column)))
             column += len(word) + 1
@@ -63,7 +62,8 @@ def plain_calls(context: Context) -> None:
 
 
 def _with_reals(context: Context, name: str, arguments: str) -> Head | None:
-    gate, words = context.seen.get((name,)), arguments.split(",")
+    gate = context.seen.get((name,))
+    words = arguments.split(",")
     if isinstance(gate, Standard) and len(words) == gate.angles and all(map(_REAL.fullmatch, words)):
         return _standard_head(gate, tuple([Const(float(word)) for word in words]))
     return None
@@ -74,7 +74,8 @@ def _remember(context: Context, head: Head, operands: Sequence[Typed]) -> None:
     match = _PLAIN_CALL.match(tokens.source.text, tokens.origin)
     if not match or match.end() != tokens.last_end or match[2] in MODIFIERS:
         return
-    context.seen[match[1]], column = head, len(match[1]) + 1
+    context.seen[match[1]] = head
+    column = len(match[1]) + 1
     for word, operand in zip(match[4].split(","), operands, strict=False):
         if operand.kind == QUBIT and word.count("[") == word.count("]"):
             context.seen[word, column] = operand.expr
@@ -82,105 +83,74 @@ def _remember(context: Context, head: Head, operands: Sequence[Typed]) -> None:
 
 
 def gate_call(context: Context) -> None:
-    tokens, before = context.tokens, len(context.out)
-    context.in_angle = True
-    try:
-        head, name = _head(context), tokens.statement.text
-    finally:
-        context.in_angle = False
+    tokens = context.tokens
+    steps_before = len(context.out)
+    head = _head(context)
+    name = tokens.statement.text
     operands = qubit_list(context)
     if head.qubits == 0:  # `gphase` may name qubits, which change nothing
         operands = []
     if len(operands) != head.qubits:
         raise ARGUMENT_COUNT(tokens.statement, name=name, wanted=plural(head.qubits, "qubit"), given=len(operands))
-    if len(context.out) == before:
+    if len(context.out) == steps_before and not head.resets:
         _remember(context, head, operands)
 
     def steps(qubits: tuple[Expr, ...]) -> list[Step]:
-        phase: list[Step] = [Apply(head.phase, (), None, tokens.statement)] if head.phase else []
-        return [*phase, Apply(head.operation, qubits, None, tokens.statement)]
+        before: list[Step] = [Effect("reset", (qubits[index],), (), tokens.statement) for index in head.resets]
+        if head.phase:
+            before.append(Apply(head.phase, (), None, tokens.statement))
+        return [*before, Apply(head.operation, qubits, None, tokens.statement)]
 
-    _broadcast(context, operands, steps)
-
-
-def qubit_list(context: Context) -> list[Typed]:
-    """The operands, and the `;` after them."""
-    operands = context.tokens.listed(lambda: qubit_operand(context), ";")
-    if context.tokens.kind == "name" and "\n" not in context.tokens.since(context.tokens.origin).text + _gap(context):
-        raise context.tokens.unexpected("`,` or `;`", "put commas between the qubits")
-    context.tokens.expect(";")
-    return operands
-
-
-def _gap(context: Context) -> str:
-    tokens = context.tokens
-    return tokens.source.text[tokens.last_end : tokens.start]
-
-
-def qubit_operand(context: Context) -> Typed:
-    start = context.tokens.start
-    operand = expression(context, tighter_than=100)
-    if not operand.kind.is_quantum:
-        error = values.mismatch("a qubit", operand)
-        raise error.at(context.tokens.since(start))
-    return operand
-
-
-def _broadcast(context: Context, operands: Sequence[Typed], steps: Callable[[tuple[Expr, ...]], list[Step]]) -> None:
-    """Once for each element of the registers among the operands, which must be of one size."""
-    sizes = [each.kind.size for each in operands if each.kind.size]
-    if not sizes:
-        context.out += steps(tuple(each.expr for each in operands))
-        return
-    index, span = context.fresh("element"), context.tokens.statement
-    qubits = [
-        selections.element(each, index).expr._replace(at=each.expr.at) if each.kind.size else each.expr
-        for each in operands
-    ]
-    context.out.append(For(index.name, op("range", op("same_size", *sizes)), tuple(steps(tuple(qubits))), span))
+    broadcast(context, operands, steps)
 
 
 def _head(context: Context) -> Head:
     tokens = context.tokens
-    controls, times = "", Const(1)
-    exponent: Expr = times
+    controls = ""
+    exponent: Expr = Const(1)
     while context.version == 3 and tokens.word in MODIFIERS:
         modifier = tokens.advance()
-        count = Typed(Const(-1 if modifier == "inv" else 1), values.INT)
-        if modifier == "pow" or (modifier != "inv" and tokens.word == "("):
-            tokens.expect("(")
-            start = tokens.start
-            count = _whole(expression(context), tokens.since(start))
-            tokens.expect(")")
+        has_count = modifier == "pow" or (modifier != "inv" and tokens.word == "(")
+        count = _count(context) if has_count else Const(1)
         tokens.expect("@")
         if modifier in ("inv", "pow"):
-            exponent = op("*", exponent, count.expr)
+            exponent = op("*", exponent, count if modifier == "pow" else -1)
         else:
-            width = values.sized("qubit", count.expr).width
-            if not width:
-                raise SYNTAX(
-                    tokens.statement, problem="there must be at least one control", remedy="remove the modifier"
-                )
-            limits.WIRES.check(len(controls) + width, "this gate")
-            controls += "01"[modifier == "ctrl"] * width
+            controls += ("1" if modifier == "ctrl" else "0") * _number_of_controls(count, tokens.statement)
+            limits.WIRES.check(len(controls), "this gate")
     head = _bare_head(context)
-    if controls or exponent != times:
+    is_modified = controls or exponent != Const(1)
+    if head.resets and (is_modified or context.within == "gate"):
+        raise IN_A_GATE(tokens.statement, word="reset")
+    if is_modified:
         head = _modified(head, controls, exponent)
     return head._replace(operation=head.operation._replace(at=tokens.offsets(tokens.origin)))
 
 
-def _whole(count: Typed, span: Span) -> Typed:
+def _number_of_controls(count: Expr, span: Span) -> int:
+    if width := values.sized("qubit", count).width:
+        return width
+    raise SYNTAX(span, problem="there must be at least one control", remedy="remove the modifier")
+
+
+def _count(context: Context) -> Expr:
+    """The integer in a modifier's brackets."""
+    tokens = context.tokens
+    start = tokens.end
+    with context.wanting("power"):
+        count = in_brackets(context)
     if not count.kind.is_real:
-        return Typed(values.integer(count), values.INT)
+        return values.integer(count)
     value = number(count)
     if isinstance(value, Const) and float(value.value).is_integer():
-        return values.literal(int(float(value.value)))
-    raise UNSUPPORTED(span, what="a power that is no integer", remedy="write the rotation itself, such as `rx(pi/4)`")
+        return Const(int(float(value.value)))
+    raise FRACTIONAL_POWER(Span(tokens.source, start, tokens.last_end - 1))
 
 
 def _modified(head: Head, controls: str, exponent: Expr) -> Head:
     operation = Call("tensor", (head.phase, head.operation)) if head.phase else head.operation
-    backwards, times = op("<", exponent, 0), op("abs", exponent)
+    backwards = op("<", exponent, 0)
+    times = op("abs", exponent)
     if backwards != Const(False):
         inverse = Call("adjoint", (operation,))
         operation = inverse if backwards == Const(True) else Op("if", (backwards, inverse, operation))
@@ -194,17 +164,33 @@ def _bare_head(context: Context) -> Head:
     tokens = context.tokens
     name, span = tokens.name()
     gate = _gate_called(context, name, span)
-    angles = tuple(tokens.bracketed("(", lambda: _angle(context))) if tokens.word == "(" else ()
+    angles = _angles(context, name, gate) if tokens.word == "(" else ()
     wanted = gate.angles if isinstance(gate, Standard) else len(gate.parameters)
     if len(angles) != wanted:
         raise ARGUMENT_COUNT(tokens.since(span.start), name=name, wanted=plural(wanted, "angle"), given=len(angles))
     if isinstance(gate, Standard):
         return _standard_head(gate, angles)
-    return Head(call_expr(gate.name or "", angles), gate.qubits)
+    return Head(call_expr(gate.name or "", angles), gate.qubits, resets=gate.resets)
+
+
+def _angles(context: Context, name: str, gate: Standard | Operation) -> tuple[Expr, ...]:
+    """Qiskit passes amplitudes and labels, which are no angles, to gates whose definitions have them built in."""
+    tokens = context.tokens
+    start = tokens.start
+    try:
+        return tuple(tokens.bracketed("(", lambda: _angle(context)))
+    except QimError as error:
+        if isinstance(gate, Standard) or not gate.ignores_angles or "limit" in error.codes:
+            raise
+    tokens.go_to(start)
+    tokens.skip_brackets("(")
+    context.ignore(f"what is passed to `{name}`, whose definition does not use it")
+    return (Const(0),) * len(gate.parameters)
 
 
 def _angle(context: Context) -> Expr:
-    value = expression(context)
+    with context.wanting("angle"):
+        value = expression(context)
     return number(value)._replace(at=value.expr.at)
 
 
@@ -217,26 +203,14 @@ def _standard_head(gate: Standard, angles: tuple[Expr, ...]) -> Head:
 
 def _gate_called(context: Context, name: str, span: Span) -> Standard | Operation:
     """The file's own definition wins over a standard one."""
-    standard = standard_gates(context.version)
-    if name not in context.operations and (name in standard or name in COMPOSITES):
-        if not context.has_library and name not in NEED_NO_HEADER:
-            context.has_library = True
-            context.findings.warn(
-                _NO_HEADER(span, name=name, header="qelib1.inc" if context.version == 2 else "stdgates.inc")
-            )
-        if name in standard:
-            context.seen[name,] = standard[name]
-            return standard[name]
-        return _composite(context, name)
     if name not in context.operations:
-        remedy = suggest(name, [*standard, *context.operations], "define it with `gate`, before this line")
-        raise _UNKNOWN_GATE(span, name=name, remedy=remedy)
+        return _known_gate(context, name, span)
     gate = context.operations[name]
     if gate is None:
         raise QimError()
-    if gate.name is None and name == "delay":  # as Qiskit writes it
+    if gate.name is None and definitions.is_qiskits(name, "delay"):
         context.ignore("each `delay`")
-        return standard["u0"]
+        return standard_gates(context.version)["u0"]
     if gate.name is None:
         raise _OPAQUE(span, name=name).noting(gate.span, "declared here")
     if gate.is_subroutine:
@@ -244,71 +218,35 @@ def _gate_called(context: Context, name: str, span: Span) -> Standard | Operatio
     return gate
 
 
-def _composite(context: Context, name: str) -> Operation:
-    def body(context: Context) -> None:
-        context.tokens.expect("{")
-        while not context.tokens.accept("}"):
-            context.tokens.origin = context.tokens.start
-            gate_call(context)
+def _known_gate(context: Context, name: str, span: Span) -> Standard | Operation:
+    known = known_gates(context.version, context.headers)
+    if name not in known:
+        remedy = suggest(name, [*known, *context.operations], "define it with `gate`, before this line")
+        raise _UNKNOWN_GATE(span, name=name, remedy=remedy)
+    if not context.headers and name not in NEED_NO_HEADER:
+        header = "qelib1.inc" if context.version == 2 else "stdgates.inc"
+        context.warn_once("header", _NO_HEADER(span, name=name, header=header))
+    gate = known[name]
+    if isinstance(gate, str):
+        return _composite(context, name, gate)
+    context.seen[name,] = gate
+    return gate
 
+
+def _composite(context: Context, name: str, definition: str) -> Operation:
+    """Read apart from the file's own gates, which may have taken the names that it uses."""
     if name not in context.composites:
         own, context.operations = context.operations, {}
         try:
-            with context.reading(Source("qelib1.inc", f"{name} {COMPOSITES[name]}")):
-                context.composites[name] = gate_definition(context, body)
+            with context.reading(Source("qelib1.inc", f"{name} {definition}")):
+                context.composites[name] = definitions.gate(context, _only_calls)
         finally:
-            context.operations, context.in_angle = own, True
+            context.operations = own
             context.seen.clear()
     return context.composites[name]
 
 
-def operation_name(context: Context) -> tuple[str, str, Span]:
-    """The name that a definition is given: as written, and in the tree, where it must hide no built-in one."""
-    name, span = context.tokens.name()
-    if earlier := context.operations.get(name):
-        raise DECLARED_TWICE(span, name=name).noting(earlier.span, "first declared here")
-    return name, Names(lambda each: each in _SPOKEN_FOR or each in context.definitions)(name, name), span
-
-
-def gate_definition(context: Context, body: Body | None) -> Operation:
-    """With no `body`, an `opaque` gate."""
-    tokens = context.tokens
-    name, in_tree, span = operation_name(context)
-    try:
-        with context.definition("gate") as steps:
-            angles = tokens.bracketed("(", tokens.name) if tokens.word == "(" else []
-            qubits = tokens.listed(tokens.name, "{")
-            params = [
-                Declaration("real", None, context.variable(each, FLOAT, at).name, None, at) for each, at in angles
-            ]
-            for wire, (each, at) in enumerate(qubits):
-                context.declare(each, Symbol(Typed(Const(wire), QUBIT), at))
-            body(context) if body else tokens.expect(";")
-    except QimError:
-        context.operations[name] = None
-        raise
-    if body:
-        width = Located(Const(len(qubits)), span)
-        context.definitions[in_tree] = Definition(in_tree, span, tuple(params), qubits=width, steps=tuple(steps))
-    gate = Operation(in_tree if body else None, span, (FLOAT,) * len(angles), len(qubits))
-    if body or name not in standard_gates(context.version):  # Qiskit declares some standard gates opaque
-        context.operations[name] = gate
-    return gate
-
-
-def barrier(context: Context) -> None:
-    """With no operands it spans every qubit in sight."""
-    operands = qubit_list(context)
-    if not operands:
-        known = (each.value for scope in context.scopes for each in scope.values())
-        operands = [each for each in known if each and each.kind.is_quantum and isinstance(each.expr, Name | Const)]
-    if all(isinstance(each.kind.size or Const(1), Const) for each in operands):  # which may overlap
-        wires = [wire for each in operands for wire in selections.elements(each, context.budget)]
-        distinct = {EXACT.text(wire): wire for wire in wires}
-        operands = [Typed(wire, QUBIT) for wire in distinct.values()]
-    width: Expr = Const(0)
-    for each in operands:
-        width = op("+", width, each.kind.size or 1)
-    if operands:
-        exprs = tuple(each.expr for each in operands)
-        context.out.append(Apply(Call("barrier", (width,)), exprs, None, context.tokens.statement))
+def _only_calls(context: Context) -> None:
+    while not context.tokens.accept("}"):
+        context.tokens.origin = context.tokens.start
+        gate_call(context)

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ...core.expression import Call, Const, Expr, Name
 from ...core.gates import BUILT_IN, KINDS, QUARTER_TURN
 from ...core.spelling import call_expr
 from .values import op
 
-HEADERS = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc")
+BRAKET_HEADER = "braket_gates.inc"
+HEADERS = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc", BRAKET_HEADER)
 NEED_NO_HEADER = ("U", "CX", "gphase")
 
 
@@ -31,6 +32,9 @@ class Standard(NamedTuple):
         found = call_expr(self.gate, self.arguments(*angles) if self.arguments else angles)
         assert isinstance(found, Name | Call)
         return found
+
+
+Known: TypeAlias = Standard | str  # one that is several built-in gates is its definition, read when it is first used
 
 
 def _named(gate: str, controls: int = 0) -> Standard:
@@ -62,13 +66,42 @@ def standard_gates(version: int) -> dict[str, Standard]:
     return gates
 
 
-# Those that are several built-in gates. Each is read when a file first uses it.
-COMPOSITES = {
+_TURN_ABOUT = "(theta, phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }"
+_COMPOSITES = {
     "rccx": "a, b, c { h c; t c; cx b, c; tdg c; cx a, c; t c; cx b, c; tdg c; h c; }",
     "rc3x": "a, b, c, d { h d; t d; cx c, d; tdg d; h d; cx a, d; t d; cx b, d; tdg d; cx a, d; t d; cx b, d; tdg d; "
     "h d; t d; cx c, d; tdg d; h d; }",
     "ecr": "a, b { s a; sx b; cx a, b; x a; gphase(-pi/4); }",
-    "U1q": "(theta, phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }",
+    "dcx": "a, b { cx a, b; cx b, a; }",
+    "rzx": "(theta) a, b { h b; rzz(theta) a, b; h b; }",
+    "r": _TURN_ABOUT,
+    "U1q": _TURN_ABOUT,
     "ZZ": "a, b { rzz(pi/2) a, b; }",
     "Rxxyyzz": "(x, y, z) a, b { rxx(x) a, b; ryy(y) a, b; rzz(z) a, b; }",
 }
+
+_BRAKET_SYNONYMS = {"i": "I", "si": "Sdg", "ti": "Tdg", "v": "SX", "vi": "SXdg", "ccnot": "CCX"}
+_BRAKET_SYNONYMS |= {"phaseshift": "P", "cphaseshift": "CP", "xx": "RXX", "yy": "RYY", "zz": "RZZ"}
+_BRAKET: dict[str, Known] = {
+    **{name: _named(gate) for name, gate in _BRAKET_SYNONYMS.items()},
+    "cv": _named("SX", 1),
+    "cphaseshift00": "(theta) a, b { negctrl @ negctrl @ gphase(theta) a, b; }",
+    "cphaseshift01": "(theta) a, b { negctrl @ p(theta) a, b; }",
+    "cphaseshift10": "(theta) a, b { negctrl @ p(theta) b, a; }",
+    "pswap": "(theta) a, b { cx a, b; p(theta) b; cx b, a; cx a, b; }",
+    "xy": "(theta) a, b { rxx(-theta/2) a, b; ryy(-theta/2) a, b; }",
+    "prx": _TURN_ABOUT,
+    "gpi": "(phi) a { rz(-phi) a; x a; rz(phi) a; }",
+    "gpi2": "(phi) a { rz(-phi) a; rx(pi/2) a; rz(phi) a; }",
+    "ms": "(phi, psi, theta) a, b { rz(-phi) a; rz(-psi) b; rxx(theta) a, b; rz(phi) a; rz(psi) b; }",
+}
+
+
+@cache
+def _known_gates(version: int, with_braket: bool) -> dict[str, Known]:
+    return {**standard_gates(version), **_COMPOSITES, **(_BRAKET if with_braket else {})}
+
+
+def known_gates(version: int, headers: set[str]) -> dict[str, Known]:
+    """Braket writes version 3 with no header. Under another header, its `ms` or `gpi` may be another vendor's."""
+    return _known_gates(version, version == 3 and headers <= {BRAKET_HEADER})

@@ -13,6 +13,11 @@ from .statements import top_level
 from .tokens import Tokens
 
 _VERSION = Fault("unsupported", "qim does not read OpenQASM `{version}`", "it reads `OPENQASM 2.0;` and `OPENQASM 3;`")
+_NO_OUTCOME = Fault(
+    "unsupported",
+    "this file measures, but its outcome is empty: that holds only top-level bit registers",
+    "measure into one, or copy a number's bits to one, as in `bit[4] out = bit[4](c);`",
+)
 
 
 def _version(source: Source) -> int:
@@ -27,13 +32,16 @@ def _version(source: Source) -> int:
 def read_qasm(source: Source, findings: Findings) -> Module:
     """With no measurement, the entry takes its qubits and returns them, as a circuit does."""
     context = Context(source, _version(source), findings)
-    context.included += [os.path.realpath(source.path)] if source.path else []
+    if source.path:
+        context.included.append(os.path.realpath(source.path))
     span = context.tokens.here
     if not context.tokens.word:
         raise SYNTAX(span, problem="the file is empty", remedy="start with `OPENQASM 3;` and `qubit q;`")
     steps = top_level(context)
     registers = [*context.qubits, *filter(None, [context.physical])]
     main = Definition("main", span, tuple(context.inputs), effectful=True)
+    if context.measures and not context.prologue:
+        findings.warn(_NO_OUTCOME(span))
     if context.measures:
         new = [
             Effect("new", (Op("index", (Name(name), kind.size)) if kind.size else Name(name),), (), at)

@@ -21,7 +21,9 @@ class Range(NamedTuple):
 
 
 def stepping(first: Expr, step: Expr, last: Expr) -> Expr:
-    return op("range", first, op("+", last, op("-", op("*", 2, op("int", op(">", step, 0))), 1)), step)
+    """A range that includes `last`."""
+    sign = op("-", op("*", 2, op("int", op(">", step, 0))), 1)
+    return op("range", first, op("+", last, sign), step)
 
 
 def _element_kind(whole: Kind) -> Kind:
@@ -50,7 +52,8 @@ def indexable(value: Typed) -> Typed:
 
 
 def element(whole: Typed, index: Expr) -> Typed:
-    position, expr = _position(whole.kind, index), whole.expr
+    position = _position(whole.kind, index)
+    expr = whole.expr
     if isinstance(position, Const) and isinstance(expr, Op) and expr.op == "list" and _is_flat(whole):
         return Typed(expr.args[position.value], _element_kind(whole.kind))
     return Typed(op("index", expr, position), _element_kind(whole.kind))
@@ -67,17 +70,19 @@ def picked(whole: Typed, indices: list[Expr]) -> Typed:
 
 def sliced(whole: Typed, bounds: Range, budget: limits.Budget) -> Typed:
     step = constant(bounds.step, "the step of a slice")
-    ends = (Const(0), op("-", whole.kind.size, 1))[:: 1 if step > 0 else -1]
-    first, last = (_position(whole.kind, given) if given else end for given, end in zip(bounds[::2], ends, strict=True))
+    lowest, highest = Const(0), op("-", whole.kind.size, 1)
+    start, end = (lowest, highest) if step > 0 else (highest, lowest)
+    first = _position(whole.kind, bounds.first) if bounds.first else start
+    last = _position(whole.kind, bounds.last) if bounds.last else end
     indices = stepping(first, bounds.step, last)
     if isinstance(indices, Const):
         budget.charge(len(indices.value), "this slice")
         return picked(whole, [Const(index) for index in indices.value])
-    low, high = (first, last) if step > 0 else (last, first)
-    part = op("slice", whole.expr, low, op("+", high, 1), step if step > 0 else None)
-    return Typed(
-        part if step > 0 else op("slice", part, None, None, step), whole.kind._replace(size=op("len", indices))
-    )
+    if step > 0:
+        part = op("slice", whole.expr, first, op("+", last, 1), step)
+    else:
+        part = op("slice", op("slice", whole.expr, last, op("+", first, 1), None), None, None, step)
+    return Typed(part, whole.kind._replace(size=op("len", indices)))
 
 
 def elements(value: Typed, budget: limits.Budget) -> list[Expr]:

@@ -1,27 +1,28 @@
 """Statements and blocks. `break`, `continue`, `return` and `end` set a flag, and what follows them tests it."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Callable
 from functools import reduce
 
 from ...core import limits
 from ...core.diagnostic import Fault, QimError, Source, Span
 from ...core.expression import Const, Expr, Name, Op
-from ...core.syntax import Declaration, Definition, Effect, For, If, Let, Step, While
+from ...core.syntax import Effect, For, If, Step, While
 from ..expressions import SYNTAX
 from ..source import read_source
-from . import gates, values, variables
-from .context import UNSUPPORTED, Context, Operation
-from .expressions import TYPES, declared_kind, expression, loop_values, passed_as, subroutine_call
+from . import definitions, gates, operands, values, variables
+from .context import UNSUPPORTED, Context
+from .expressions import TYPES, declared_kind, expression, in_brackets, loop_values, subroutine_call
 from .library import HEADERS, standard_gates
-from .values import Typed, cast
+from .values import cast
 
 _BAD_INCLUDE = Fault("bad-import", "{reason}", "a path is relative to the file that includes it")
 _OF_VALUES = {"bad-value", "wire-out-of-range", "index-out-of-range"}
 _PULSES = "qim works on gates and their matrices: remove it"
 _REFUSED = {name: (f"`{name}`", _PULSES) for name in ("defcalgrammar", "defcal", "cal")}
 _REFUSED["extern"] = ("`extern`", "write the function with `def`")
+_HARMLESS_PRAGMA = re.compile(r"#?pragma\s+(braket\s+(?:verbatim|result))\b")  # others may add noise, or a gate
 
 
 def statements(context: Context, closer: str) -> None:
@@ -35,7 +36,8 @@ def statements(context: Context, closer: str) -> None:
         _or_skipped(context)
         flags, context.jumped = context.jumped, context.jumped | jumped
         if flags and tokens.word not in (closer, ""):
-            span, outer, context.out = tokens.here, context.out, []
+            span = tokens.here
+            outer, context.out = context.out, []
             with context.deeper():
                 statements(context, closer)
             outer.append(If(_none_of(flags), tuple(context.out), (), span))
@@ -49,7 +51,8 @@ def _none_of(flags: set[Name]) -> Expr:
 
 def _or_skipped(context: Context) -> None:
     tokens = context.tokens
-    start, first = tokens.start, tokens.word
+    start = tokens.start
+    first = tokens.word
     try:
         _statement(context)
     except QimError as error:
@@ -65,11 +68,14 @@ def _or_skipped(context: Context) -> None:
 
 def _statement(context: Context) -> None:
     tokens = context.tokens
-    word, tokens.origin = tokens.word, tokens.start
+    tokens.origin = tokens.start
+    word = tokens.word
     if word in ("pragma", "#", "@") and context.version == 3:
         _directive(context)
     elif word in _REFUSED and context.version == 3:
         raise UNSUPPORTED(tokens.here, what=_REFUSED[word][0], remedy=_REFUSED[word][1])
+    elif word == "stretch" and context.version == 3:
+        _stretch(context)
     elif word in ("qreg", "creg") or (word in (*TYPES, "const", "input", "output") and context.version == 3):
         variables.declaration(context)
     elif read := _KEYWORDS[context.version].get(word):
@@ -85,7 +91,8 @@ def _statement(context: Context) -> None:
 
 def _call_or_assignment(context: Context) -> None:
     tokens = context.tokens
-    word, callee = tokens.word, context.operations.get(tokens.word)
+    word = tokens.word
+    callee = context.operations.get(word)
     if tokens.kind != "name":
         raise tokens.unexpected("a statement")
     is_later = word in (*_KEYWORDS[3], *TYPES, *gates.MODIFIERS, "const", "input")
@@ -111,30 +118,30 @@ def _directive(context: Context) -> None:
     tokens = context.tokens
     end = tokens.source.text.find("\n", tokens.start)
     tokens.go_to(end if end >= 0 else len(tokens.source.text))
-    context.findings.add(UNSUPPORTED(tokens.statement, what="a pragma or an annotation", remedy="remove the line"))
+    if harmless := _HARMLESS_PRAGMA.match(tokens.statement.text):
+        context.ignore(f"each `#pragma {harmless[1]}`")
+    else:
+        context.findings.add(UNSUPPORTED(tokens.statement, what="a pragma or an annotation", remedy="remove the line"))
 
 
-def _braces(context: Context) -> None:
-    context.tokens.expect("{")
+def _to_closing_brace(context: Context) -> None:
     statements(context, "}")
     context.tokens.expect("}")
 
 
-def _body(context: Context) -> None:
-    _braces(context) if context.tokens.word == "{" else _statement(context)
-
-
 def _block(context: Context) -> tuple[Step, ...]:
     with context.block() as steps:
-        _body(context)
+        if context.tokens.accept("{"):
+            _to_closing_brace(context)
+        else:
+            _statement(context)
     return tuple(steps)
 
 
 def _scope(context: Context) -> None:
     """After its `{`. Names are distinct in the tree, so the steps need no block there."""
     with context.block() as steps:
-        statements(context, "}")
-        context.tokens.expect("}")
+        _to_closing_brace(context)
         context.scopes[-1].clear()
         context.seen.clear()
     context.out += steps
@@ -142,44 +149,41 @@ def _scope(context: Context) -> None:
 
 def _box(context: Context) -> None:
     if context.tokens.word == "[":
-        _skip_duration(context)
+        context.tokens.skip_brackets("[")
         context.ignore("the duration of each `box`")
     context.tokens.expect("{")
     _scope(context)
 
 
 def _delay(context: Context) -> None:
-    _skip_duration(context)
-    gates.qubit_list(context)
+    context.tokens.skip_brackets("[")
+    operands.qubit_list(context)
     context.ignore("each `delay`")
 
 
-def _skip_duration(context: Context) -> None:
-    context.tokens.expect("[")
-    while context.tokens.word not in ("]", ";", ""):
-        context.tokens.advance()
-    context.tokens.expect("]")
+def _stretch(context: Context) -> None:
+    """It can stand only in the length of a `delay` or a `box`, and those are not read."""
+    tokens = context.tokens
+    tokens.expect("stretch")
+    tokens.name()
+    tokens.expect(";")
+    context.ignore("each `stretch`")
 
 
 def _reset(context: Context) -> None:
     if context.tokens.word == ";":
         raise context.tokens.unexpected("a qubit")
-    operands = tuple(each.expr for each in gates.qubit_list(context))
-    context.out.append(Effect("reset", operands, (), context.tokens.statement))
-
-
-def _in_brackets(context: Context) -> Typed:
-    context.tokens.expect("(")
-    value = expression(context)
-    context.tokens.expect(")")
-    return value
+    qubits = tuple(each.expr for each in operands.qubit_list(context))
+    context.out.append(Effect("reset", qubits, (), context.tokens.statement))
 
 
 def _if(context: Context) -> None:
-    condition, span = values.truth(_in_brackets(context)), context.tokens.statement
+    condition = values.truth(in_brackets(context))
+    span = context.tokens.statement
     known = bool(condition.value) if isinstance(condition, Const) else None
     then = _arm(context, known is False)
-    context.out.append(If(condition, then, _arm(context, known is True) if context.tokens.accept("else") else (), span))
+    otherwise = _arm(context, known is True) if context.tokens.accept("else") else ()
+    context.out.append(If(condition, then, otherwise, span))
 
 
 def _arm(context: Context, is_dead: bool) -> tuple[Step, ...]:
@@ -199,15 +203,16 @@ def _arm(context: Context, is_dead: bool) -> tuple[Step, ...]:
 
 def _switch(context: Context) -> None:
     tokens = context.tokens
-    subject, span = _in_brackets(context), tokens.statement
+    subject = in_brackets(context)
+    span = tokens.statement
     values.integer(subject)
     arms: list[tuple[Expr, tuple[Step, ...]]] = []
     tokens.expect("{")
     while tokens.accept("case"):
-        cases = [values.binary("==", subject, each) for each in tokens.listed(lambda: expression(context), "{")]
+        cases = tokens.listed(lambda: expression(context), "{")
         if not cases:
             raise tokens.unexpected("a value")
-        arms.append((reduce(lambda first, second: values.binary("||", first, second), cases).expr, _block(context)))
+        arms.append((values.is_among(subject, cases).expr, _block(context)))
     steps = _block(context) if tokens.accept("default") else ()
     tokens.expect("}")
     if len(arms) > limits.NESTING:
@@ -217,29 +222,13 @@ def _switch(context: Context) -> None:
     context.out += steps
 
 
-@contextmanager
-def _jumping(context: Context, *words: str) -> Iterator[Sequence[Name]]:
-    outer, flags = context.jumps, [context.fresh(f"{word}_taken") for word in words]
-    context.jumps = outer | dict(zip(words, flags, strict=True))
-    try:
-        yield flags
-    finally:
-        context.jumps = outer
-
-
-def _lowered(context: Context, flag: Name, span: Span) -> list[Step]:
-    """The step that clears a flag, if it is ever set. From there outwards it is no longer of interest."""
-    used = flag in context.jumped
-    context.jumped.discard(flag)
-    return [Let(flag, Const(False), span)] * used
-
-
 def _round(context: Context, span: Span) -> tuple[list[Step], list[Step], set[Name]]:
     """A loop's body: the steps that come before the loop, those of a round, and the flags that end the loop."""
-    with _jumping(context, "break", "continue") as (stop, skip):
+    with context.jumping("break", "continue") as (stop, skip):
         steps = _block(context)
-    body, stops = [*_lowered(context, skip, span), *steps], set(context.jumped)
-    return _lowered(context, stop, span), body, stops
+    body = [*context.cleared(skip, span), *steps]
+    stops = set(context.jumped)
+    return context.cleared(stop, span), body, stops
 
 
 def _for(context: Context) -> None:
@@ -247,7 +236,8 @@ def _for(context: Context) -> None:
     kind = values.INT if tokens.peek() == "in" else declared_kind(context)
     name, where = tokens.name()
     tokens.expect("in")
-    over, span = loop_values(context, kind), tokens.statement
+    over = loop_values(context, kind)
+    span = tokens.statement
     with context.block():
         variable = context.variable(name, kind, where)
         before, body, stops = _round(context, span)
@@ -257,13 +247,14 @@ def _for(context: Context) -> None:
 
 def _while(context: Context) -> None:
     first = len(context.out)
-    condition, span = values.truth(_in_brackets(context)), context.tokens.statement
+    condition = values.truth(in_brackets(context))
+    span = context.tokens.statement
     again = context.out[first:]  # the calls in the condition
     before, body, stops = _round(context, span)
     if stops:
         is_endless = isinstance(condition, Const) and condition.value
         condition = _none_of(stops) if is_endless else Op("and", (_none_of(stops), condition))
-        again = [If(_none_of(stops), tuple(again), (), span)] * bool(again)
+        again = [If(_none_of(stops), tuple(again), (), span)] if again else []
     context.out += [*before, While(condition, (*body, *again), span)]
 
 
@@ -285,48 +276,15 @@ def _jump(context: Context) -> None:
         context.jumped.add(context.jumps[word])
 
 
-def _subroutine(context: Context) -> None:
-    tokens = context.tokens
-    name, in_tree, span = gates.operation_name(context)
-    context.operations[name] = None
-    measures, context.measures = context.measures, False
-    with context.definition("def") as steps, _jumping(context, "return") as (returned,):
-        kinds, declared = zip((values.BIT, None), *tokens.bracketed("(", lambda: _parameter(context)), strict=True)
-        kind = declared_kind(context) if tokens.accept("->") else None
-        params = [each for each in declared if each and not each.type.startswith("qubit")]
-        takes = [each for each in declared if each and each.type.startswith("qubit")]
-        context.operations[name] = signature = Operation(in_tree, span, kinds[1:], len(takes), True, kind)
-        context.definitions[in_tree] = Definition(in_tree, span, broken=True)
-        context.result, returns = None, list(takes)
-        if kind:
-            context.result = Typed(result := context.fresh("result"), kind)
-            context.let(result, values.zero(kind))
-            returns.append(Declaration(*passed_as(kind), result.name, None, span))
-        _braces(context)
-        body = (*_lowered(context, returned, span), *steps)
-    context.operations[name] = signature._replace(measures=context.measures)
-    context.measures = measures
-    context.definitions[in_tree] = Definition(
-        in_tree, span, tuple(params), steps=body, effectful=True, takes=tuple(takes), returns=tuple(returns)
-    )
-
-
-def _parameter(context: Context) -> tuple[values.Kind, Declaration]:
-    if context.tokens.word == "mutable":
-        raise UNSUPPORTED(context.tokens.here, what="a `mutable` array", remedy="return the new value")
-    context.tokens.accept("readonly")
-    name, kind, span = variables.named_kind(context)
-    return kind, variables.parameter(context, name, kind, span)
-
-
 def _include(context: Context) -> None:
     tokens = context.tokens
     if tokens.kind != "text":
         raise tokens.unexpected("a file's name in double quotes")
-    span, name = tokens.here, tokens.advance()[1:-1]
+    span = tokens.here
+    name = tokens.advance()[1:-1]
     tokens.expect(";")
-    if name in HEADERS:
-        context.has_library = True
+    if (header := os.path.basename(name)) in HEADERS:
+        context.headers.add(header)
         return
     if tokens.source.path is None:
         raise _BAD_INCLUDE(span, reason="text that is no file can include only the standard headers")
@@ -335,7 +293,7 @@ def _include(context: Context) -> None:
         raise _BAD_INCLUDE(span, reason=f"there is no file `{name}` to include")
     if os.path.realpath(path) in context.included:
         raise _BAD_INCLUDE(span, reason=f"`{name}` includes itself")
-    source: Source = read_source(os.path.join(".", path))
+    source = read_source(os.path.join(".", path))
     context.budget.charge(1000 + len(source.text) // 8, "including these files", span)
     context.included.append(os.path.realpath(path))
     with context.deeper(), context.reading(Source(path, source.text, path)):
@@ -344,8 +302,8 @@ def _include(context: Context) -> None:
 
 
 def whole_file(context: Context) -> None:
-    if context.tokens.word == "OPENQASM":
-        context.tokens.advance(), context.tokens.advance()
+    if context.tokens.accept("OPENQASM"):
+        context.tokens.advance()
         try:
             context.tokens.expect(";")
         except QimError as error:
@@ -354,21 +312,31 @@ def whole_file(context: Context) -> None:
 
 
 def top_level(context: Context) -> list[Step]:
-    with _jumping(context, "end") as (ended,):
+    with context.jumping("end") as (ended,):
         whole_file(context)
-    return [*_lowered(context, ended, context.tokens.here), *context.out]
+    return [*context.cleared(ended, context.tokens.here), *context.out]
 
 
 _Reader = Callable[[Context], object]
 _VERSION_2: dict[str, _Reader] = {
     "include": _include,
-    "gate": lambda context: gates.gate_definition(context, _braces),
-    "opaque": lambda context: gates.gate_definition(context, None),
+    "gate": lambda context: definitions.gate(context, _to_closing_brace),
+    "opaque": definitions.opaque,
     "measure": variables.measurement,
     "reset": _reset,
-    "barrier": gates.barrier,
+    "barrier": operands.barrier,
     "if": _if,
 }
-_VERSION_3: dict[str, _Reader] = {"def": _subroutine, "let": variables.alias, "for": _for, "while": _while}
-_VERSION_3 |= {"switch": _switch, "box": _box, "delay": _delay, "{": _scope}
-_KEYWORDS = {2: _VERSION_2, 3: _VERSION_2 | _VERSION_3 | dict.fromkeys(("break", "continue", "return", "end"), _jump)}
+_VERSION_3: dict[str, _Reader] = {
+    **_VERSION_2,
+    **dict.fromkeys(("break", "continue", "return", "end"), _jump),
+    "def": lambda context: definitions.subroutine(context, _to_closing_brace),
+    "let": variables.alias,
+    "for": _for,
+    "while": _while,
+    "switch": _switch,
+    "box": _box,
+    "delay": _delay,
+    "{": _scope,
+}
+_KEYWORDS = {2: _VERSION_2, 3: _VERSION_3}

@@ -12,7 +12,7 @@ GAP = r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+"
 _TOKEN = re.compile(
     GAP + r"(?:(?P<name>[^\W\d]\w*+)"
     r"|(?P<number>0[xX][0-9a-fA-F_]++|0[oO][0-7_]++|0[bB][01_]++"
-    r"|(?:[0-9]++(?:_[0-9]++)*+\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?)"
+    r"|(?:[0-9]++(?:_[0-9]++)*+\.?[0-9]*+|\.[0-9]++)(?:_[0-9]++)*+(?:[eE][+-]?[0-9]++)?)"
     r"""|(?P<physical>\$[0-9]++)|(?P<text>"[^"\n]*+"|'[^'\n]*+')"""
     r"|(?P<mark>/\*|->|\+\+|&&|\|\||(?:\*\*|<<|>>|[-+*/%&|^<>=!])=?|.|\Z))",
     re.S,
@@ -24,14 +24,17 @@ class Tokens:
     """`word` is the next token, which is empty at the end. `origin` is where the statement being read began."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.origin = source, 0
+        self.source = source
+        self.origin = 0
         self.go_to(0)
 
     def go_to(self, offset: int) -> None:
         match = _TOKEN.match(self.source.text, offset)
         assert match and match.lastgroup
-        self.kind, self.last_end = match.lastgroup, offset
-        self.word, (self.start, self.end) = match[self.kind], match.span(self.kind)
+        self.last_end = offset
+        self.kind = match.lastgroup
+        self.word = match[self.kind]
+        self.start, self.end = match.span(self.kind)
 
     def advance(self) -> str:
         word = self.word
@@ -74,6 +77,22 @@ class Tokens:
         found = self.listed(item, _PAIRS[opener])
         self.expect(_PAIRS[opener])
         return found
+
+    def enclosed(self, item: Callable[[], T]) -> T:
+        """One item in round brackets."""
+        self.expect("(")
+        found = item()
+        self.expect(")")
+        return found
+
+    def skip_brackets(self, opener: str) -> None:
+        """Pass over a pair of brackets, whatever they hold."""
+        self.expect(opener)
+        depth = 0
+        while self.word and (depth or self.word not in (";", *_PAIRS.values())):
+            word = self.advance()
+            depth += (word in _PAIRS) - (word in _PAIRS.values())
+        self.expect(_PAIRS[opener])
 
     def unexpected(self, wanted: str, remedy: str = "see docs/openqasm.md for what qim reads") -> QimError:
         if self.word == "/*":

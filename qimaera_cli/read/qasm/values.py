@@ -1,5 +1,6 @@
 """OpenQASM's types, casts and operators, as expressions of the language. What is constant is worked out at once."""
 
+from functools import partial, reduce
 from typing import NamedTuple
 
 from ...core import arithmetic, limits
@@ -142,8 +143,10 @@ def cast(value: Typed, kind: Kind) -> Expr:
         return _reversed(op("bits", op("%", whole, op("**", 2, kind.size)), kind.size))
     if not kind.size or found == kind:
         return whole
-    half = 2 ** (kind.width - 1) if kind.name == "int" else 0
-    return op("-", op("%", op("+", whole, half), 2 * half), half) if half else op("%", whole, 2**kind.width)
+    if kind.name != "int":
+        return op("%", whole, 2**kind.width)
+    half = 2 ** (kind.width - 1)
+    return op("-", op("%", op("+", whole, half), 2 * half), half)
 
 
 def unary(mark: str, value: Typed) -> Typed:
@@ -175,11 +178,13 @@ def binary(mark: str, left: Typed, right: Typed) -> Typed:
             return literal(arithmetic.evaluate(Op(_LOGIC[mark], args), {}))
         return Typed(Op(_LOGIC[mark], args), BIT)
     signed = "int" in (left.kind.name, right.kind.name)
+    if mark == "^" and FLOAT in (left.kind, right.kind):
+        raise EXPECTED(wanted="an integer", found="a real number", remedy="`^` is exclusive-or: write a power as `**`")
     if mark in _BITWISE:
         whole = op(_BITWISE[mark], pattern(left), pattern(right))
-        return (
-            _same_size(whole, left.kind) if left.kind.size == right.kind.size else Typed(whole, INT if signed else UINT)
-        )
+        if left.kind.size == right.kind.size:
+            return _same_size(whole, left.kind)
+        return Typed(whole, INT if signed else UINT)
     if mark in ("<<", ">>"):
         return _same_size(op("*" if mark == "<<" else "//", pattern(left), op("**", 2, integer(right))), left.kind)
     if angle := _on_angles(mark, left, right):
@@ -227,6 +232,11 @@ def compared(mark: str, left: Typed, right: Typed) -> Expr:
     return op(mark, number(left), number(right))
 
 
+def is_among(value: Typed, choices: list[Typed]) -> Typed:
+    cases = [binary("==", value, each) for each in choices]
+    return reduce(partial(binary, "||"), cases) if cases else literal(False)
+
+
 def rotated(value: Typed, distance: Expr) -> Typed:
     """To the left: a window on the bits written twice over."""
     if not value.kind.size or not value.kind.width:
@@ -241,9 +251,12 @@ def sized(name: str, size: Expr | None, element: Kind | None = None) -> Kind:
     if size is None:
         return BIT if name == "bool" else Kind(name)
     width = constant(size, "a size")
-    if width < (name in ("int", "uint", "angle")):
+    is_number = name in ("int", "uint", "angle")
+    if width < (1 if is_number else 0):
         raise arithmetic.BAD_VALUE(what=f"a size cannot be {width}")
-    if name in ("int", "uint", "angle") and width >= limits.INTEGER_BITS // 2:
+    if is_number and width >= limits.INTEGER_BITS // 2:
         raise limits.too_large()
     limits.WIRES.check(width, "this register")
-    return FLOAT if name == "float" else Kind(name + "s" * (name in ("bit", "qubit")), Const(width), element)
+    if name == "float":
+        return FLOAT
+    return Kind(f"{name}s" if name in ("bit", "qubit") else name, Const(width), element)

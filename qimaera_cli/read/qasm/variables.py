@@ -8,8 +8,8 @@ from ...core.syntax import NOT_IN_OUTCOME, Declaration, Effect, Let
 from ..expressions import SYNTAX
 from . import selections, values
 from .context import UNSUPPORTED, Context, Register, Symbol
-from .expressions import declared_kind, expression, passed_as, received, register_kind, subscripted
-from .gates import qubit_operand
+from .expressions import declared_kind, expression, lone_operand, passed_as, received, register_kind, subscripted
+from .operands import qubit_operand
 from .values import BIT, Kind, Typed, cast, op
 
 ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>=")
@@ -25,9 +25,11 @@ def named_kind(context: Context) -> tuple[str, Kind, Span]:
     """`bit[2] c`, or in the older order, `creg c[2]`."""
     tokens = context.tokens
     if tokens.word in ("qreg", "creg"):
-        old, (name, span) = tokens.advance(), tokens.name()
-        return name, register_kind(context, "qubit" if old == "qreg" else "bit"), span
-    kind, (name, span) = declared_kind(context), tokens.name()
+        element = "qubit" if tokens.advance() == "qreg" else "bit"
+        name, span = tokens.name()
+        return name, register_kind(context, element), span
+    kind = declared_kind(context)
+    name, span = tokens.name()
     if tokens.word == "[":
         raise tokens.unexpected("`;`", f"the size follows the type, as in `{kind.name}[2] {name};`")
     return name, kind, span
@@ -74,7 +76,8 @@ def _declare_outside(context: Context, name: str, kind: Kind, span: Span, role: 
 def parameter(context: Context, name: str, kind: Kind, span: Span) -> Declaration:
     variable = context.variable(name, kind, span)
     if (whole := received(variable, kind)) != variable:
-        context.out.append(Let(copy := context.fresh(name), whole, span))
+        copy = context.fresh(name)
+        context.out.append(Let(copy, whole, span))
         context.scopes[-1][name] = Symbol(Typed(copy, kind), span)
     return Declaration(*passed_as(kind), variable.name, None, span)
 
@@ -91,8 +94,7 @@ def alias(context: Context) -> None:
     tokens.expect(";")
     if value.kind.name not in ("qubit", "qubits", "bits") and not root_name(value.expr):
         raise values.mismatch("qubits or bits, to give them another name", value)
-    if not isinstance(value.kind.size or Const(0), Const):
-        assert value.kind.size
+    if value.kind.size and not isinstance(value.kind.size, Const):
         value = Typed(value.expr, value.kind._replace(size=context.saved(value.kind.size)))
     context.declare(name, Symbol(value, span))
 
@@ -104,7 +106,10 @@ def assigned_value(context: Context, kind: Kind) -> Typed:
         element = kind.element
         items = tokens.bracketed("{", lambda: cast(expression(context), element))
         return Typed(op("list", *items), kind._replace(size=Const(len(items))))
-    return _measured(context, qubit_operand(context)) if tokens.accept("measure") else expression(context)
+    if tokens.accept("measure"):
+        return _measured(context, qubit_operand(context))
+    with context.wanting("angle" if kind.is_real else ""):
+        return expression(context)
 
 
 def _measured(context: Context, qubits: Typed) -> Typed:
@@ -125,8 +130,10 @@ class _Target:
 
     def __init__(self, context: Context) -> None:
         tokens = context.tokens
-        start, symbol = tokens.start, context.find(tokens.word)
-        self.context, self.number = context, None
+        start = tokens.start
+        symbol = context.find(tokens.word)
+        self.context = context
+        self.number = None
         if symbol and symbol.value and (symbol.constant or symbol.value.kind.is_quantum):
             raise _READ_ONLY(tokens.here, name=tokens.word)
         if symbol and symbol.value and not symbol.value.kind.is_list and tokens.peek() == "[":
@@ -135,12 +142,14 @@ class _Target:
             self.number = symbol.value, bits._replace(expr=context.saved(bits.expr))
             self.place = subscripted(context, self.number[1])
         elif symbol or tokens.kind == "name":
-            self.place = expression(context, tighter_than=100)
+            self.place = lone_operand(context)
         else:
             raise tokens.unexpected("a variable")
-        exprs = self.place.expr.args if isinstance(self.place.expr, Op) and self.place.expr.op == "list" else None
-        self.exprs = (self.place.expr,) if exprs is None else exprs
-        self.is_split = exprs is not None
+        self.exprs: tuple[Expr, ...] = (self.place.expr,)
+        self.is_split = False
+        if isinstance(self.place.expr, Op) and self.place.expr.op == "list":
+            self.exprs = self.place.expr.args
+            self.is_split = True
         if not all(map(root_name, self.exprs)):
             raise UNSUPPORTED(tokens.since(start), what="assigning to this", remedy="assign to one element at a time")
 
@@ -176,7 +185,8 @@ class _Target:
 
 
 def assignment(context: Context) -> None:
-    tokens, target = context.tokens, _Target(context)
+    tokens = context.tokens
+    target = _Target(context)
     if tokens.word not in ASSIGNMENTS:
         raise tokens.unexpected("`=`")
     mark = tokens.advance()[:-1]
@@ -191,10 +201,14 @@ def assignment(context: Context) -> None:
 
 
 def measurement(context: Context) -> None:
-    tokens, qubits = context.tokens, qubit_operand(context)
+    tokens = context.tokens
+    qubits = qubit_operand(context)
     target = _Target(context) if tokens.accept("->") else None
     tokens.expect(";")
-    target.measure(qubits) if target else _measured(context, qubits)
+    if target:
+        target.measure(qubits)
+    else:
+        _measured(context, qubits)
 
 
 def excuse_declaration(context: Context, text: str) -> None:
