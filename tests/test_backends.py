@@ -9,7 +9,7 @@ from unittest import mock
 import pytest
 from qiskit.quantum_info import SparsePauliOp, Statevector
 
-from qimaera_cli.cluster.sharded import Sharded
+from qimaera_cli.cluster.sharded import Room, Sharded
 from qimaera_cli.simulator import dense
 from qimaera_cli.simulator.backend import SLOTS, Options
 
@@ -24,7 +24,7 @@ CLIFFORD = ["H", "S", "SX", "X", "Y", "CNOT", "CZ", "CY", "SWAP", "ISWAP"]
 def in_tiny_shards(options, most, job, is_divisible):
     """With each task run at once, here."""
     tasks = SimpleNamespace(shared=lambda value: value, submit=lambda f, *args: f(*args), results=list, finish=list)
-    return [job(Sharded(tasks, Options(), options.progress, 3, most, 2**30), SLOTS)], "sharded"
+    return [job(Sharded(tasks, Options(), options.progress, Room(3, most, 2**30)), SLOTS)], "sharded"
 
 
 @pytest.fixture

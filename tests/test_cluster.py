@@ -13,7 +13,7 @@ import networkx
 import pytest
 from distributed import Client
 
-from qimaera_cli.cluster import connection
+from qimaera_cli.cluster import connection, sharded
 
 from .support import CIRCUITS, errors, process, qim, report
 
@@ -78,7 +78,7 @@ PROGRAM = json.dumps(
 @pytest.fixture
 def small_shards(monkeypatch):
     monkeypatch.setattr(connection, "_WHOLE_UP_TO", 17)
-    monkeypatch.setattr(connection, "_SHARD_WIRES", 16)
+    monkeypatch.setattr(sharded, "_SHARD_WIRES", 16)
 
 
 @pytest.mark.parametrize("text", [CIRCUIT, PROGRAM], ids=["circuit", "branches"])
@@ -121,6 +121,10 @@ def test_an_expectation_in_shards(client, small_shards):
 def test_restarts(client, words):
     alone, spread = both(client, *words, "--restarts", 4)
     assert alone == spread
+
+
+def test_a_note_says_when_the_cluster_had_no_work(client):
+    assert "this ran here" in qim("simulate", CIRCUITS / "bell.yaml", "--scheduler", client.scheduler.address).err
 
 
 def test_light_cones(client):

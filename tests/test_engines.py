@@ -1,6 +1,7 @@
 """Every engine against the plain matrix, and the choice among them."""
 
 import json
+import math
 import random
 import signal
 import subprocess
@@ -9,7 +10,7 @@ import time
 
 import pytest
 from numpy.testing import assert_allclose
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import SparsePauliOp, Statevector
 
 from qimaera_cli.simulator import dense, kernels, passes
 
@@ -77,6 +78,48 @@ def chain(width, *steps):
 def test_auto_finds_an_engine(text, engine):
     found = report("simulate", "-", "--shots", 50, stdin=text)
     assert (found["engine"], found["truncation"], sum(found["counts"].values())) == (engine, None, 50)
+
+
+def test_a_wide_swap_test_gives_the_overlap():
+    turns = {"for": "i in range(40)", "do": ["RY(i) 1+i", "RY(i + 0.1) 41+i", "CSWAP 0 1+i 41+i"]}
+    text = json.dumps(
+        {
+            "define": {"swaps": {"qubits": 81, "gates": ["H 0", turns, "H 0"]}},
+            "program": ["new a q[80]", "swaps a q", "measure a -> x", "discard q"],
+        }
+    )
+    assert probabilities(text, "--backend", "mps")["0"] == pytest.approx((1 + math.cos(0.05) ** 80) / 2, abs=1e-11)
+
+
+def test_a_chain_orders_its_qubits_by_their_gates(tmp_path):
+    text = chain(100, {"for": "i in range(50)", "do": ["RY(1) i", "CNOT i 50+i", "SWAP i 50+i", "RX(0.5) i"]})
+    (path := tmp_path / "h.yaml").write_text("terms: [Z7 Z57]")
+    found = report("simulate", "-", "--observable", path, "--max-bond", 2, stdin=text)
+    assert (found["expectation"], found["truncation"]) == (pytest.approx(math.cos(0.5)), 0)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_measurements_that_nothing_reads_are_put_off(seed):
+    rng, steps = random.Random(seed), ["new q[4]", "let c = zeros(4)"]
+    for _ in range(14):
+        a, b, k = (f"q[{each}]" for each in rng.sample(range(4), 3))
+        effects = [f"observe {a} -> c{k[1:]}", f"reset {a}", f"parity {a} {b} -> {a} {b} c{k[1:]}", "let c[0] = c[3]"]
+        steps += [f"{rng.choice(['H', 'SX', 'X'])} {a}", f"CNOT {a} {b}", *rng.sample(effects, 2)]
+    body = ["new t", "CNOT a t", "CNOT b t", "measure t -> x"]
+    parity = {"takes": "qubit a, qubit b", "returns": "qubit b, qubit a, bit x", "program": body}
+    text = json.dumps({"define": {"parity": parity}, "program": [*steps, "measure q -> last"]})
+    found = report("simulate", "-", "--exact", "--input", "0110", stdin=text)
+    assert found["engine"] == "stim"
+    assert_distribution(found["probabilities"], probabilities(text, "--input", "0110", "--backend", "dense"))
+
+
+def test_an_expectation_is_summed_a_chunk_at_a_time(tiny_slices, tmp_path):
+    text, circuit = plain_circuit(3, 7, 50)
+    rng = random.Random(0)
+    terms = {"".join(rng.choices(letters, k=7)): rng.random() for letters in ["IXYZ", "IZ", "XY"] * 8}
+    (path := tmp_path / "h.yaml").write_text(json.dumps({"terms": terms}))
+    wanted = Statevector(qiskit_matrix(circuit)[:, 0].copy()).expectation_value(SparsePauliOp.from_list(terms.items()))
+    assert report("simulate", "-", "--observable", path, stdin=text)["expectation"] == pytest.approx(wanted.real)
 
 
 def test_a_wide_state_is_listed_if_it_is_sparse():

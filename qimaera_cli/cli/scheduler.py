@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from ..core.extras import needing
 from .flags import Flag
+from .terminal import note
 
 if TYPE_CHECKING:
     from ..cluster.connection import Workers
@@ -24,3 +25,5 @@ def workers_at(address: str | None) -> Iterator["Workers | None"]:
         from ..cluster.connection import connected
     with connected(address) as workers:
         yield workers
+    if not workers.was_used:
+        note("this ran here: a cluster takes only large dense states, `--restarts` and many light cones")

@@ -10,22 +10,20 @@ from functools import partial
 from typing import TypeVar
 
 import dask
-import numpy as np
 from distributed import Client, LocalCluster, Security
 from distributed.comm import connect
 
 from .. import __version__
-from ..simulator.arrays import PRECISIONS
+from ..simulator.arrays import amplitude_bytes
 from ..simulator.backend import SLOTS, Job, Options, Outgrown
 from ..simulator.dense import Dense
 from ..simulator.memory import available_memory
 from ..simulator.passes import available_threads
-from .sharded import Sharded
+from .sharded import Room, Sharded
 from .tasks import PATIENCE, TROUBLE, Tasks
 
 T = TypeVar("T")
 _WHOLE_UP_TO = 25  # qubits: a wider state is sharded even if one worker could hold it, so that all of them work
-_SHARD_WIRES = 23
 _COPIES_OF_A_STATE, _COPIES_OF_A_SHARD = 4, 8  # that a thread needs room for
 _MOST_LOCAL_WORKERS = 256
 _LOOPBACK = "127.0.0.1"
@@ -35,31 +33,32 @@ class Workers(Tasks):
     def __init__(self, client: Client) -> None:
         super().__init__(client)
         free, workers = client.run(available_memory), client.scheduler_info(n_workers=-1)["workers"]
-        rooms = [
+        rooms = [  # a worker that has joined between the two questions is left out
             (min(each["memory_limit"] or free[name], free[name]), each["nthreads"])
             for name, each in workers.items()
             if name in free
         ]
-        self.memory, self.threads = (sum(column) for column in zip(*rooms, strict=True))
-        self.a_thread = min(memory // threads for memory, threads in rooms)
+        self.memory = sum(memory for memory, _ in rooms)
+        self.threads = sum(threads for _, threads in rooms)
+        self.memory_a_thread: int = min(memory // threads for memory, threads in rooms)
+
+    def _widest(self, copies: int, precision: str) -> int:
+        """The most qubits of which every thread can hold this many states."""
+        return (self.memory_a_thread // (copies * amplitude_bytes(precision))).bit_length() - 1
 
     def run(self, options: Options, most: int, job: Job[T], is_divisible: bool) -> tuple[list[T], str]:
         """Whole states if they fit, with each worker taking some of a program's branches; else one state in shards."""
-        remote, itemsize = Options(*options[:3]), np.dtype(PRECISIONS[options.precision]).itemsize
-        whole, shard = (
-            (self.a_thread // (copies * itemsize)).bit_length() - 1
-            for copies in (_COPIES_OF_A_STATE, _COPIES_OF_A_SHARD)
-        )
-        whole = min(whole, most, _WHOLE_UP_TO)
+        remote = Options(precision=options.precision, threads=options.threads)
+        whole = min(self._widest(_COPIES_OF_A_STATE, options.precision), most, _WHOLE_UP_TO)
         step = max(1, len(SLOTS) >> (self.threads - 1).bit_length()) if is_divisible else len(SLOTS)
+        parts = [SLOTS[start : start + step] for start in SLOTS[::step]]
         try:
-            parts = [SLOTS[start : start + step] for start in SLOTS[::step]]
             return list(self.spread(partial(_on_a_worker, job, remote, whole), parts)), "dense"
         except Outgrown:
             if whole == most:
                 raise
-        state = Sharded(self, remote, options.progress, min(shard, _SHARD_WIRES), most, self.memory)
-        return [job(state, SLOTS)], "sharded"
+        room = Room(self._widest(_COPIES_OF_A_SHARD, options.precision), most, self.memory)
+        return [job(Sharded(self, remote, options.progress, room), SLOTS)], "sharded"
 
 
 def _on_a_worker(job: Job[T], options: Options, most: int, slots: range) -> T:
@@ -106,9 +105,8 @@ def _checked(client: Client, address: str) -> Workers:
     for name, version in found.items():
         if version != __version__:
             has = f"qim {version}" if isinstance(version, str) else "no qim"
-            problem = (
-                f"the {'scheduler' if name == address else 'worker'} at {name} has {has}, and this is qim {__version__}"
-            )
+            role = "scheduler" if name == address else "worker"
+            problem = f"the {role} at {name} has {has}, and this is qim {__version__}"
             raise TROUBLE(problem=problem, remedy="install one release everywhere")
     return Workers(client)
 

@@ -7,25 +7,31 @@ soonest change places with the inner ones that are needed last, and so on.
 import copy
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
 
 from ..core.diagnostic import plural
 from ..core.gates import Gate
-from ..core.problems import Hamiltonian
-from ..simulator.arrays import PRECISIONS, Array, digits, drawn, likely, number
+from ..simulator.arrays import Array, amplitude_bytes, bits_of, drawn, likely, number
 from ..simulator.backend import Options, Outgrown
 from ..simulator.dense import FINGERPRINT_UP_TO, Dense, leading
 from ..simulator.memory import require_memory, too_large
-from ..simulator.results import averaged
+from ..simulator.observables import Terms, averaged
 from . import shards
-from .shards import Bits
 from .tasks import Tasks
 
 _EXCHANGED_AT_ONCE = 4  # qubits: a shard is then cut into 16 pieces
 _HEADROOM = 1.25
+_SHARD_WIRES = 23  # at least, where workers have the room: a task then takes far longer than Dask needs to place it
+_OUTER_WIRES = 10  # at most, where workers have the room: more shards would swamp the scheduler
+
+
+class Room(NamedTuple):
+    shard: int  # qubits
+    state: int  # qubits
+    memory: int  # bytes, on all the workers together
 
 
 def _stage(gates: Sequence[Gate], outer: Sequence[int]) -> tuple[list[Gate], list[Gate]]:
@@ -49,15 +55,13 @@ def _by_need(qubits: Iterable[int], gates: Sequence[Gate]) -> list[int]:
 class Sharded:
     """`shards` maps the outer qubits' values, as one number, to a future. A shard that is absent is all zero."""
 
-    def __init__(
-        self, tasks: Tasks, options: Options, progress: Callable[[int, int], None], width: int, most: int, memory: int
-    ) -> None:
-        self.tasks, self.options, self.progress = tasks, options, progress
-        self.width, self.most, self.memory = width, most, memory
+    def __init__(self, tasks: Tasks, options: Options, progress: Callable[[int, int], None], room: Room) -> None:
+        self.tasks, self.options, self.progress, self.room = tasks, options, progress, room
+        self.width = min(room.shard, _SHARD_WIRES)  # the most inner qubits
         self.outer: tuple[int, ...] = ()
         self.inner: frozenset[int] = frozenset()
         self.shards: dict[int, Any] = {0: None}
-        self.fresh: Bits = {}
+        self.fresh: dict[int, int] = {}
         self.pending: tuple[Gate, ...] = ()
 
     @property
@@ -66,12 +70,13 @@ class Sharded:
 
     def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
         count = self.size.bit_length() - 1 + len(qubits)
-        if count > self.most:
+        if count > self.room.state:
             raise Outgrown
-        needed = int(np.dtype(PRECISIONS[self.options.precision]).itemsize * _HEADROOM) << count
-        if needed > self.memory:
-            raise too_large(f"on this cluster, a state of {plural(count, 'qubit')}", needed, self.memory)
-        self.fresh = {**self.fresh, **dict(zip(qubits, digits(outcome, len(qubits)), strict=True))}
+        needed = int(amplitude_bytes(self.options.precision) * _HEADROOM) << count
+        if needed > self.room.memory:
+            raise too_large(f"on this cluster, a state of {plural(count, 'qubit')}", needed, self.room.memory)
+        self.width = max(self.width, min(self.room.shard, count - _OUTER_WIRES))
+        self.fresh = self.fresh | bits_of(qubits, outcome)
 
     def apply(self, gates: Iterable[Gate]) -> None:
         self.pending += tuple(gates)
@@ -81,16 +86,15 @@ class Sharded:
         self._settle()
         return copy.copy(self)
 
-    def _bits(self, key: int) -> dict[int, int]:
-        return dict(zip(self.outer, digits(key, len(self.outer)), strict=True))
-
     def _settle(self) -> None:
         if not (self.pending or self.fresh) and None not in self.shards.values():
             return
-        order, room = _by_need(self.fresh, self.pending), max(0, self.width - len(self.inner))
-        tail = number(self.fresh[qubit] for qubit in order[room:])
-        self.shards = {key << len(order[room:]) | tail: shard for key, shard in self.shards.items()}
-        self.outer, self.fresh = (*self.outer, *order[room:]), {qubit: self.fresh[qubit] for qubit in order[:room]}
+        order, places = _by_need(self.fresh, self.pending), max(0, self.width - len(self.inner))
+        inside, outside = order[:places], order[places:]
+        tail = number(self.fresh[qubit] for qubit in outside)
+        self.shards = {key << len(outside) | tail: shard for key, shard in self.shards.items()}
+        self.outer += tuple(outside)
+        self.fresh = {qubit: self.fresh[qubit] for qubit in inside}
         if self.fresh or None in self.shards.values() or _stage(self.pending, self.outer)[0]:
             self._advance((), ())
         while self.pending:
@@ -107,8 +111,8 @@ class Sharded:
         pieces: dict[int, dict[int, Any]] = defaultdict(dict)
         for key, shard in self.shards.items():
             for values in range(1 << len(outgoing)):
-                cut = dict(zip(outgoing, digits(values, len(outgoing)), strict=True))
-                bits = self._bits(key) | cut
+                cut = bits_of(outgoing, values)
+                bits = bits_of(self.outer, key) | cut
                 group = pieces[number(bits[qubit] for qubit in outer)]
                 if shard is not None:
                     part = self.tasks.submit(shards.piece, shard, cut) if incoming or outgoing else shard
@@ -118,7 +122,7 @@ class Sharded:
         self.pending, self.fresh = tuple(later), {}
         gates, options = self.tasks.shared(now), self.tasks.shared(self.options)
         self.shards = {
-            key: self.tasks.submit(shards.advanced, group, incoming, fresh, gates, self._bits(key), options)
+            key: self.tasks.submit(shards.advanced, group, incoming, fresh, gates, bits_of(self.outer, key), options)
             for key, group in pieces.items()
         }
         pieces.clear()  # so that Dask frees each piece as soon as it is used
@@ -133,7 +137,7 @@ class Sharded:
         require_memory(32 << len(qubits), "listing these probabilities")
         total, inside = np.zeros((2,) * len(qubits)), [qubit for qubit in qubits if qubit in self.inner]
         for key, weights in zip(self.shards, self._each(shards.marginal, inside), strict=True):
-            bits = self._bits(key)
+            bits = bits_of(self.outer, key)
             total[tuple(bits.get(qubit, slice(None)) for qubit in qubits)] += weights.reshape((2,) * len(inside))
         return total.reshape(-1)
 
@@ -149,15 +153,12 @@ class Sharded:
         while not set(self.outer) <= set(first):
             if len(self.outer) + len(self.inner) - count > self.width:
                 self.width += 1  # only on workers so small that a share's amplitudes are more than a shard
-            self._exchange_for(
-                sorted(
-                    (*self.outer, *self.inner),
-                    key=lambda qubit: (qubit in first, qubit in self.outer and qubit in first),
-                )
-            )
+            staying = [qubit for qubit in self.outer if qubit in first]
+            others = [qubit for qubit in (*self.outer, *self.inner) if qubit not in first]
+            self._exchange_for([*others, *(qubit for qubit in self.inner if qubit in first), *staying])
         by_shard: dict[int, dict[int, int]] = defaultdict(dict)
         for start, share in shares.items():
-            bits = dict(zip(first, digits(start, count), strict=True))
+            bits = bits_of(first, start)
             by_shard[number(bits[qubit] for qubit in self.outer)][start] = share
         key, submit = int(rng.integers(2**62)), self.tasks.submit
         parts = (
@@ -167,12 +168,12 @@ class Sharded:
         return dict(sorted(item for part in self.tasks.results(parts) for item in part.items()))
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
-        twin, seen = self.copy(), dict(zip(qubits, digits(outcome, len(qubits)), strict=True))
+        twin, seen = self.copy(), bits_of(qubits, outcome)
         inside = {qubit: bit for qubit, bit in seen.items() if qubit in self.inner}
         twin.outer, twin.inner = tuple(q for q in self.outer if q not in seen), self.inner.difference(seen)
         twin.shards = {}
         for key, shard in self.shards.items():
-            bits = self._bits(key)
+            bits = bits_of(self.outer, key)
             if all(seen.get(qubit, bit) == bit for qubit, bit in bits.items()):
                 twin.shards[number(map(bits.__getitem__, twin.outer))] = self.tasks.submit(shards.piece, shard, inside)
         scale = float(np.sum(twin._each(shards.marginal, []))) ** -0.5
@@ -186,22 +187,21 @@ class Sharded:
         pieces = dict(zip(self.shards, self._each(shards.piece, {}), strict=True))
         return Dense(*shards.advanced(pieces, self.outer, {}, (), {}, self.options)).fingerprint(qubits)
 
-    def expectation(self, hamiltonian: Hamiltonian) -> float:
+    def expectation(self, terms: Terms) -> float:
         """Each shard sums the terms that flip none of the outer qubits. Those change until no term is left."""
         self._settle()
-        flips = {term: {wire for wire, letter in term[1] if letter != "Z"} for term in hamiltonian.terms}
-        left = [term for term in hamiltonian.terms if len(flips[term]) <= self.width]
-        total = averaged(self, (term for term in hamiltonian.terms if len(flips[term]) > self.width))
+        flips = {term: {wire for wire, letter in term[1] if letter != "Z"} for term in terms}
+        left = [term for term in terms if len(flips[term]) <= self.width]
+        total = averaged(self, [term for term in terms if len(flips[term]) > self.width])
         while left:
             if now := [term for term in left if flips[term].isdisjoint(self.outer)]:
-                terms = self.tasks.shared(now)
+                shared = self.tasks.shared(now)
                 parts = (
-                    self.tasks.submit(shards.expectation, shard, terms, self._bits(key))
+                    self.tasks.submit(shards.expectation, shard, shared, bits_of(self.outer, key))
                     for key, shard in self.shards.items()
                 )
                 total += sum(self.tasks.results(parts))
             if left := [term for term in left if not flips[term].isdisjoint(self.outer)]:
-                self._exchange_for(
-                    list(dict.fromkeys([*(w for term in left for w in sorted(flips[term])), *self.inner, *self.outer]))
-                )
+                wanted = [wire for term in left for wire in sorted(flips[term])]
+                self._exchange_for(list(dict.fromkeys([*wanted, *self.inner, *self.outer])))
         return total

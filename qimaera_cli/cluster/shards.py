@@ -6,10 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ..core.gates import Gate
-from ..core.problems import Hamiltonian, PauliString
 from ..simulator.arrays import Array, digits
 from ..simulator.backend import Options
 from ..simulator.dense import Dense
+from ..simulator.observables import Terms
 
 Shard: TypeAlias = tuple[Array, Sequence[int]]  # amplitudes, and the qubit of each axis
 Bits: TypeAlias = Mapping[int, int]  # the value of each of some qubits
@@ -81,7 +81,7 @@ def completed(
     return Dense(*shard).completed(first, rest, shares, key)
 
 
-def expectation(shard: Shard, terms: Sequence[tuple[float, PauliString]], bits: Bits) -> float:
+def expectation(shard: Shard, terms: Terms, bits: Bits) -> float:
     """Of terms that have only Z on the outer qubits."""
     signed = [
         (
@@ -90,4 +90,4 @@ def expectation(shard: Shard, terms: Sequence[tuple[float, PauliString]], bits: 
         )
         for weight, string in terms
     ]
-    return Dense(*shard).expectation(Hamiltonian(0, tuple(signed)))
+    return Dense(*shard).expectation(signed)

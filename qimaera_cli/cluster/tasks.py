@@ -20,13 +20,14 @@ TROUBLE = Fault("cluster", "{problem}", "{remedy}")
 
 class Tasks:
     def __init__(self, client: Client) -> None:
-        self.client = client
+        self.client, self.was_used = client, False
 
     def shared(self, value: object) -> Any:
         """A future of a value that many tasks need. Unlike scattered data, it can be made again."""
         return self.submit(pickle.loads, cloudpickle.dumps(value))
 
     def submit(self, function: Callable[..., Any], *arguments: object) -> Any:
+        self.was_used = True
         return self.client.submit(function, *arguments, pure=False)
 
     def result(self, future: Any, fetch: bool = True) -> Any:

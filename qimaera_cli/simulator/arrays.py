@@ -1,6 +1,6 @@
 """What the engines share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
@@ -16,8 +16,20 @@ Array: TypeAlias = NDArray[Any]
 PRECISIONS = {"double": np.complex128, "single": np.complex64}
 
 
+def amplitude_bytes(precision: str) -> int:
+    return int(np.dtype(PRECISIONS[precision]).itemsize)
+
+
+def bit_string(outcome: int, count: int) -> str:
+    return format(outcome, f"0{count}b") if count else ""
+
+
 def digits(outcome: int, count: int) -> list[int]:
-    return list(map(int, format(outcome, f"0{count}b")[:count]))
+    return list(map(int, bit_string(outcome, count)))
+
+
+def bits_of(qubits: Sequence[int], outcome: int) -> dict[int, int]:
+    return dict(zip(qubits, digits(outcome, len(qubits)), strict=True))
 
 
 def number(bits: Iterable[int]) -> int:

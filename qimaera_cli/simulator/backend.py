@@ -33,6 +33,9 @@ class Options(NamedTuple):
     cluster: "Cluster | None" = None
 
 
+DEFAULTS = Options()
+
+
 class Cluster(Protocol):
     def run(self, options: Options, most: int, job: Job[T], is_divisible: bool) -> tuple[list[T], str]:
         """On a dense state of up to `most` qubits. It gives the job's parts, and the name of the engine."""

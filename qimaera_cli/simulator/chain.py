@@ -5,19 +5,19 @@ the true Schmidt values. Only those that are rounding error are dropped, unless 
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 
 from ..core.gates import Gate
-from ..transform.lower import to_hxp
-from .arrays import Array, digits, one_blas_thread
+from .arrays import Array, bits_of, digits, one_blas_thread
 from .backend import Losses, Options, Outgrown
 from .memory import require_listing, require_memory
+from .ordering import narrow_order
 
-_ROUNDING = 1e-14
+_ROUNDING = 1e-13  # of the largest Schmidt value: the noise of a long sweep reaches a tenth of this
 _MOST_OUTCOMES = 2**21
 
 
@@ -55,27 +55,30 @@ class Chain:
 
     def apply(self, gates: Iterable[Gate]) -> None:
         with one_blas_thread():
-            for whole in gates:
-                for gate in [whole] if len(whole.targets) < 2 else to_hxp(whole):
-                    if gate.controls:
-                        self._controlled(gate.moved(self.sites))
-                    elif gate.targets:
-                        site = self.sites[gate.targets[0]]
-                        self.tensors[site] = np.array(gate.matrix) @ self.tensors[site]
+            if all(tensor.size == 2 for tensor in self.tensors):  # with nothing entangled, any order will do
+                self._reorder_for(gates := list(gates))
+            for gate in _on_sites(gates, self.sites):
+                if len(gate.wires) > 1:
+                    self._entangle(gate)
+                elif gate.targets:
+                    self.tensors[gate.targets[0]] = np.array(gate.matrix) @ self.tensors[gate.targets[0]]
                 self.options.progress(1, 0)
 
-    def _controlled(self, gate: Gate) -> None:
-        """The gate is 1 plus a product of one-wire matrices, so it doubles the bonds that it spans, until cut."""
-        first, last, tensors = min(gate.wires), max(gate.wires), self.tensors
+    def _reorder_for(self, gates: Sequence[Gate]) -> None:
+        order = narrow_order(len(self.tensors), (gate.wires for gate in _on_sites(gates, dict(self.sites))))
+        places = {site: place for place, site in enumerate(order)}
+        self.tensors = [self.tensors[site] for site in order]
+        self.sites = {qubit: places[site] for qubit, site in self.sites.items()}
+
+    def _entangle(self, gate: Gate) -> None:
+        """Under controls a gate is 1, plus a change where they hold. The bonds that it spans widen, until cut."""
+        first, last = min(gate.wires), max(gate.wires)
         self._centre_on(min(max(self.centre, first), last))
-        factors = {site: np.diag([1, 0] if site in gate.negated else [0, 1]) for site in gate.controls}
-        factors[gate.targets[0]] = np.array(gate.matrix) - np.eye(2)
-        require_memory(200 * sum(each.size for each in tensors[first : last + 1]), "this matrix product state")
-        for site in range(first, last + 1):
-            old = tensors[site]
-            changed, (left, _, right) = factors[site] @ old if site in factors else old, old.shape
-            tensors[site] = both = np.zeros((left << (site > first), 2, right << (site < last)), complex)
-            both[:left, :, :right], both[-left:, :, -right:] = old, changed
+        before = self.tensors[first : last + 1]
+        require_memory(200 * len(gate.matrix) * sum(each.size for each in before), "this matrix product state")
+        matrix = np.array(gate.matrix, complex)
+        after = _changed(before, first, gate, matrix - np.eye(len(matrix)) if gate.controls else matrix)
+        self.tensors[first : last + 1] = _sum(before, list(after)) if gate.controls else after
         self.centre = first
         self._centre_on(last)
         for site in range(last, first, -1):
@@ -128,7 +131,7 @@ class Chain:
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
         twin = self.copy()
-        seen = dict(zip((self.sites[qubit] for qubit in qubits), digits(outcome, len(qubits)), strict=True))
+        seen = bits_of([self.sites[qubit] for qubit in qubits], outcome)
         tensors, carried, first = [], np.ones((1, 1)), min(min(seen), self.centre)
         for site, tensor in enumerate(self.tensors):
             if site in seen:
@@ -137,9 +140,8 @@ class Chain:
             else:
                 tensors.append(_times(carried, tensor) if site - 1 in seen else tensor)
         twin.tensors, twin.centre = tensors, max(0, min(first, len(tensors)) - 1)
-        twin.sites = {
-            qubit: site for site, qubit in enumerate(each for each, old in self.sites.items() if old not in seen)
-        }
+        rest = sorted(self.sites.keys() - qubits, key=self.sites.__getitem__)
+        twin.sites = {qubit: site for site, qubit in enumerate(rest)}
         if tensors:
             tensors[-1] = tensors[-1] @ carried if len(self.tensors) - 1 in seen else tensors[-1]
             with one_blas_thread():
@@ -153,3 +155,48 @@ class Chain:
 
 def _times(matrix: Array, tensor: Array) -> Array:
     return (matrix @ tensor.reshape(len(tensor), -1)).reshape(len(matrix), 2, -1)
+
+
+def _on_sites(gates: Iterable[Gate], sites: dict[int, int]) -> Iterator[Gate]:
+    """A plain SWAP only exchanges two entries of `sites`."""
+    for gate in gates:
+        if gate.name == "SWAP":
+            first, second = gate.targets
+            sites[first], sites[second] = sites[second], sites[first]
+        else:
+            yield gate.moved(sites)
+
+
+def _changed(tensors: Sequence[Array], first: int, gate: Gate, matrix: Array) -> Iterator[Array]:
+    """The part in which the gate's controls hold, with a matrix on its targets."""
+    factors, width = _factors(matrix, gate.targets), 1
+    for site, tensor in enumerate(tensors, first):
+        if site in gate.controls:
+            tensor = np.diag([1, 0] if site in gate.negated else [0, 1]) @ tensor
+        if site in factors:
+            product = factors[site][:, None] @ tensor[:, None]
+            width = product.shape[2]
+        else:
+            product = np.eye(width)[:, None, :, None, None] * tensor[:, None]
+        yield product.swapaxes(2, 3).reshape(-1, 2, width * tensor.shape[2])
+
+
+def _factors(matrix: Array, targets: Sequence[int]) -> dict[int, Array]:
+    """A matrix as a chain of its own. For each site: the bond on its left, the bond on its right, a 2 by 2 matrix."""
+    if len(targets) == 1:
+        return {targets[0]: matrix[None, None]}
+    corners, blocks = np.eye(4).reshape(4, 2, 2), matrix.reshape(2, 2, 2, 2).swapaxes(1, 2).reshape(4, 2, 2)
+    used = blocks.any(axis=(1, 2)) | (np.arange(4) == 0)
+    left, right = (corners, blocks) if targets[0] < targets[1] else (blocks, corners)
+    return {min(targets): left[None, used], max(targets): right[used, None]}
+
+
+def _sum(ours: Sequence[Array], theirs: Sequence[Array]) -> Iterator[Array]:
+    """Of two stretches of a chain that have the same bonds at their ends."""
+    for index, (our, their) in enumerate(zip(ours, theirs, strict=True)):
+        left = len(our) + (len(their) if index > 0 else 0)
+        right = our.shape[2] + (their.shape[2] if index < len(ours) - 1 else 0)
+        both = np.zeros((left, 2, right), complex)
+        both[: len(our), :, : our.shape[2]] = our
+        both[-len(their) :, :, -their.shape[2] :] = their
+        yield both

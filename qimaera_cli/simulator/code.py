@@ -26,7 +26,11 @@ from ..core.program import (
     written_by,
 )
 from ..core.unitary import Use, cells_read, size_of
+from ..transform.deferred import measured_last
+from ..transform.inline import inlined
 from ..transform.loops import with_loops
+
+_MOST_DEFERRED = 20_000  # qubits
 
 
 class Gates(NamedTuple):
@@ -61,12 +65,26 @@ class Code(NamedTuple):
     last: dict[Place, int]
     recursive: frozenset[int]  # the procedures that may be entered again before they return
 
+    @property
+    def splits(self) -> int:
+        """How many qubits are measured before the end, counting one round of each loop and one call of a routine."""
+        steps = (each for routine in self.routines for each in routine.instructions)
+        return sum(len(each.wires) for each in steps if isinstance(each, Measure))
+
 
 def compiled(program: Program) -> Code:
     entry, *others = with_loops(program).procedures
-    steps, last = split_last_measurements(entry.steps)
+    steps, last = _split_last_measurements(entry.steps)
     routines = tuple(map(_routine, [_taking_first_qubits(entry._replace(steps=steps)), *others]))
     return Code(routines, last, _recursive(routines))
+
+
+def without_branches(program: Program) -> Code | None:
+    """On more qubits, with every measurement at the end, if nothing in the program waits for one."""
+    entry = measured_last(_taking_first_qubits(inlined(program)))
+    if entry is None or len(entry.wires) > _MOST_DEFERRED:
+        return None
+    return compiled(program._replace(procedures=(entry,)))
 
 
 def _recursive(routines: Sequence[Routine]) -> frozenset[int]:
@@ -87,15 +105,15 @@ def _recursive(routines: Sequence[Routine]) -> frozenset[int]:
 
 def _taking_first_qubits(entry: Procedure) -> Procedure:
     """The qubits that a program makes before all else are its input."""
-    first = next((k for k, step in enumerate(entry.steps) if not isinstance(step, New | Assign)), len(entry.steps))
     if entry.takes:
         return entry
+    first = next((k for k, step in enumerate(entry.steps) if not isinstance(step, New | Assign)), len(entry.steps))
     made = tuple(wire for step in entry.steps[:first] if isinstance(step, New) for wire in step.wires)
     kept = tuple(step for step in entry.steps[:first] if not isinstance(step, New))
     return entry._replace(takes=made, steps=kept + entry.steps[first:])
 
 
-def split_last_measurements(steps: Sequence[Step]) -> tuple[tuple[Step, ...], dict[Place, int]]:
+def _split_last_measurements(steps: Sequence[Step]) -> tuple[tuple[Step, ...], dict[Place, int]]:
     """Put off each measurement that no later step depends on, unless later qubits could use its room."""
     kept: list[Step] = []
     last: dict[Place, int] = {}

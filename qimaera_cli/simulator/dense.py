@@ -10,28 +10,30 @@ from numpy.random import Generator
 from ..core.diagnostic import plural
 from ..core.gates import Gate, Matrix
 from ..core.problems import Hamiltonian
-from .arrays import PRECISIONS, Array, aligned, digits, drawn, likely
-from .backend import Options, Outgrown
+from .arrays import PRECISIONS, Array, aligned, bits_of, digits, drawn, likely
+from .backend import DEFAULTS, Options, Outgrown
 from .memory import require_listing, require_memory
+from .observables import Terms, from_chunks
 
 _BITS = (slice(0, 1), slice(1, 2))  # unlike 0 and 1, these leave a view however few axes there are
 FINGERPRINT_UP_TO = 2**14
 FUSED_FROM = 15  # qubits: on fewer, gates are quicker one at a time than a plan for them is
 CHUNK_WIRES = 16
 _BATCH = 20_000  # gates that are planned together
+_LOOKAHEAD = 200
 
 
 class Dense:
     """The qubits in `fresh` are still in their basis states, and get axes only when something needs them."""
 
-    def __init__(self, amplitudes: Array, qubits: Iterable[int], options: Options = Options(), most: int = 99) -> None:  # noqa: B008
+    def __init__(self, amplitudes: Array, qubits: Iterable[int], options: Options = DEFAULTS, most: int = 99) -> None:
         self._amplitudes, self.options, self.most = amplitudes, options, most
         self.axes = {qubit: axis for axis, qubit in enumerate(qubits)}
         self.fresh: dict[int, int] = {}
         self._room: Array | None = None  # for all the qubits, of which the amplitudes are the first part
 
     @classmethod
-    def empty(cls, options: Options = Options(), most: int = 99) -> Self:  # noqa: B008
+    def empty(cls, options: Options = DEFAULTS, most: int = 99) -> Self:
         """It may grow to `most` qubits."""
         return cls(np.ones((), PRECISIONS[options.precision]), (), options, most)
 
@@ -67,7 +69,7 @@ class Dense:
             raise Outgrown
         state = self._amplitudes.itemsize << count
         require_memory(state + state // 16, f"a state of {plural(count, 'qubit')}")
-        self.fresh.update(zip(qubits, digits(outcome, len(qubits)), strict=True))
+        self.fresh.update(bits_of(qubits, outcome))
 
     def _join(self, qubits: Sequence[int]) -> None:
         """Each becomes the first axis. Memory that is never written is never taken, so room is made once for all."""
@@ -95,7 +97,7 @@ class Dense:
 
     def _apply_fused(self, gates: Sequence[Gate]) -> None:
         """All that can be done before the next qubit joins is done first, while the state is half the size."""
-        from .fusion import WIDE, fused, in_reach, split  # which small jobs should not wait for
+        from .fusion import WIDE, fused, split_at_fresh  # which small jobs should not wait for
         from .passes import run_passes
 
         ops, left = fused(gates), len(gates)
@@ -105,8 +107,7 @@ class Dense:
             self.options.progress(count, left := left - count)
 
         while ops:
-            joined = sum(1 << qubit for qubit in self.axes)
-            ready, ops = split(ops, in_reach(ops, lambda op: not op.mask & ~joined, -1)[0])  # noqa: B023
+            ready, ops = split_at_fresh(ops, self.fresh)
             while ready:
                 order = list(self.axes)
                 ready = run_passes(self._amplitudes.reshape(-1), order, ready, self.options.threads, done)
@@ -114,17 +115,15 @@ class Dense:
                 if ready and ready[0].kind == WIDE and (gate := ready.pop(0).gate):
                     self._multiply(self.blocks(gate), gate.matrix)
                     done(1)
-            waiting = sorted(ops[:200], key=lambda op: len(op.wires) == 1)
-            for op in waiting if len(self.axes) < FUSED_FROM else waiting[:1]:
-                self._join(
-                    [
-                        wire
-                        for wire in op.wires
-                        if wire in self.fresh and (op is waiting[0] or len(self.axes) < FUSED_FROM)
-                    ]
-                )
-            if waiting and joined == sum(1 << qubit for qubit in self.axes):
-                self._join([wire for wire in ops[0].wires if wire in self.fresh])
+            self._join_for([op.wires for op in ops[:_LOOKAHEAD]])
+
+    def _join_for(self, steps: Sequence[Sequence[int]]) -> None:
+        """The qubits that the next step on several wires waits for; and more, while the state is small."""
+        needs = (wires for wires in steps if not self.fresh.keys().isdisjoint(wires))
+        for wires in sorted(needs, key=lambda wires: len(wires) == 1):
+            self._join([wire for wire in wires if wire in self.fresh])
+            if len(self.axes) >= FUSED_FROM:
+                break
 
     @staticmethod
     def _multiply(blocks: Sequence[Array], matrix: Matrix) -> None:
@@ -165,13 +164,12 @@ class Dense:
         self, first: Sequence[int], rest: Sequence[int], shares: Mapping[int, int], key: int
     ) -> dict[int, int]:
         """Each share has its own generator, so its draw does not depend on how the state is laid out, or where."""
-        held, others = [each for each in first if each in self.qubits], sorted(self.axes.keys() - {*first, *rest})
-        view, counts = (
-            self.amplitudes.transpose([self.axes[qubit] for qubit in (*held, *rest, *others)]),
-            dict[int, int](),
-        )
+        held = [each for each in first if each in self.qubits]
+        others = sorted(self.axes.keys() - {*first, *rest})
+        view = self.amplitudes.transpose([self.axes[qubit] for qubit in (*held, *rest, *others)])
+        counts: dict[int, int] = {}
         for start, share in shares.items():
-            bits = dict(zip(first, digits(start, len(first)), strict=True))
+            bits = bits_of(first, start)
             weights = _weights(view[tuple(bits[qubit] for qubit in held)].reshape(1 << len(rest), -1))
             ends = drawn(weights.sum(axis=1), share, np.random.default_rng([key, start]))
             counts |= {start << len(rest) | end: count for end, count in ends.items()}
@@ -189,9 +187,8 @@ class Dense:
             weights = _weights(chunk).reshape((2,) * inner)
             for axis in summed if outer else ():  # one at a time and from the first, so that the rows stay long
                 weights = weights.sum(axis=axis, keepdims=True)
-            total[tuple(index >> outer - 1 - axis & 1 for axis in kept if axis < outer)] += weights.sum(
-                axis=tuple(summed)
-            )
+            bits = digits(index, outer)
+            total[tuple(bits[axis] for axis in kept if axis < outer)] += weights.sum(axis=tuple(summed))
         return total.transpose([kept.index(self.axes[qubit]) for qubit in qubits]).reshape(-1)
 
     def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
@@ -203,7 +200,7 @@ class Dense:
         return self._like(self.amplitudes[index], (qubit for qubit in self.axes if qubit not in bits))
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
-        rest = self.part(dict(zip(qubits, digits(outcome, len(qubits)), strict=True))).copy()
+        rest = self.part(bits_of(qubits, outcome)).copy()
         chunks = rest._chunks()
         chunks /= sum(_weights(chunk).sum() for chunk in chunks) ** 0.5
         return rest
@@ -226,8 +223,9 @@ class Dense:
             total += factor * np.flip(self.amplitudes, flipped)
         return self._like(total, self.axes)
 
-    def expectation(self, hamiltonian: Hamiltonian) -> float:
-        return float(np.sum(self.amplitudes.conj() * self.times(hamiltonian).amplitudes).real)  # vdot rounds by thread
+    def expectation(self, terms: Terms) -> float:
+        shifts = {qubit: shift for shift, qubit in enumerate(reversed(self.qubits))}
+        return from_chunks(self._chunks(), shifts, terms)
 
 
 def _weights(amplitudes: Array) -> Array:

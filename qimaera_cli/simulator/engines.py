@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from typing import NamedTuple, TypeVar
 
 from ..core.diagnostic import Fault, QimError
-from .backend import SLOTS, Backend, Job, Losses, Options, Outgrown
+from .backend import DEFAULTS, SLOTS, Backend, Job, Losses, Options, Outgrown
 from .dense import CHUNK_WIRES, Dense
 from .memory import is_about_memory
 
@@ -19,6 +19,7 @@ _LADDER = (  # each engine with the most that it may hold: qubits, amplitudes, o
     ("mps", 24),
     ("sparse", 2**17),
     ("dense", _NO_LIMIT),
+    ("mps", 64),
     ("sparse", 2**21),
     ("mps", 256),
 )
@@ -55,13 +56,24 @@ def _empty(name: str, most: int, options: Options, losses: Losses) -> Backend:
     return Dense.empty(options, most)
 
 
+def may_use_stim(options: Options) -> bool:
+    if options.max_bond:
+        return False
+    return options.backend == "stim" or (options.backend == "auto" and find_spec("stim") is not None)
+
+
+def on_stim(job: Job[T]) -> tuple[T, Ran]:
+    """It raises `Outgrown` at a gate that is not Clifford."""
+    return job(_empty("stim", _NO_LIMIT, DEFAULTS, Losses()), SLOTS), Ran("stim", None)
+
+
 def on_an_engine(options: Options, job: Job[T], join: Callable[[list[T]], T] | None = None) -> tuple[T, Ran]:
     """A job whose results can `join` may be divided among a cluster's workers."""
     if options.max_bond and options.backend not in ("auto", "mps"):
         raise _NO_BONDS()
     choice, losses, refusals = "mps" if options.max_bond else options.backend, Losses(), list[QimError]()
     for name, most in _LADDER if choice == "auto" else [(choice, _NO_LIMIT)]:
-        if name == "stim" != choice and not find_spec("stim"):
+        if name == "stim" and not may_use_stim(options):
             continue
         try:
             if options.cluster and name == "dense" and most > CHUNK_WIRES:

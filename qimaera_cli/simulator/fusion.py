@@ -1,6 +1,6 @@
 """Gates as small matrices, fused where that is free, and the choice of those that can run together on some wires."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -134,6 +134,12 @@ def split(ops: Sequence[Op], places: Sequence[int]) -> tuple[list[Op], list[Op]]
     return [ops[place] for place in places], [op for place, op in enumerate(ops) if place not in chosen]
 
 
+def split_at_fresh(ops: Sequence[Op], fresh: Iterable[int]) -> tuple[list[Op], list[Op]]:
+    """The ops that can run before any of some wires is needed, and the others."""
+    needed = sum(1 << wire for wire in fresh)
+    return split(ops, in_reach(ops, lambda op: not op.mask & needed, -1)[0])
+
+
 def best_wires(
     ops: Sequence[Op],
     start: int,
@@ -144,21 +150,20 @@ def best_wires(
 ) -> tuple[int, list[int]]:
     """Grow a set of wires, by those that let the most ops run for each wire added. It gives those ops' places too."""
 
-    def grown(wires: int) -> Iterator[tuple[float, int]]:
-        for mask in list(dict.fromkeys(wires | op.mask for op in waiting if op.kind != WIDE and fits(wires | op.mask)))[
-            :breadth
-        ]:
-            if mask != wires:
-                count = worth(ops, in_reach(ops, lambda op: runs(op, mask), among)[0]) if breadth > 1 else 0  # noqa: B023
-                yield (count - worth(ops, taken)) / (mask ^ wires).bit_count(), mask
+    def reach(wires: int) -> tuple[list[int], list[Op]]:
+        return in_reach(ops, lambda op: runs(op, wires), among)
+
+    def gain(wider: int) -> float:
+        return (worth(ops, reach(wider)[0]) - worth(ops, taken)) / (wider ^ wires).bit_count()
 
     wires = start
     while True:
-        taken, waiting = in_reach(ops, lambda op: runs(op, wires), among)  # noqa: B023
-        _, mask = max(grown(wires), key=lambda each: each[0], default=(0, wires))
-        if mask == wires:
+        taken, waiting = reach(wires)
+        sets = dict.fromkeys(wires | op.mask for op in waiting if op.kind != WIDE and fits(wires | op.mask))
+        choices = [each for each in sets if each != wires][:breadth]
+        if not choices:
             return wires, taken
-        wires = mask
+        wires = max(choices, key=gain) if len(choices) > 1 else choices[0]
 
 
 def worth(ops: Sequence[Op], places: Iterable[int]) -> float:

@@ -21,7 +21,7 @@ from ..core.diagnostic import QimError, Span
 from ..core.expression import Op, Place, Var, as_place
 from ..core.program import Assign, Invoke, Measure, Move, New
 from ..core.unitary import bound, flatten
-from .arrays import tallied
+from .arrays import bit_string, tallied
 from .backend import SLOTS, Backend
 from .code import Code, Gates, Jump
 from .dense import FINGERPRINT_UP_TO
@@ -95,10 +95,8 @@ class Outcomes(NamedTuple):
 
 
 def joined(parts: Sequence[Outcomes]) -> Outcomes:
-    keys, weights = (
-        (key for part in parts for key in part.weights),
-        (w for part in parts for w in part.weights.values()),
-    )
+    keys = (key for part in parts for key in part.weights)
+    weights = (weight for part in parts for weight in part.weights.values())
     return Outcomes(dict(sorted(tallied(keys, weights).items())), sum(part.unresolved for part in parts))
 
 
@@ -131,7 +129,9 @@ class _Interpreter:
                 self.advance(child)
             else:
                 splits.pop()
-        return joined([*self.apart, *[Outcomes(self.weights, self.unresolved)] * (self.slots[0] in self.ours)])
+        if self.slots[0] not in self.ours:  # another worker has run these same branches, and counts them
+            return joined(self.apart)
+        return joined([*self.apart, Outcomes(self.weights, self.unresolved)])
 
     def outcomes(self, branch: _Branch) -> Iterator[_Branch]:
         step = self.code.routines[branch.routine].instructions[branch.index]
@@ -261,10 +261,9 @@ class _Interpreter:
         ]
         spell = itemgetter(*picks) if picks else lambda _: ""
         qubits = [branch.qubits[wire] for wire in sampled]
-        for outcome, weight in (
-            self.split(branch.state, qubits, branch.weight) if qubits else {0: branch.weight}
-        ).items():
-            bits = "".join(spell((format(outcome, f"0{len(qubits)}b") if qubits else "") + "01"))
+        weights = self.split(branch.state, qubits, branch.weight) if qubits else {0: branch.weight}
+        for outcome, weight in weights.items():
+            bits = "".join(spell(bit_string(outcome, len(qubits)) + "01"))
             self.weights[bits] = self.weights.get(bits, 0) + weight
 
 

@@ -6,7 +6,7 @@ from typing import Self, TypeVar
 from numpy.random import Generator
 
 from ..core.gates import Gate
-from .arrays import digits, number
+from .arrays import bits_of, digits, number
 from .backend import Backend
 
 T = TypeVar("T")
@@ -23,7 +23,7 @@ class Lazy:
         return self.state.size
 
     def new(self, qubits: Sequence[int], outcome: int = 0) -> None:
-        self.bits.update(zip(qubits, digits(outcome, len(qubits)), strict=True))
+        self.bits.update(bits_of(qubits, outcome))
 
     def copy(self) -> Self:
         return type(self)(self.state.copy(), self.bits)
@@ -50,7 +50,7 @@ class Lazy:
             if gate.phase is not None:
                 return Gate("phase", (), (gate.phase,)).controlled(controls, negated) if state and controls else []
             if not controls and len(images := [k for k, row in enumerate(gate.matrix) if row[state]]) == 1:
-                bits.update(zip(gate.targets, digits(images[0], len(gate.targets)), strict=True))
+                bits.update(bits_of(gate.targets, images[0]))
                 return []
         joining.update((wire, bits.pop(wire)) for wire in gate.targets if wire in bits)
         return [Gate(gate.base, gate.targets, gate.angles, controls, negated)]
@@ -78,7 +78,7 @@ class Lazy:
         return self._completed(qubits, self.state.probabilities(inside, floor) if inside else {0: 1.0})
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
-        seen = dict(zip(qubits, digits(outcome, len(qubits)), strict=True))
+        seen = bits_of(qubits, outcome)
         inside = self._inside(qubits)
         state = self.state.measured(inside, number(map(seen.__getitem__, inside))) if inside else self.state.copy()
         return type(self)(state, {qubit: bit for qubit, bit in self.bits.items() if qubit not in seen})

@@ -1,28 +1,30 @@
 """The questions that `qim simulate` answers."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..core.diagnostic import Fault, plural
-from ..core.problems import Hamiltonian, PauliString
-from ..core.program import Measure, Program, free_symbols, measuring_all
+from ..core.problems import Hamiltonian
+from ..core.program import Program, free_symbols, measuring_all
 from ..core.unitary import Unitary, flatten
-from ..transform.paulis import encoding
-from .arrays import PRECISIONS, Array
-from .backend import Backend, Options, Outgrown
-from .code import compiled
+from .arrays import PRECISIONS, Array, amplitude_bytes
+from .arrays import bit_string as bit_string
+from .backend import DEFAULTS, Backend, Options, Outgrown
+from .code import Code, compiled, without_branches
 from .dense import Dense
-from .engines import Ran, on_an_engine
+from .engines import Ran, may_use_stim, on_an_engine, on_stim
 from .interpreter import NEGLIGIBLE, Outcomes, Split, joined, run
 from .lazy import Lazy
 from .memory import require_memory
+from .observables import expectation_on
 
 S = TypeVar("S", bound=Backend)
-DEFAULTS = Options()
+_FEW_SPLITS = 8  # measurements in the middle of a program
 _DENSE_UP_TO = 20
 _NO_AMPLITUDES = Fault(
     "usage", "only the dense and sparse engines give amplitudes", "leave `--backend` and `--max-bond` out"
@@ -56,10 +58,6 @@ def require_values(body: Unitary | Program) -> None:
         raise _FREE(name=name, setting=f"{name}=0.5" if element is None else f"'{name}=[0.5, ...]'")
 
 
-def bit_string(index: int, width: int) -> str:
-    return format(index, f"0{width}b") if width else ""
-
-
 def draw_seed() -> int:
     return int.from_bytes(os.urandom(4))
 
@@ -81,19 +79,18 @@ def _run(
     require_values(body)
     if isinstance(body, Unitary):
         body = measuring_all(body, body.wire_names or [f"q{wire}" for wire in range(body.arity)])
-    code = compiled(body)
-    first = _basis_state(start, len(code.routines[0].procedure.takes))
-    floor, instructions = (
-        _ROUNDING[options.precision],
-        (each for routine in code.routines for each in routine.instructions),
-    )
+    code, floor = compiled(body), _ROUNDING[options.precision]
 
-    def job(state: Backend, slots: range) -> Outcomes:
+    def job(code: Code, state: Backend, slots: range) -> Outcomes:
+        """It may be sent to a worker, so it leaves `options` alone."""
+        first = _basis_state(start, len(code.routines[0].procedure.takes))
         split = Split(None if seed is None else np.random.default_rng(seed), floor)
         return run(code, Lazy(state), first, weight, split, slots)
 
-    has_branches = any(isinstance(each, Measure) for each in instructions)
-    return body.bits, *on_an_engine(options, job, joined if has_branches else None)
+    if code.splits > _FEW_SPLITS and may_use_stim(options) and (straight := without_branches(body)):
+        with suppress(Outgrown):  # a tableau has room for a qubit for each measurement, which spares every branch
+            return body.bits, *on_stim(partial(job, straight))
+    return body.bits, *on_an_engine(options, partial(job, code), joined if code.splits else None)
 
 
 def _basis_state(text: str | None, qubits: int) -> int:
@@ -125,9 +122,7 @@ def amplitudes(circuit: Unitary, start: str | None = None, options: Options = DE
             values = state.amplitudes[np.argsort(places)]
             kept = np.flatnonzero(np.abs(values) ** 2 >= NEGLIGIBLE)
             return [states[index] for index in kept], values[kept]
-    require_memory(
-        4 * np.dtype(PRECISIONS[options.precision]).itemsize << circuit.arity, "this state, with its listing,"
-    )
+    require_memory(4 * amplitude_bytes(options.precision) << circuit.arity, "this state, with its listing,")
     flat = _prepared(Dense.empty(options), circuit, start).in_order().reshape(-1)
     kept = np.flatnonzero(np.abs(flat) ** 2 >= NEGLIGIBLE)
     return kept, flat[kept]  # type: ignore[return-value]
@@ -151,20 +146,6 @@ def expectation(
         raise _TOO_WIDE(wanted=plural(observable.qubits, "qubit"), found=circuit.arity)
 
     def job(state: Backend, _: range) -> float:
-        if isinstance(state, Dense) and circuit.arity <= state.most:
-            require_memory(4 * state.amplitudes.itemsize << circuit.arity, "this expectation")
-        _prepared(state, circuit, start)
-        return state.expectation(observable) if hasattr(state, "expectation") else averaged(state, observable.terms)
+        return expectation_on(_prepared(state, circuit, start), observable.terms)
 
     return on_an_engine(options, job)
-
-
-def averaged(state: Backend, terms: Iterable[tuple[float, PauliString]]) -> float:
-    """An expectation on any backend: each string is turned onto one qubit."""
-
-    def mean(string: PauliString) -> float:
-        turned = state.copy()
-        turned.apply(encoding(string))
-        return 1 - 2 * turned.probabilities([string[0][0]], 0).get(1, 0)
-
-    return sum(weight * (mean(string) if string else 1) for weight, string in terms)
