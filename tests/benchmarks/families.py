@@ -1,9 +1,10 @@
-"""Random circuits of three shapes, and the peers' times for them. `python -m` on this file times one peer."""
+"""Random circuits of three shapes, and the peers on them. `python -m` on this file times one peer at its best."""
 
 import json
 import math
 import sys
-import time
+from functools import partial
+from timeit import timeit
 
 
 def layers(width, count, pairs_of, rng):
@@ -46,7 +47,7 @@ def aer(gates, width, threads):
     for name, wires, angle in gates:
         getattr(circuit, name)(*[angle] * (angle is not None), *wires)
     circuit.measure_all()
-    return lambda: simulator.run(circuit, shots=1024).result()
+    return [lambda: simulator.run(circuit, shots=1024).result()]
 
 
 def qulacs(gates, width, _):
@@ -62,12 +63,13 @@ def qulacs(gates, width, _):
             gate = {"ry": RotY, "rz": RotZ, "cx": CNOT, "h": H}[name](*wires, *[angle] * (angle is not None))
         circuit.add_gate(gate)
 
-    def run():
-        qulacs.circuit.QuantumCircuitOptimizer().optimize_light(circuit)
-        circuit.update_quantum_state(state := qulacs.QuantumState(width))
+    def run(fuse):
+        fuse(fused := circuit.copy())
+        fused.update_quantum_state(state := qulacs.QuantumState(width))
         state.sampling(1024)
 
-    return run
+    optimiser = qulacs.circuit.QuantumCircuitOptimizer()
+    return [partial(run, optimiser.optimize_light), partial(run, partial(optimiser.optimize, block_size=2))]
 
 
 def qsim(gates, width, threads):
@@ -78,12 +80,10 @@ def qsim(gates, width, threads):
     made = {"ry": cirq.ry, "rz": cirq.rz, "cx": lambda _: cirq.CNOT, "h": lambda _: cirq.H, "cp": cirq.cphase}
     circuit = cirq.Circuit(made[name](angle).on(*(qubits[k] for k in wires)) for name, wires, angle in gates)
     circuit.append(cirq.measure(*qubits))
-    simulator = qsimcirq.QSimSimulator(qsimcirq.QSimOptions(cpu_threads=threads, max_fused_gate_size=4))
-    return lambda: simulator.run(circuit, repetitions=1024)
+    simulators = [qsimcirq.QSimSimulator({"t": threads, "f": fused}) for fused in (2, 3, 4)]
+    return [partial(each.run, circuit, repetitions=1024) for each in simulators]
 
 
 if __name__ == "__main__":
-    job = {"aer": aer, "qulacs": qulacs, "qsim": qsim}[sys.argv[1]](*json.load(sys.stdin))
-    start = time.perf_counter()
-    job()
-    print(time.perf_counter() - start)
+    ways = {"aer": aer, "qulacs": qulacs, "qsim": qsim}[sys.argv[1]](*json.load(sys.stdin))
+    print(min(timeit(each, number=1) for each in ways))

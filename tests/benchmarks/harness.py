@@ -33,21 +33,28 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def cost(*command):
+# A child starts with its parent's peak of memory, so a small process stands between the peers' libraries and qim.
+METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def cost(*command, **environment):
     """Of one whole process."""
-    start = time.perf_counter()
-    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    words = [sys.executable, "-S", "-c", METER, *map(str, command)]
+    seconds, peak = map(float, subprocess.check_output(words, env=os.environ | environment).split())
+    return Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
-def report(*words):
+def report(*words, **environment):
     """The JSON of one qim command, and the seconds that it took."""
     start = time.perf_counter()
-    found = subprocess.run([QIM, *map(str, words), "--json"], capture_output=True, text=True)
+    found = subprocess.run(
+        [QIM, *map(str, words), "--json"], capture_output=True, text=True, env=os.environ | environment
+    )
     return json.loads(found.stdout), time.perf_counter() - start
 
 
@@ -60,7 +67,7 @@ def race(name, ours, theirs, at_least, rounds=7):
 
 def growth(name, small, large, factor):
     """Time and memory for each unit of size, from one command to another that is `factor` times its size."""
-    first, second = min(cost(*small) for _ in range(3)), cost(*large)
+    first, second = map(min, zip(*((cost(*small), cost(*large)) for _ in range(3)), strict=True))
     yield Figure(
         f"{name}, time a gate",
         second.seconds / first.seconds / factor,

@@ -42,13 +42,17 @@ def families(folder):
 
 
 def growth(folder):
+    """The cost of the second half of a circuit, which leaves out the start-up, and the gates before all wires join."""
     rates = {}
-    for width in (22, 25, 28):
-        gates = family("scattered", width, random.Random(width))[: 6 * (2 * width + width // 2)]
-        found = ours(folder, gates, width, "--backend", "dense")
-        rates[width] = 1e9 * found.seconds / len(gates) / 2**width
+    for width, rounds in ((22, 5), (25, 2), (28, 1)):
+        halves = [family("scattered", width, random.Random(seed)) for seed in (1, 2)]
+        short, long = (
+            min(ours(folder, gates, width, "--backend", "dense") for _ in range(rounds))
+            for gates in (halves[0], halves[0] + halves[1])
+        )
+        rates[width] = 1e9 * (long.seconds - short.seconds) / len(halves[1]) / 2**width
     yield Figure(
-        "memory at 28 qubits, against the state", found.megabytes / 4096, f"{found.megabytes:.0f} MB", at_most=1.25
+        "memory at 28 qubits, against the state", long.megabytes / 4096, f"{long.megabytes:.0f} MB", at_most=1.25
     )
     detail = ", ".join(f"{rate:.2f} ns at {width}" for width, rate in rates.items())
     yield Figure("time for a gate and an amplitude, 28 qubits against 22", rates[28] / rates[22], detail, at_most=1.25)
