@@ -153,6 +153,15 @@ def test_the_version_is_told_from_the_header():
     assert "warning[integer-division]" in result.err
 
 
+@pytest.mark.parametrize("header", [V2, V3, V3 + "const float pi = 3;"])
+def test_the_shortcut_reads_what_the_parser_does(header):
+    """A tab before the operands keeps a call from the shortcut."""
+    angles = "0 -2 1e-3 -0.1 pi -pi pi/4 -3*pi/7 pi*0.25 pi*-0.1234567891 0.3*pi 0.0*pi -1.5*pi/3 3/2 2*pi*3 pi/0.5"
+    calls = "".join(f"rz({angle}) q[0];\nu3(pi/2, {angle},{angle}) q[0];\n" for angle in angles.split())
+    text = f"{header}qreg q[1];\n{calls * 2}"
+    assert written("convert", text) == written("convert", text.replace(") q", ")\tq"))
+
+
 def warnings(text):
     return re.findall(r"^warning\[(.*?)\]", qim("stats", "-", stdin=text).err, re.M)
 

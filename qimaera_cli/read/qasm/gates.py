@@ -1,85 +1,25 @@
 """Calls of gates, with their modifiers."""
 
-import re
-from collections.abc import Sequence
-from typing import NamedTuple
-
 from ...core import limits
 from ...core.diagnostic import Fault, QimError, Source, Span, plural, suggest
-from ...core.expression import Call, Const, Expr, Op
-from ...core.spelling import call_expr, controlled_expr
+from ...core.expression import Const, Expr
+from ...core.spelling import call_expr
 from ...core.syntax import Apply, Effect, Step
 from ..expressions import SYNTAX
-from . import definitions, values
+from . import definitions, shortcuts, values
 from .context import Context, Operation
 from .expressions import ARGUMENT_COUNT, FRACTIONAL_POWER, expression, in_brackets
+from .heads import Head, modified, standard_head
 from .library import NEED_NO_HEADER, Standard, known_gates, standard_gates
 from .operands import broadcast, qubit_list
-from .tokens import GAP
-from .values import QUBIT, Typed, number, op
+from .values import number, op
 from .variables import IN_A_GATE
 
 MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
-_PLAIN_CALL = re.compile(GAP + r"((\w++)(?:\(([^();\n]*+)\))?) ([\w\[\], $]++);", re.S)
-_REAL = re.compile(r" ?-?[0-9]{1,20}\.[0-9]*(?:[eE][+-]?[0-9]{1,2})?")
 
 _UNKNOWN_GATE = Fault("unknown-name", "there is no gate called `{name}`", "{remedy}")
 _NO_HEADER = Fault("unknown-name", "`{name}` is used without its header", 'add `include "{header}";` for other tools')
 _OPAQUE = Fault("unsupported", "`{name}` is opaque, so it has no matrix", "give it a body with `gate`")
-
-
-class Head(NamedTuple):
-    """All that comes before the operands of a call. `phase` is a global phase to apply beside it."""
-
-    operation: Expr
-    qubits: int
-    phase: Expr | None = None
-    resets: tuple[int, ...] = ()
-
-
-def plain_calls(context: Context) -> None:
-    """A run of calls such as `rz(0.5) q[3];`, which is most of a long file, from parts that have been read before."""
-    source, seen, out = context.tokens.source, context.seen, context.out
-    text, offset = source.text, context.tokens.last_end
-    while match := _PLAIN_CALL.match(text, offset):
-        head = seen.get(match[1]) or (match[3] and _with_reals(context, match[2], match[3]))
-        if not isinstance(head, Head):
-            break
-        operands = []
-        column = len(match[1]) + 1
-        for word in match[4].split(","):
-            operands.append(seen.get((word, column)))
-            column += len(word) + 1
-        if None in operands or len(operands) != head.qubits:
-            break
-        offset = match.end()
-        span = Span(source, match.start(1), offset)
-        if head.phase:
-            out.append(Apply(head.phase, (), None, span))
-        out.append(Apply(head.operation, tuple(operands), None, span))  # type: ignore[arg-type]
-    if offset != context.tokens.last_end:
-        context.tokens.go_to(offset)
-
-
-def _with_reals(context: Context, name: str, arguments: str) -> Head | None:
-    gate = context.seen.get((name,))
-    words = arguments.split(",")
-    if isinstance(gate, Standard) and len(words) == gate.angles and all(map(_REAL.fullmatch, words)):
-        return _standard_head(gate, tuple([Const(float(word)) for word in words]))
-    return None
-
-
-def _remember(context: Context, head: Head, operands: Sequence[Typed]) -> None:
-    tokens = context.tokens
-    match = _PLAIN_CALL.match(tokens.source.text, tokens.origin)
-    if not match or match.end() != tokens.last_end or match[2] in MODIFIERS:
-        return
-    context.seen[match[1]] = head
-    column = len(match[1]) + 1
-    for word, operand in zip(match[4].split(","), operands, strict=False):
-        if operand.kind == QUBIT and word.count("[") == word.count("]"):
-            context.seen[word, column] = operand.expr
-        column += len(word) + 1
 
 
 def gate_call(context: Context) -> None:
@@ -93,7 +33,7 @@ def gate_call(context: Context) -> None:
     if len(operands) != head.qubits:
         raise ARGUMENT_COUNT(tokens.statement, name=name, wanted=plural(head.qubits, "qubit"), given=len(operands))
     if len(context.out) == steps_before and not head.resets:
-        _remember(context, head, operands)
+        shortcuts.remember_call(context, head, operands)
 
     def steps(qubits: tuple[Expr, ...]) -> list[Step]:
         before: list[Step] = [Effect("reset", (qubits[index],), (), tokens.statement) for index in head.resets]
@@ -123,7 +63,7 @@ def _head(context: Context) -> Head:
     if head.resets and (is_modified or context.within == "gate"):
         raise IN_A_GATE(tokens.statement, word="reset")
     if is_modified:
-        head = _modified(head, controls, exponent)
+        head = modified(head, controls, exponent)
     return head._replace(operation=head.operation._replace(at=tokens.offsets(tokens.origin)))
 
 
@@ -147,19 +87,6 @@ def _count(context: Context) -> Expr:
     raise FRACTIONAL_POWER(Span(tokens.source, start, tokens.last_end - 1))
 
 
-def _modified(head: Head, controls: str, exponent: Expr) -> Head:
-    operation = Call("tensor", (head.phase, head.operation)) if head.phase else head.operation
-    backwards = op("<", exponent, 0)
-    times = op("abs", exponent)
-    if backwards != Const(False):
-        inverse = Call("adjoint", (operation,))
-        operation = inverse if backwards == Const(True) else Op("if", (backwards, inverse, operation))
-    if times != Const(1):
-        operation = Call("power", (operation, times))
-    negated = [index for index, value in enumerate(controls) if value == "0"]
-    return Head(controlled_expr(operation, range(len(controls)), negated), head.qubits + len(controls))
-
-
 def _bare_head(context: Context) -> Head:
     tokens = context.tokens
     name, span = tokens.name()
@@ -169,7 +96,7 @@ def _bare_head(context: Context) -> Head:
     if len(angles) != wanted:
         raise ARGUMENT_COUNT(tokens.since(span.start), name=name, wanted=plural(wanted, "angle"), given=len(angles))
     if isinstance(gate, Standard):
-        return _standard_head(gate, angles)
+        return standard_head(gate, angles)
     return Head(call_expr(gate.name or "", angles), gate.qubits, resets=gate.resets)
 
 
@@ -192,13 +119,6 @@ def _angle(context: Context) -> Expr:
     with context.wanting("angle"):
         value = expression(context)
     return number(value)._replace(at=value.expr.at)
-
-
-def _standard_head(gate: Standard, angles: tuple[Expr, ...]) -> Head:
-    head = Head(gate.operation(angles), gate.qubits - gate.controls)
-    if gate.phase and (phase := gate.phase(*angles)) != Const(0):
-        head = head._replace(phase=Call("phase", (phase,)))
-    return _modified(head, "1" * gate.controls, Const(1)) if gate.controls else head
 
 
 def _gate_called(context: Context, name: str, span: Span) -> Standard | Operation:
@@ -229,7 +149,7 @@ def _known_gate(context: Context, name: str, span: Span) -> Standard | Operation
     gate = known[name]
     if isinstance(gate, str):
         return _composite(context, name, gate)
-    context.seen[name,] = gate
+    shortcuts.remember_gate(context, name, gate)
     return gate
 
 

@@ -11,7 +11,7 @@ from ...core.expression import Const, Expr, Name, Op
 from ...core.syntax import Effect, For, If, Step, While
 from ..expressions import SYNTAX
 from ..source import read_source
-from . import definitions, gates, operands, values, variables
+from . import definitions, gates, operands, shortcuts, values, variables
 from .context import UNSUPPORTED, Context
 from .expressions import TYPES, declared_kind, expression, in_brackets, loop_values, subroutine_call
 from .library import HEADERS, standard_gates
@@ -29,7 +29,7 @@ def statements(context: Context, closer: str) -> None:
     """Up to `closer`. A statement with an error is reported and left out."""
     tokens = context.tokens
     while True:
-        gates.plain_calls(context)
+        shortcuts.plain_calls(context)
         if tokens.word in (closer, ""):
             return
         jumped, context.jumped = context.jumped, set()
