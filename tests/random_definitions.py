@@ -20,6 +20,14 @@ WIDTHS = ["n", "n", "n + 1", "2*n + 1", "n + m", "n*n", "2**n", "n*m + 1"]
 INDICES = ["0", "1", "n-1", "n//2", "m", "(m%n)", "min(m,n-1)"]
 WITH_I = ["i", "i", "i", "i+1", "n-1-i", "2*i+1", "((i+1)%n)", "i//2", "2**i", "n+i", "i*i", "i-1"]
 RANGES = ["range(n)", "range(n-1)", "range(1,n)", "range(n//2)", "range(0,n-1,2)", "range(n-1,-1,-1)", "range(m,n)"]
+ROOTS = ["floor(sqrt(n))", "ceil(sqrt(n))", "floor(log2(n))", "ceil(log2(n+1))", "round(log2(n))"]
+# Widths, the ranges of `i` and `j`, and wires, that go together in grids and butterflies, or nearly do.
+LAYOUTS = [
+    (["n*m"], ["n", "n-1", "m"], ["m", "m", "m-1", "n"], ["i*m+j", "i*m+j", "j*n+i", "(i+1)*m+j", "i*m+(j+1)%m"]),
+    (["n*n", "n**2"], ["n*n", "n*n-n", "n"], ["1", "n"], ["i", "i+n", "i%n*n+i//n", "i//n*n+j", "i*n+j"]),
+    (["2**n"], ["n", "n-1"], ["2**i", "2**(n-i-1)", "2**(n-1)"], ["j", "j+2**i", "j*2**(i+1)", "j*2**(i+1)+2**i"]),
+    (["n", "n+1"], ROOTS, ["1", *ROOTS], ["2**i", "i*i", "2**i+j", "(i+1)**2", "2**(i+1)-1", "i*j"]),
+]
 CONDITIONS = ["n > 1", "n > m", "m == 0", "n % 2 == 0", "n > 2 and m < n", "flag", "n/2 > 1", "not flag or n > 3"]
 ANGLES = ["pi/4", "pi/2**n", "pi/n", "1/(n-m)", "acos(1/n)", "sqrt(n-2)", "log2(n)", "t*m"]
 HELPERS = {
@@ -101,6 +109,20 @@ class Maker:
             ]
         )
 
+    def layout(self):
+        """Two loops whose wires are products or powers, in a circuit or to consume a register."""
+        widths, outer, inner, wires = self.pick(LAYOUTS)
+        heading = {"params": ["nat n", "nat m"] if "n*m" in widths else ["nat n"], "requires": "n >= 1"}
+
+        def loops(step):
+            rows = {"for": f"j in range({self.pick(inner)})", "do": [step]}
+            return [{"for": f"i in range({self.pick(outer)})", "do": [rows]}]
+
+        a, b = self.pick(wires), self.pick(wires)
+        if self.rng.random() < 0.15:
+            return heading | {"takes": [f"qubits({self.pick(widths)}) q"], "program": loops(f"discard q[{a}]")}
+        return heading | {"qubits": self.pick(widths), "gates": loops(self.pick([f"H {a}", f"CNOT {a} {b}"]))}
+
     def definition(self):
         heading = {"params": ["nat n", "nat m", "bit flag", "real t"], "requires": self.pick(REQUIRES)}
         if self.rng.random() < 0.5:
@@ -121,6 +143,10 @@ def random_definition(seed):
     made = Maker(seed).definition()
     used = {name: each for name, each in HELPERS.items() if f"{name}(" in json.dumps(made)}
     return json.dumps({"define": used | {"f": made}}, indent=1), "f"
+
+
+def random_layout(seed):
+    return json.dumps({"define": {"f": Maker(seed).layout()}}, indent=1), "f"
 
 
 _MUTATIONS = [(r"\bn\b", "(n+1)"), (r"\bn\b", "(n-1)"), (r"\bi\b", "(i+1)"), (r"\b1\b", "0"), (r"\b1\b", "2")]
@@ -199,7 +225,7 @@ if __name__ == "__main__":  # python -m tests.random_definitions FIRST LAST
 
     tally = Counter()
     for seed in range(*map(int, sys.argv[1:3])):
-        make = std_mutant if seed % 5 == 0 else random_definition
+        make = std_mutant if seed % 5 == 0 else random_layout if seed % 40 == 1 else random_definition
         try:
             verdict = sound_verdict(*make(seed))
         except Exception as error:

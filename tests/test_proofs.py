@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from .random_definitions import random_definition, sound_verdict, std_mutant
+from .random_definitions import random_definition, random_layout, sound_verdict, std_mutant
 from .support import CIRCUITS, errors, probabilities, qim, report
 
 
@@ -42,6 +42,18 @@ RIGHT = {
     "butterfly": circuit(
         "nat k", "1", "2**k", loop("s in range(k)", loop("b in range(2**(k - s - 1))", "CZ b*2**(s+1) b*2**(s+1)+2**s"))
     ),
+    "butterfly by bits": circuit(
+        "nat k",
+        "1",
+        "2**k",
+        loop("s in range(k)", loop("i in range(2**k)", {"if": "i // 2**s % 2 == 0", "then": ["CZ i i+2**s"]})),
+    ),
+    "flat grid": circuit("nat n", "1", "n*n", loop("i in range(n*n)", {"if": "i % n < n - 1", "then": ["CZ i i+1"]})),
+    "heap by levels": circuit(
+        "nat d", "1", "2**d - 1", loop("l in range(d - 1)", loop("p in range(2**l - 1, 2**(l+1) - 1)", "CZ p 2*p+2"))
+    ),
+    "logarithm": circuit("nat n", "n > 0", "n", loop("s in range(ceil(log2(n)))", "CNOT 0 2**s")),
+    "square root": circuit("nat n", "1", "n", "let k = floor(sqrt(n))", loop("i in range(k)", "H i*k+k-1")),
     "shift": circuit("nat n, nat s", "0 < s < n", "n", loop("i in range(n)", "CZ i ((i + s) % n)")),
     "bits": circuit("nat n, nat k", "k < 2**n", "n", loop("i in range(n)", {"if": "bits(k, n)[i]", "then": ["X i"]})),
     "given wires": circuit("nat n, nat k, nats(k) w", "k > 0 and max(w) < n", "n", loop("i in w", "H i")),
@@ -98,6 +110,9 @@ RIGHT = {
         ),
     ),
     "rows": procedure("qubits(n*3) q", [], loop("i in range(n)", loop("j in range(3)", "discard q[3*i+j]"))),
+    "rows of any width": procedure(
+        "qubits(n*m) q", [], loop("i in range(n)", "discard q[i*m:(i+1)*m]"), params="nat n, nat m"
+    ),
     "keeps the last": procedure("qubits(n + 1) q", "qubit a", loop("i in range(n)", "discard q[i]"), "I q[n] -> a"),
     "a column": procedure("qubits(n*n) q", "qubits(n*n) q", loop("i in range(n)", "H q[i::n]")),
     "recursion in compute": json.dumps(
@@ -107,6 +122,15 @@ RIGHT = {
             },
             "params": "nat n",
             "program": [{"ancilla": "s[n]", "compute": ["g(n) s"], "do": ["Z s"]}],
+        }
+    ),
+    "diagonal recursion in do": json.dumps(
+        {
+            "define": {
+                "g": {"params": "nat n", "qubits": "n", "gates": [{"if": "n", "then": ["T 0", "g(n - 1) range(1, n)"]}]}
+            },
+            "params": "nat n",
+            "program": [{"ancilla": "s[n]", "compute": ["X s"], "do": ["g(n) s"]}],
         }
     ),
     "hops": procedure("qubit q", "qubit q", loop("i in range(n)", "new r", "SWAP q r", "discard q", "I r -> q")),
@@ -143,6 +167,8 @@ def test_everyday_definitions_are_proved(text):
             "qubit-consumed",
             {"n": 2, "i": 1},
         ),
+        (circuit("nat n", "n > 2", "n", "H 2**floor(log2(n))"), "wire-out-of-range", {"n": 4}),
+        (circuit("nat n", "n > 4", "n", "H floor(sqrt(n))**2"), "wire-out-of-range", {"n": 9}),
         (circuit("nat n", "n > 0", "n", "H n/2"), "type-mismatch", {"n": 1}),
         (procedure("qubits(n) q", [], loop("i in range(n // 2)", "discard q[i] q[n-1-i]")), "qubit-leaked", {"n": 1}),
         (
@@ -156,6 +182,12 @@ def test_everyday_definitions_are_proved(text):
 def test_a_refutation_has_the_smallest_counterexample(text, code, counterexample):
     found = json.loads(qim("check", "-", "--json", stdin=text).out)["diagnostics"]
     assert [each["counterexample"] for each in found if each["code"] == code] == [counterexample]
+
+
+def test_rounded_roots_and_logarithms_of_integers_are_exact():
+    """The prover counts on it, though the nearest float to each of these is an integer."""
+    wires = ["ceil(log2(2**60 + 1)) - 61", "floor(log2(2**60 - 1)) - 58", "floor(sqrt(4**30 - 1)) - 2**30 + 3"]
+    assert probabilities(circuit([], "1", 4, f"X [{', '.join(wires)}]")) == {"1110": 1}
 
 
 def test_unknown_names_the_open_obligation_and_a_remedy():
@@ -208,6 +240,7 @@ def test_no_verdict_is_contradicted_by_the_evaluator():
     found = [
         sound_verdict(*make(seed), most_cases=60) for seed in range(30) for make in (random_definition, std_mutant)
     ]
+    found += [sound_verdict(*random_layout(seed)) for seed in range(4)]
     assert found.count("proved") > 10 and found.count("refuted") > 10
 
 

@@ -66,7 +66,8 @@ class _Checker:
         if read := _foreign_reader(source):
             read(source)
             return
-        findings, root = self.findings, None if is_qasm(source) else parse_tree(source)
+        findings = self.findings
+        root = None if is_qasm(source) else parse_tree(source)
         if root and (of_tree := {"graph": graph_of, "hamiltonian": hamiltonian_of}.get(kind_of(root) or "")):
             of_tree(root)
             return
@@ -87,19 +88,19 @@ class _Checker:
 
     def definition(self, defined: Defined, given: Mapping[str, Argument], readable: bool) -> list[Diagnostic]:
         """Its errors, with the smallest counterexample to each first, and a warning if it is not proved."""
-        params, found = defined.definition.params, list[Diagnostic]()
-        may_stay_free = defined.name == "main"
-        if all(
-            each.name in given or each.default or (may_stay_free and each.type.startswith("real")) for each in params
-        ):
-            found += errors_with(defined, given, self.budget)
+        params = defined.definition.params
+        unset = [each for each in params if each.name not in given and not each.default]
+        can_run = all(defined.name == "main" and each.type.startswith("real") for each in unset)
+        found = errors_with(defined, given, self.budget) if can_run else []
         if any(each.code == "limit" for each in found):
             return found
         if not any(map(is_size, params)):
             if params and not found:
                 errors, doubt = for_all_values(defined, {}, self.budget)
                 remedy = "every command still checks it at the values that it runs with"
-                found += errors or [unproved(defined, doubt, defined.definition.span, remedy)] * bool(doubt)
+                found += errors
+                if doubt and not errors:
+                    found.append(unproved(defined, doubt, defined.definition.span, remedy))
         elif self.prove and readable:
             found = self.proofs.verdict(defined) + found
         names = Findings()

@@ -12,7 +12,9 @@ from ..prover.terms import Formula, all_of, any_of, applied, negation
 from ..prover.values import Number, Run, number
 from .trials import errors_at
 
-_PROPOSALS, _SMALL_CASES, _LONGEST_LIST = 4, 60, 1000
+_PROPOSALS = 4  # from the solver, for each obligation
+_SMALL_CASES, _LARGEST = 60, 16  # of the sizes that are tried when those come to nothing
+_LONGEST_LIST = 1000
 
 
 def refutation(attempt: Attempt) -> list[Diagnostic]:
@@ -29,7 +31,7 @@ def refutation(attempt: Attempt) -> list[Diagnostic]:
     missed = [each for each in attempt.unsettled if not any(map(is_decisive, _proposals(attempt, each)))]
     if missed:
         budget = limits.Budget(share=200)
-        for sizes in islice(_by_sum(len(attempt.sizes)), _SMALL_CASES):
+        for sizes in _small_sizes(len(attempt.sizes)):
             case = dict(zip(attempt.sizes, sizes, strict=True))
             if budget.left > 0 and _may_hold(attempt, case):
                 is_decisive(case)
@@ -39,20 +41,24 @@ def refutation(attempt: Attempt) -> list[Diagnostic]:
 
 def _may_hold(attempt: Attempt, case: dict[str, int]) -> bool:
     """The evaluator sizes a parameter before it looks at `requires`, so the solver is asked first."""
-    is_plain = not attempt.definition.requires or not any(each.size for each in attempt.definition.params)
-    return is_plain or not attempt.solver.is_impossible(
-        all_of(attempt.sizes[name] == case[name] for name in case), True
-    )
+    if not attempt.definition.requires or not any(each.size for each in attempt.definition.params):
+        return True
+    there = all_of(attempt.sizes[name] == case[name] for name in case)
+    return not attempt.solver.is_impossible(there, quickly=True)
 
 
-def _by_sum(count: int) -> Iterator[tuple[int, ...]]:
-    def summing_to(total: int, count: int) -> Iterator[tuple[int, ...]]:
-        if count == 0:
-            yield from [()] * (total == 0)
-        for first in range(total + 1 if count else 0):
-            yield from ((first, *rest) for rest in summing_to(total - first, count - 1))
+def _small_sizes(count: int) -> list[tuple[int, ...]]:
+    """Those with the lowest sums, and then larger ones that are all equal."""
+    by_sum = (sizes for total in range(_LARGEST + 1) for sizes in _summing_to(total, count))
+    return [*islice(by_sum, _SMALL_CASES), *((size,) * count for size in range(_LARGEST + 1))]
 
-    return (sizes for total in range(17) for sizes in summing_to(total, count))
+
+def _summing_to(total: int, count: int) -> Iterator[tuple[int, ...]]:
+    if count:
+        for first in range(total + 1):
+            yield from ((first, *rest) for rest in _summing_to(total - first, count - 1))
+    elif total == 0:
+        yield ()
 
 
 def _proposals(attempt: Attempt, obligation: Obligation) -> Iterator[dict[str, Value]]:
@@ -70,7 +76,8 @@ def _proposals(attempt: Attempt, obligation: Obligation) -> Iterator[dict[str, V
 def _least(attempt: Attempt, failure: Formula, sizes: Sequence[Formula]) -> list[Value] | None:
     """By their sum: a bound that doubles until it is met, and then bisection."""
     solver = attempt.solver
-    best, low, reach = solver.example(failure, sizes), 0, 2
+    best = solver.example(failure, sizes)
+    low, reach = 0, 2
     while best is not None and low < sum(best) and reach < 2**40:
         bound = min(low + reach, (low + sum(best) - 1) // 2)
         if (found := solver.example(failure & (sum(sizes) <= bound), sizes)) is not None:

@@ -9,6 +9,7 @@ from ..language.arguments import is_size
 from ..language.modules import Defined
 from ..language.references import operations_named
 from ..prover.attempts import Attempt, Goal
+from ..prover.solver import new_context
 from .counterexamples import every_case, refutation, settling_requirement
 from .trials import Trial, for_all_values, unproved
 
@@ -18,12 +19,14 @@ _FEW_CASES = 100
 class Proofs:
     def __init__(self) -> None:
         self.callees = cache(lambda defined: {each for each in operations_named(defined).values() if each})
-        self.attempt = cache(lambda goal: Attempt(goal, self._cycle(goal.defined)))
+        context = new_context()
+        self.attempt = cache(lambda goal: Attempt(goal, self._cycle(goal.defined), context))
         self.by_trial = cache(self._by_trial)
         self.reach = cache(self._reach)
 
     def _reach(self, defined: Defined) -> set[Defined]:
-        found, pending = set[Defined](), [defined]
+        found: set[Defined] = set()
+        pending = [defined]
         while pending:
             new = self.callees(pending.pop()) - found
             found |= new
@@ -44,11 +47,9 @@ class Proofs:
         budget = limits.Budget(share=10)
         trials = [for_all_values(defined, case, budget) for case in sorted(cases, key=lambda case: sum(case.values()))]
         errors = tuple(error for each in trials for error in each.errors)
-        return (
-            None
-            if any(each.doubt for each in trials) or any(each.code == "limit" for each in errors)
-            else Trial(errors)
-        )
+        if any(each.doubt for each in trials) or any(each.code == "limit" for each in errors):
+            return None
+        return Trial(errors)
 
     def verdict(self, defined: Defined) -> list[Diagnostic]:
         """Errors; or one warning if it is unknown; or nothing if it is proved."""
@@ -86,7 +87,7 @@ class Proofs:
             if (other := self.attempt(goal)).unsettled:
                 if may_try and self.by_trial(goal.defined) == Trial():
                     continue
-                how = " for run-time arguments" * bool(goal.run_time)
+                how = " for run-time arguments" if goal.run_time else ""
                 why = f"it relies on `{goal.defined.name}`, which is not proved{how}"
                 return unproved(defined, why, span, f"settle `{goal.defined.name}` first")
             level.setdefault(goal.defined, set()).update(other.level_calls())

@@ -215,8 +215,15 @@ def _to_bits(value: Value, size: Value) -> tuple[bool, ...]:
 
 
 def _log2(value: Value) -> Scalar:
-    whole = isinstance(value, int) and value > 0 and value.bit_count() == 1
-    return value.bit_length() - 1 if whole else math.log2(scalar(value))
+    if not isinstance(value, int) or value <= 0:
+        return math.log2(scalar(value))
+    floor = value.bit_length() - 1
+    return floor if value == 2**floor else _just_above(floor, math.log2(value))
+
+
+def _just_above(floor: int, estimate: float) -> float:
+    """Strictly between `floor` and the next integer, so that `floor` and `ceil` of it are right."""
+    return min(max(estimate, math.nextafter(floor, math.inf)), math.nextafter(floor + 1, 0))
 
 
 def _remainder(left: Value, right: Value) -> int:
@@ -238,8 +245,10 @@ def _extreme(choose: Callable[..., Value]) -> Callable[..., Value]:
 
 
 def _square_root(value: Value) -> Scalar:
-    whole = isinstance(value, int) and value >= 0 and math.isqrt(value) ** 2 == value
-    return math.isqrt(value) if whole else math.sqrt(scalar(value))
+    if not isinstance(value, int) or value < 0:
+        return math.sqrt(scalar(value))
+    floor = math.isqrt(value)
+    return floor if value == floor**2 else _just_above(floor, math.sqrt(value))
 
 
 def _on_scalars(function: Callable[..., Value]) -> Callable[..., Value]:

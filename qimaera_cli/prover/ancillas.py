@@ -6,7 +6,7 @@ from . import units
 from .blocks import CircuitBody
 from .operations import Operations
 from .registers import Registers, together
-from .terms import Beyond, all_of, any_of, negation
+from .terms import Beyond, any_of, negation
 from .units import Touch, Unit
 
 
@@ -56,15 +56,17 @@ class UnitarySteps(CircuitBody):
     def with_ancillas(self, step: syntax.Compute) -> None:
         facts, registers = self.facts, self.registers
         scratch = together([registers.select(made(registers, each.expr)) for each in step.ancillas])
-        outer = self.protected, self.origin, self.touches, self.operations.looks_inside
-        self.origin, self.touches, self.operations.looks_inside = (len(facts.path), len(facts.rounds)), [], True
+        protected, looked_inside = self.protected, self.operations.looks_inside
+        first = len(self.touches)
+        outer_origin, self.origin = self.origin, facts.mark()
+        self.operations.looks_inside = True
         self.computing += 1
         self.block(step.compute)
         self.computing -= 1
-        self.protected = [*self.protected, *self.touches, Touch(Unit(0), units.spliced(registers.wires(scratch)))]
+        self.protected = [*protected, *self.touches[first:], Touch(Unit(0), units.spliced(registers.wires(scratch)))]
         self.block(step.body)
-        inner = self.touches
-        self.protected, self.origin, self.touches, self.operations.looks_inside = outer
-        guard, rounds = all_of(facts.path[self.origin[0] :]), facts.rounds[self.origin[1] :]
-        self.touches += [each._replace(guard=guard & each.guard, rounds=[*rounds, *each.rounds]) for each in inner]
+        self.protected = protected
+        self.operations.looks_inside = looked_inside
+        self.origin = outer_origin
+        self.touches[first:] = [each.inside(*facts.since(outer_origin)) for each in self.touches[first:]]
         registers.set_live(scratch, False)

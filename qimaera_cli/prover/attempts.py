@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..core import rules
 from ..core.syntax import Declaration
@@ -18,6 +18,7 @@ from .terms import Beyond, Formula, all_of, any_of, applied, negation, text_of
 from .units import Unit
 from .values import Number, Run, Timing
 
+Order: TypeAlias = Callable[[list[Formula], list[Formula]], Formula]  # of the sizes before and after a call
 _ENDS = "this recursion ends"
 
 
@@ -29,9 +30,9 @@ class Goal(NamedTuple):
 
 
 class Attempt:
-    """`cycle` holds the definitions that this one both calls and is called by, at any distance."""
+    """`cycle` holds the definitions that this one both calls and is called by, at any distance. `context` is z3's."""
 
-    def __init__(self, goal: Goal, cycle: Collection[Defined]) -> None:
+    def __init__(self, goal: Goal, cycle: Collection[Defined], context: object) -> None:
         self.goal, self.cycle, self.definition = goal, cycle, goal.defined.definition
         self.facts = Facts(self.definition.span)
         self.operations = Operations(self.facts)
@@ -40,7 +41,7 @@ class Attempt:
             self._run()
         except (Beyond, TooLong, RecursionError):
             self.facts.obligations.append(Obligation(True, self.facts.span, "this is valid"))
-        self.solver = Solver(self.facts)
+        self.solver = Solver(self.facts, context)
 
     def _run(self) -> None:
         facts = self.facts
@@ -51,7 +52,10 @@ class Attempt:
         for unmet in facts.obligations[owed:]:  # sizes at which a requirement divides by 0 do not meet it
             facts.assume(unmet.claim != numbers.NOT_BY_ZERO or negation(unmet.failure))
         del facts.obligations[owed:]
-        ProgramBody(self.operations, scope).whole() if self.definition.effectful else self.operations.body(scope)
+        if self.definition.effectful:
+            ProgramBody(self.operations, scope).whole()
+        else:
+            self.operations.body(scope)
 
     def _any_argument(self, param: Declaration, size: Formula, _: Scope) -> Argument:
         facts, name = self.facts, self.facts.new_name()
@@ -64,16 +68,16 @@ class Attempt:
             if param.type.startswith("bit"):
                 return values.bit(facts.function(name, "Bool", *index))
             found = facts.function(name, "Int", *index)
-            facts.know(*[found >= 0] * (not index))
-            return values.integer(applied("abs", found) if index else found)
+            if index:  # a lemma would speak of this one element only
+                return values.integer(applied("abs", found))
+            facts.know(found >= 0)
+            return values.integer(found)
 
-        value = (
-            Unit(size)
-            if param.type == "unitary"
-            else element()
-            if size is None
-            else Run(size, element, element(0).timing)
-        )
+        value: Argument
+        if param.type == "unitary":
+            value = Unit(size)
+        else:
+            value = element() if size is None else Run(size, element, element(0).timing)
         self.parameters[param.name] = value
         return value
 
@@ -103,26 +107,20 @@ class Attempt:
         if not self.definition.effectful:
             return False
         if len(self.cycle) > 1:
-            return not any(
-                each.type in ("nat", "nats", "unitary") for one in self.cycle for each in one.definition.params
-            )
-        fixed = [each.name for each in self.definition.params if each.type in ("nat", "nats", "unitary")]
-        return all(_is_same(call.arguments[name], self.parameters[name]) for name in fixed)
+            return not any(_fixed_parameters(each) for each in self.cycle)
+        names = _fixed_parameters(self.goal.defined)
+        return all(_is_same(call.arguments[name], self.parameters[name]) for name in names)
 
     @cached_property
     def _recursive_calls(self) -> list[Reliance]:
         return [each for each in self.operations.reliances if each.callee in self.cycle and not self._repeats(each)]
 
-    def _owed(self, holds: Callable[[list[Formula], list[Formula]], Formula]) -> list[Obligation]:
-        before = list(self.sizes.values())
-        return [
-            Obligation(
-                call.reached & negation(holds(before, list(_sizes(call.callee, call.arguments).values()))),
-                call.span,
-                _ENDS,
-            )
-            for call in self._recursive_calls
-        ]
+    def _owed(self, holds: Order) -> list[Obligation]:
+        before, owed = list(self.sizes.values()), []
+        for call in self._recursive_calls:
+            after = list(_sizes(call.callee, call.arguments).values())
+            owed.append(Obligation(call.reached & negation(holds(before, after)), call.span, _ENDS))
+        return owed
 
     def _endless(self) -> list[Obligation]:
         """Lowering some size on each call is not enough: one order of the sizes must fall on them all."""
@@ -158,14 +156,19 @@ def _sizes(defined: Defined, arguments: Mapping[str, Argument]) -> dict[str, For
     return {name: value.value for name, value in found if isinstance(value, Number)}
 
 
+def _fixed_parameters(defined: Defined) -> list[str]:
+    """Those that a procedure passes on as they are, when it goes round again."""
+    return [each.name for each in defined.definition.params if each.type in ("nat", "nats", "unitary")]
+
+
 def _is_same(first: Argument, second: Argument) -> bool:
     if isinstance(first, Run) and isinstance(second, Run):
         return first.at is second.at and first.length is second.length
     return first is second
 
 
-def _orders(count: int) -> Iterator[Callable[[list[Formula], list[Formula]], Formula]]:
-    def lexicographic(positions: Sequence[int]) -> Callable[[list[Formula], list[Formula]], Formula]:
+def _orders(count: int) -> Iterator[Order]:
+    def lexicographic(positions: Sequence[int]) -> Order:
         return lambda before, after: any_of(
             all_of([*(after[k] <= before[k] for k in positions[:end]), after[positions[end]] < before[positions[end]]])
             for end in range(len(positions))

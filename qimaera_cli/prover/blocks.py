@@ -9,7 +9,7 @@ from ..language.blocks import surely_bound
 from ..language.signatures import has_fixed_arity
 from . import units, values
 from .scope import Scope, Slot
-from .terms import Beyond, Formula, all_of, is_constant, negation
+from .terms import Beyond, Formula, is_constant, negation
 from .units import Touch, Unit
 from .values import Run, Value
 
@@ -75,7 +75,8 @@ class Body:
         slots[step.variable] = Slot(element, least_kind(element), self.depth + 1)
         self.block(step.body)
         del slots[step.variable]
-        slots.update({step.variable: hidden} if hidden else {})
+        if hidden:
+            slots[step.variable] = hidden
 
     def loop(self, step: syntax.For, over: Run) -> None:
         if is_constant(over.length) and over.length <= UNROLLED_UP_TO:
@@ -99,7 +100,7 @@ class CircuitBody(Body):
         super().__init__(operations, scope)
         self.wires_of = wires_of
         self.touches: list[Touch] = []
-        self.origin = len(self.facts.path), len(self.facts.rounds)
+        self.origin = self.facts.mark()
 
     def step(self, step: syntax.Step) -> None:
         match step:
@@ -126,5 +127,5 @@ class CircuitBody(Body):
         wires = units.spliced(self.wires_of(step, unit))
         may_spread = len(step.operands) == 1 and has_fixed_arity(self.scope.defined, step.operation)
         facts.need(rules.fills(wires.length, unit.arity, may_spread), "the step has as many wires as its unitary")
-        self.touches.append(Touch(unit, wires, all_of(facts.path[self.origin[0] :]), facts.rounds[self.origin[1] :]))
+        self.touches.append(Touch(unit, wires, *facts.since(self.origin)))
         return self.touches[-1]

@@ -35,6 +35,7 @@ class Facts:
         self.rounds: list[Term] = []  # of the loops around the current step
         self.obligations: list[Obligation] = []
         self.powers: dict[str, tuple[int, Formula, Term]] = {}
+        self.products: dict[str, tuple[Term, Term, Term]] = {}  # of two unknowns
         self.is_muted = False
         self.failures = 0  # the steps that could not be followed
         self._serial = count()
@@ -75,9 +76,19 @@ class Facts:
     def assume(self, condition: Formula) -> None:
         self.premises.append(implies(all_of(self.path), condition))
 
+    def mark(self) -> tuple[int, int]:
+        return len(self.path), len(self.rounds)
+
+    def since(self, mark: tuple[int, int]) -> tuple[Formula, list[Term]]:
+        """The conditions and the loops that have been entered."""
+        conditions, rounds = mark
+        return all_of(self.path[conditions:]), self.rounds[rounds:]
+
     @contextmanager
     def given(self, condition: Formula, round: Term | None = None) -> Iterator[None]:
-        outer, self.rounds = self.rounds, self.rounds if round is None else [*self.rounds, round]
+        outer = self.rounds
+        if round is not None:
+            self.rounds = [*outer, round]
         self.path.append(condition)
         try:
             yield
@@ -87,11 +98,12 @@ class Facts:
 
     @contextmanager
     def muted(self) -> Iterator[None]:
-        outer, span, self.is_muted = self.is_muted, self.span, True
+        outer = self.is_muted, self.span
+        self.is_muted = True
         try:
             yield
         finally:
-            self.is_muted, self.span = outer, span
+            self.is_muted, self.span = outer
 
     @contextmanager
     def at(self, span: Span) -> Iterator[None]:

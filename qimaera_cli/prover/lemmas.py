@@ -4,23 +4,40 @@ from fractions import Fraction
 from itertools import permutations, product
 
 from .facts import Facts
-from .terms import Formula, applied, choice, implies, is_constant, text_of
+from .terms import Formula, all_of, applied, choice, implies, is_constant, text_of
 
-_MOST_POWERS = 12
+_MOST_POWERS, _MOST_PRODUCTS = 12, 16
+
+# What is not linear has a name, so that the solver can be asked with its meaning, or with only the lemmas about it.
+NONLINEAR = {
+    "product": "(* a b)",
+    "quotient": "(ite (> b 0) (div a b) (div (- a) (- b)))",
+    "rest": "(ite (> b 0) (mod a b) (- (mod (- a) (- b))))",
+}
+
+
+def times(facts: Facts, first: Formula, second: Formula) -> Formula:
+    if is_constant(first) or is_constant(second):
+        return first * second
+    result = applied("product", first, second)
+    facts.products[result.text] = first, second, result
+    return result
 
 
 def floor_division(facts: Facts, top: Formula, bottom: Formula) -> tuple[Formula, Formula]:
     """`divmod`. SMT-LIB's own rounds the other way when the divisor is negative."""
     if is_constant(top) and is_constant(bottom):
         return divmod(top, bottom) if bottom else (0, 0)
-    quotient = choice(bottom > 0, applied("div", top, bottom), applied("div", -top, -bottom))
-    rest = choice(bottom > 0, applied("mod", top, bottom), -applied("mod", -top, -bottom))
-    if not is_constant(bottom):
-        facts.know(implies(bottom > 0, (rest >= 0) & (rest < bottom) & (top == bottom * quotient + rest)))
-        facts.know(implies((bottom > 0) & (top >= 0), (quotient >= 0) & (quotient <= top) & (rest <= top)))
-        for times in (-1, 0, 1):
-            near = (top >= times * bottom) & (top < (times + 1) * bottom)
-            facts.know(implies(near & (bottom > 0), (quotient == times) & (rest == top - times * bottom)))
+    if is_constant(bottom):
+        if bottom > 0:
+            return applied("div", top, bottom), applied("mod", top, bottom)
+        return applied("div", -top, -bottom), -applied("mod", -top, -bottom)
+    quotient, rest = applied("quotient", top, bottom), applied("rest", top, bottom)
+    facts.know(implies(bottom > 0, (rest >= 0) & (rest < bottom) & (top == times(facts, bottom, quotient) + rest)))
+    facts.know(implies((bottom > 0) & (top >= 0), (quotient >= 0) & (quotient <= top) & (rest <= top)))
+    for small in (-1, 0, 1):
+        near = (top >= small * bottom) & (top < (small + 1) * bottom)
+        facts.know(implies(near & (bottom > 0), (quotient == small) & (rest == top - small * bottom)))
     return quotient, rest
 
 
@@ -29,7 +46,7 @@ def power(facts: Facts, base: Formula, exponent: Formula) -> Formula:
     if is_constant(exponent) and exponent <= (1000 if is_constant(base) else 4):
         result: Formula = 1
         for _ in range(exponent):
-            result = result * base
+            result = times(facts, result, base)
             text_of(result)  # which refuses a number that has grown too long
         return result
     result = facts.function("power", "Int", base, exponent)
@@ -51,8 +68,9 @@ def between_powers(facts: Facts) -> tuple[list[Formula], list[Formula]]:
     for (base, low, small), (other, high, large) in permutations(powers, 2):
         if base == other:
             products.append(implies((low >= 0) & (low <= high), applied("mod", large, small) == 0))
-            linear.append(implies((low >= 0) & (low < high), base * small <= large))
-            linear += [implies((low >= 0) & (high == low + gap), base**gap * small == large) for gap in (1, 2)]
+            for gap in (1, 2):
+                linear.append(implies((low >= 0) & (high >= low + gap), base**gap * small <= large))
+                linear.append(implies((low >= 0) & (high == low + gap), base**gap * small == large))
     for (a, first, x), (b, second, y), (c, total, z) in product(powers[:6], repeat=3):
         if a == b == c and x.text <= y.text and z.text not in (x.text, y.text):
             both = (first >= 0) & (second >= 0)
@@ -61,6 +79,41 @@ def between_powers(facts: Facts) -> tuple[list[Formula], list[Formula]]:
                 implies(both & (first + second < total), a * x * y <= z),
             ]
     return linear, products
+
+
+def between_products(facts: Facts) -> list[Formula]:
+    """What rows and blocks need: of two multiples of one number, the lower is at least that number below."""
+    found = []
+    met = list(facts.products.values())[:_MOST_PRODUCTS]
+    factored = met + [(second, first, result) for first, second, result in met]
+    for (base, low, small), (other, high, large) in permutations(list(facts.powers.values())[:4], 2):
+        if met and base == other:
+            ratio = facts.function("ratio", "Int", large, small)
+            multiple = applied("product", small, ratio)
+            found.append(implies((low >= 0) & (low <= high), large == multiple))
+            found.append(implies((low >= 0) & (low < high), applied("mod", ratio, base) == 0))
+            factored.append((small, ratio, multiple))
+    for unit, count, result in factored:
+        found += [implies(count == 0, result == 0), implies(count == unit + 1, applied("mod", result, 2) == 0)]
+        found += [implies((unit >= 0) & (count >= least), result >= least * unit) for least in (0, 1, 2)]
+    for (unit, fewer, lower), (same, more, higher) in permutations(factored, 2):
+        below = all_of(implies(fewer + gap <= more, lower + gap * unit <= higher) for gap in (0, 1, 2))
+        next_to = implies(fewer + 1 == more, lower + unit == higher) & implies(2 * fewer == more, 2 * lower == higher)
+        found.append(implies(unit == same, implies(unit >= 0, below) & next_to))
+    return found
+
+
+def rounded_inverse(facts: Facts, name: str, x: Formula) -> tuple[Formula, Formula]:
+    """The floor and the ceiling of `sqrt` or `log2` of an integer."""
+    floor = facts.function(f"floor_{name}", "Int", x)
+    if name == "sqrt":
+        below = times(facts, floor, floor)
+        above = below + 2 * floor + 1
+    else:
+        below = power(facts, 2, floor)
+        above = 2 * below
+    facts.know(implies(domain(name, x), (floor >= 0) & (below <= x) & (x < above)))
+    return floor, choice(below == x, floor, floor + 1)
 
 
 def gcd(facts: Facts, first: Formula, second: Formula) -> Formula:

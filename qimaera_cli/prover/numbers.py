@@ -1,14 +1,14 @@
 """The operators and functions of `core.arithmetic` on symbolic numbers, each with what it needs of its operands."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 
 from ..core.arithmetic import REAL_FUNCTIONS
 from . import lemmas
 from .facts import Facts
-from .terms import Beyond, Formula, all_of, applied, as_real, choice, implies, is_constant, negation
+from .terms import Beyond, Formula, all_of, applied, as_real, choice, implies, is_constant, negation, text_of
 from .values import ANY, Number, Timing, at_run_time, bit, either, inexact, integer, number, whole
 
 _COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
@@ -55,14 +55,18 @@ def computed(facts: Facts, op: str, args: Sequence[Number]) -> Number:
     if op in _ON_INTEGERS or (op == "pow" and len(args) == 3):
         return _timed(integer(_on_integers(facts, op, [whole(facts, each) for each in args], timing)), timing)
     if timing == Timing.RUN_TIME:
-        if op in _GIVE_INTEGERS:
-            return at_run_time("int", "int")
-        if op in ("/", "log2", *REAL_FUNCTIONS):
-            return at_run_time("real", "real")
-        return at_run_time(
-            *("real" if "real" in kinds else "int" for kinds in zip(*(a[3:5] for a in args), strict=True))
-        )
+        return _at_run_time(op, args)
     return _static(facts, op, args)._replace(timing=timing)
+
+
+def _at_run_time(op: str, args: Sequence[Number]) -> Number:
+    if op in _GIVE_INTEGERS:
+        return at_run_time("int", "int")
+    if op in ("/", "log2", *REAL_FUNCTIONS):
+        return at_run_time("real", "real")
+    least = "real" if any(each.least == "real" for each in args) else "int"
+    most = "real" if any(each.most == "real" for each in args) else "int"
+    return at_run_time(least, most)
 
 
 def _timed(result: Number, timing: Timing) -> Number:
@@ -93,8 +97,10 @@ def _on_integers(facts: Facts, op: str, args: list[Formula], timing: Timing) -> 
     return result
 
 
-def _mixed(args: Sequence[Number], value: Formula, is_whole: Formula, real: Formula, stays_real: bool = True) -> Number:
-    """`real` is a function, to be called if the result turns out to be needed where it is no integer."""
+def _mixed(
+    args: Sequence[Number], value: Formula, is_whole: Formula, real: Callable[[], Formula], stays_real: bool = True
+) -> Number:
+    """The integer `value` where the arguments are integers and `is_whole` holds, and elsewhere what `real` gives."""
     is_whole = all_of([is_whole, *(each.whole for each in args)])
     if is_whole is True:
         return integer(value)
@@ -110,7 +116,8 @@ def _static(facts: Facts, op: str, args: Sequence[Number]) -> Number:
             combine = operator.add if op == "+" else operator.sub
             return _mixed(args, combine(a.value, b.value), True, lambda: _sum(facts, combine(a.real(), b.real()), args))
         case "*":
-            return _mixed(args, a.value * b.value, True, lambda: lemmas.real_product(facts, a.real(), b.real()))
+            product = lemmas.times(facts, a.value, b.value) if (a.whole & b.whole) is not False else ANY
+            return _mixed(args, product, True, lambda: lemmas.real_product(facts, a.real(), b.real()))
         case "negate":
             return _mixed(args, -a.value, True, lambda: -a.real())
         case "/" | "//" | "%":
@@ -124,19 +131,20 @@ def _static(facts: Facts, op: str, args: Sequence[Number]) -> Number:
             return reduce(lambda first, other: number(either(compared(facts, mark, first, other), first, other)), args)
         case "floor" | "ceil" | "round" | "int":
             return integer(a.value if a.whole is True else choice(a.whole, a.value, _rounded(facts, op, a)))
+    return _real_function(facts, op, a)
+
+
+def _real_function(facts: Facts, op: str, x: Number) -> Number:
     if op not in (*REAL_FUNCTIONS, "log2"):
         raise Beyond
     if op in ("sqrt", "log", "log2", "asin", "acos"):
-        _need_of(
-            facts,
-            a,
-            lemmas.domain(op, a.value),
-            a.whole is True or lemmas.domain(op, a.real()),
-            f"`{op}` is defined here",
-        )
-    return inexact(
-        lambda: lemmas.real_function(facts, op, a.real()), a.timing, "int" if op in ("sqrt", "log2") else "real"
-    )
+        on_real = x.whole is True or lemmas.domain(op, x.real())
+        _need_of(facts, x, lemmas.domain(op, x.value), on_real, f"`{op}` is defined here")
+    may_be_whole = op in ("sqrt", "log2")
+    result = inexact(lambda: lemmas.real_function(facts, op, x.real()), x.timing, "int" if may_be_whole else "real")
+    if may_be_whole and x.whole is True:
+        return result._replace(rounded=lambda: lemmas.rounded_inverse(facts, op, x.value))
+    return result
 
 
 def _sum(facts: Facts, total: Formula, args: Sequence[Number]) -> Formula:
@@ -153,27 +161,21 @@ def _divided(facts: Facts, op: str, top: Number, bottom: Number) -> Number:
     is_whole = top.whole & bottom.whole
     quotient, rest = (ANY, ANY) if is_whole is False else lemmas.floor_division(facts, top.value, bottom.value)
     if op == "/":
-        real = lambda: lemmas.real_quotient(facts, top.real(), bottom.real())  # noqa: E731
-        return _mixed(args, quotient, rest == 0, real, stays_real=top.exact or bottom.exact)
+        stays_real = top.exact or bottom.exact  # `pi / pi` is an integer
+        return _mixed(
+            args, quotient, rest == 0, lambda: lemmas.real_quotient(facts, top.real(), bottom.real()), stays_real
+        )
     if op == "%":
         return _mixed(args, rest, True, lambda: facts.opaque("Real", op, top.real(), bottom.real()))
-    return integer(
-        quotient if is_whole is True else choice(is_whole, quotient, facts.opaque("Int", op, top.real(), bottom.real()))
-    )
+    if is_whole is True:
+        return integer(quotient)
+    return integer(choice(is_whole, quotient, facts.opaque("Int", op, top.real(), bottom.real())))
 
 
 def _raised(facts: Facts, base: Number, exponent: Number) -> Number:
     if max(base.timing, exponent.timing) == Timing.SIZES:
-        below = (
-            choice(base.whole, as_real(base.value), base.whole is True or base.real())
-            if base.whole is not True
-            else base.value
-        )
-        above = exponent.value if exponent.whole is True else exponent.real()
-        facts.need(
-            (below > 0) | (exponent.whole & ((below != 0) | (above >= 0))) | ((below == 0) & (above > 0)),
-            "this power exists",
-        )
+        x, y = (each.value if each.whole is True else each.real() for each in (base, exponent))
+        facts.need((x > 0) | (exponent.whole & ((x != 0) | (y >= 0))) | ((x == 0) & (y > 0)), "this power exists")
     value = ANY if (base.whole & exponent.whole) is False else lemmas.power(facts, base.value, exponent.value)
     result = _mixed(
         (base, exponent), value, exponent.value >= 0, lambda: lemmas.real_power(facts, base.real(), exponent.real())
@@ -182,17 +184,18 @@ def _raised(facts: Facts, base: Number, exponent: Number) -> Number:
 
 
 def _rounded(facts: Facts, op: str, value: Number) -> Formula:
+    if value.rounded and value.timing == Timing.SIZES:
+        floor, ceiling = value.rounded()
+        if op == "round":
+            return choice(facts.opaque("Bool", op, value.real()), floor, ceiling)
+        return ceiling if op == "ceil" else floor
     real = value.real()
     result = facts.function(f"exact_{op}", "Int", real, over="Real") if value.exact else facts.opaque("Int", op, real)
     near = applied("to_real", result)
-    below, above = (near <= real) & (near > real - 1), (near >= real) & (near < real + 1)
-    exactly = {"floor": below, "ceil": above, "int": choice(real >= 0, below, above)}
-    facts.know((near >= real - 1) & (near <= real + 1), implies(value.exact, exactly.get(op, True)))
-    facts.know(
-        *(
-            implies(real >= Fraction(edge), result >= edge)
-            for edge in (0, 1)
-            if value.exact or "real_" in str(getattr(real, "text", ""))[:7]
-        )
-    )
+    facts.know((near >= real - 1) & (near <= real + 1))
+    if value.exact:
+        below, above = (near <= real) & (near > real - 1), (near >= real) & (near < real + 1)
+        facts.know({"floor": below, "ceil": above, "int": choice(real >= 0, below, above)}.get(op, True))
+    if value.exact or text_of(real).startswith("(real_"):  # a function's value, to which no sum has added noise
+        facts.know(*(implies(real >= Fraction(edge), result >= edge) for edge in (0, 1)))
     return result

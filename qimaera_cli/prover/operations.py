@@ -22,6 +22,7 @@ from .values import Run, Value
 
 Argument = Value | Unit
 _KEEP_PERMUTATIONS = COMBINATORS.keys() - {"optimise", "optimize"}
+_NESTED_CALLS = 8  # of one definition among its own arguments, which a default can make endless
 
 
 class Reliance(NamedTuple):
@@ -41,9 +42,10 @@ class Operations:
         self._open: list[Defined] = []
 
     def callee(self, scope: Scope, expr: Expr) -> Defined | None:
+        if not isinstance(expr, Name | Call) or expr.name in scope.unitaries:
+            return None
         try:
-            is_named = isinstance(expr, Name | Call) and expr.name not in scope.unitaries
-            return scope.defined.home.find(expr.name) if is_named else None  # type: ignore[union-attr]
+            return scope.defined.home.find(expr.name)
         except QimError:
             raise Beyond from None
 
@@ -92,15 +94,10 @@ class Operations:
             case "compose":
                 facts.need(all_of(each.arity == parts[0].arity for each in parts), "the arities are equal")
                 return units.made_of(facts, parts[0].arity, [Touch(each, consecutive(0, each.arity)) for each in parts])
-            case "tensor" | "controlled":
-                width, touches = (
-                    self._controls(scope, last) if name == "controlled" and len(exprs) > 1 else int(name != "tensor"),
-                    [],
-                )
-                for each in parts:
-                    touches.append(Touch(each, consecutive(width, each.arity)))
-                    width = width + each.arity
-                return units.made_of(facts, width, touches)
+            case "tensor":
+                return units.side_by_side(facts, 0, parts)
+            case "controlled":
+                return units.side_by_side(facts, self._controls(scope, last) if len(exprs) > 1 else 1, parts)
             case "apply":
                 wires = scope.static(last)
                 units.check_wires(facts, [wires], parts[1].arity)
@@ -137,7 +134,9 @@ class Operations:
         facts, names = self.facts, [each.name for each in callee.definition.params]
         args, keywords = (call.args, call.keywords) if isinstance(call, Call) else ((), ())
         given = dict((*zip(names, args, strict=False), *keywords))
-        if len(given) != len(args) + len(keywords) or not given.keys() <= set(names) or callee in self._open[8:]:
+        if len(given) != len(args) + len(keywords) or not given.keys() <= set(names):
+            raise Beyond
+        if callee in self._open[_NESTED_CALLS:]:
             raise Beyond
 
         def argument(param: Declaration, size: Formula, own: Scope) -> Argument:
@@ -172,7 +171,8 @@ class Operations:
         defined = scope.defined
         with self.facts.muted():
             if defined.definition.qubits and not (self.looks_inside and defined not in self._open):
-                return Unit(scope.integer(defined.definition.qubits.expr), not self.looks_inside or _may_mix(defined))
+                arity = scope.integer(defined.definition.qubits.expr)
+                return _judged_by_its_gates(defined, arity) if self.looks_inside else Unit(arity)
             if defined in self._open:
                 raise Beyond
             self._open.append(defined)
@@ -200,24 +200,27 @@ class Operations:
             units.check_wires(facts, operands, width)
             return operands
 
-        body, failures = CircuitBody(self, scope, wires_of), facts.failures
+        failures = facts.failures
+        body = CircuitBody(self, scope, wires_of)
         body.run(definition.steps)
-        return (
-            units.made_of(facts, width, body.touches)
-            if self.looks_inside and failures == facts.failures
-            else Unit(width)
-        )
+        if self.looks_inside and failures == facts.failures:
+            return units.made_of(facts, width, body.touches)
+        return Unit(width)
 
 
-def _may_mix(defined: Defined) -> bool:
-    """By the gates that it names, at any depth and any size."""
-    reached, mixes = [defined], False
+def _judged_by_its_gates(defined: Defined, arity: Formula) -> Unit:
+    """For rule 6, a recursive circuit: by the gates that it names, at any depth and any size."""
+    reached, kinds = [defined], []
     for each in reached:  # which grows
-        mixes |= each.definition.broken or any(param.type == "unitary" for param in each.definition.params)
+        if each.definition.broken or any(param.type == "unitary" for param in each.definition.params):
+            return Unit(arity)
         for name, callee in operations_named(each).items():
-            if callee is None:
-                shape = built_in(name)
-                mixes |= not KINDS[shape[0]].permutes if shape else name.lower() not in _KEEP_PERMUTATIONS
-            elif callee not in reached:
-                reached.append(callee)
-    return mixes
+            if callee:
+                if callee not in reached:
+                    reached.append(callee)
+            elif shape := built_in(name):
+                kinds.append(KINDS[shape[0]])
+            elif name.lower() not in _KEEP_PERMUTATIONS:
+                return Unit(arity)
+    writes = not all(kind.diagonal for kind in kinds)
+    return Unit(arity, not all(kind.permutes for kind in kinds), lambda _: writes)

@@ -10,11 +10,11 @@ from ..language.modules import Defined
 from . import values
 from .ancillas import UnitarySteps, made
 from .blocks import UNROLLED_UP_TO, Body
-from .facts import Facts
+from .invariants import Invariant
 from .operations import Operations
 from .registers import GONE, Register, Registers, Selection, State, same_shape, together
 from .scope import Scope
-from .terms import Beyond, Formula, Term, exists, is_constant, negation, substituted
+from .terms import Beyond, Formula, is_constant, negation
 from .values import Run
 from .variables import Variables
 
@@ -111,12 +111,13 @@ class ProgramBody(Body):
 
     def bind_values(self, results: Sequence[tuple[Expr, str, Formula | None]]) -> None:
         """Two results may go to one variable only as elements that are shown to differ."""
-        places = Registers(self.scope)
         for target, kind, size in results:
             self.variables.assign(target, values.filled(size, values.at_run_time(kind, kind)), self.depth)
-        for name, slot in self.scope.slots.items() if len(results) > 1 else ():
-            places.state[name] = Register(values.length_of(slot.value), lambda _: True)
-        places.usable([target for target, _, _ in results] if len(results) > 1 else [])
+        if len(results) > 1:  # which is rule 2, with variables in place of registers
+            places = Registers(self.scope)
+            for name, slot in self.scope.slots.items():
+                places.state[name] = Register(values.length_of(slot.value), lambda _: True)
+            places.usable([target for target, _, _ in results])
 
     def rename(self, operands: Sequence[Expr], targets: Sequence[Expr]) -> None:
         selections = self.consume(operands)
@@ -124,9 +125,8 @@ class ProgramBody(Body):
             self.bind_qubits(target, size, together(selections))
 
     def measure(self, step: syntax.Effect) -> None:
-        selections = (
-            self.registers.usable(step.operands) if step.verb in ("observe", "reset") else self.consume(step.operands)
-        )
+        keeps = step.verb in ("observe", "reset")
+        selections = self.registers.usable(step.operands) if keeps else self.consume(step.operands)
         if step.outputs:
             sizes = self.matched(selections, step.outputs)
             self.bind_values([(target, "bit", size) for target, size in zip(step.outputs, sizes, strict=True)])
@@ -150,7 +150,8 @@ class ProgramBody(Body):
     def branch(self, step: syntax.If) -> None:
         holds, registers = self.scope.condition(step.condition), self.registers
         self.variables.make_rebound_run_time(step)
-        start, then = dict(registers.state), list[State]()
+        start = dict(registers.state)
+        then: list[State] = []  # stays empty if the condition is a constant
 
         def between() -> None:
             then.append(registers.state)
@@ -165,15 +166,18 @@ class ProgramBody(Body):
         outer = self.registers.state
         with self.facts.muted():
             while True:
-                slots, self.registers.state = dict(self.scope.slots), dict(start)
+                slots = dict(self.scope.slots)
+                self.registers.state = dict(start)
                 one_round()
                 if not self.variables.widen(slots):
                     break
-        end, self.registers.state = self.registers.state, outer
+        end = self.registers.state
+        self.registers.state = outer
         return end
 
     def checked_round(self, one_round: Callable[[], object], start: State, end: State) -> None:
-        slots, self.registers.state = dict(self.scope.slots), dict(start)
+        slots = dict(self.scope.slots)
+        self.registers.state = dict(start)
         one_round()
         self.variables.widen(slots)
         for name in {**end, **self.registers.state}:
@@ -206,7 +210,7 @@ class ProgramBody(Body):
         self.registers.state = start
 
     def loop(self, step: syntax.For, over: Run) -> None:
-        """The invariant: an element is live unless an earlier round has consumed it."""
+        """A rehearsal on full registers shows what a round consumes, and so gives the invariant."""
         facts, counter = self.facts, self.facts.fresh()
         if is_constant(over.length) and over.length <= UNROLLED_UP_TO:
             for index in range(over.length):
@@ -223,18 +227,16 @@ class ProgramBody(Body):
         with facts.given(rules.is_within(counter, over.length), counter):
             rehearsal = self.rehearsed(one_round, full)
         first = self.lasting(rehearsal)
-        eaten = {
-            name: rehearsal[name]
+        invariants = {
+            name: Invariant(facts, first[name], rehearsal[name], counter)
             for name in full
             if first[name].size is not None and first[name] is not GONE and rehearsal[name] is not full[name]
         }
         with facts.given(rules.is_within(counter, over.length), counter):
-            start = first | {name: _before(facts, first[name], each, counter, counter) for name, each in eaten.items()}
-            self.checked_round(
-                one_round, start, start | {name: _less(start[name], each) for name, each in eaten.items()}
-            )
-        last = {name: _before(facts, first[name], each, counter, over.length) for name, each in eaten.items()}
-        self.registers.state = first | last
+            start = first | {name: each.before(counter) for name, each in invariants.items()}
+            end = start | {name: each.after_round(start[name]) for name, each in invariants.items()}
+            self.checked_round(one_round, start, end)
+        self.registers.state = first | {name: each.after_all(over.length) for name, each in invariants.items()}
 
     def constant_round(self, step: syntax.For, element: values.Value) -> None:
         registers, start = self.registers, dict(self.registers.state)
@@ -245,15 +247,3 @@ class ProgramBody(Body):
                 registers.need_same(name, before, after, f"each round leaves the qubits of `{name}` as it should")
             elif before is not after:
                 self.facts.need(before.has(index) | negation(after.has(index)), f"no round adds a qubit to `{name}`")
-
-
-def _less(register: Register, after_round: Register) -> Register:
-    return register._replace(live=lambda element: register.live(element) & after_round.live(element))
-
-
-def _before(facts: Facts, first: Register, after_round: Register, counter: Term, stop: Formula) -> Register:
-    """After the rounds up to `stop`. `after_round` is what round `counter` leaves of a register that is all live."""
-    earlier, some = facts.fresh(), facts.fresh()
-    eats = substituted(negation(after_round.live(some)), counter, earlier)
-    is_eaten = exists([earlier], rules.is_within(earlier, stop) & eats)
-    return first._replace(live=lambda element: first.live(element) & negation(substituted(is_eaten, some, element)))

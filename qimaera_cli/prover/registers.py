@@ -14,11 +14,15 @@ _MOST_NAMES = 1000
 
 
 class Register(NamedTuple):
-    """One qubit has no `size`, and is element 0. The name may be used where `defined` holds."""
+    """One qubit has no `size`, and is element 0. The name may be used where `defined` holds.
+
+    `hint` follows from `live`, and helps the solver to see that nothing is left.
+    """
 
     size: Formula | None
     live: Callable[[Formula], Formula]
     defined: Formula = True
+    hint: Callable[[Formula], Formula] = lambda _: True
 
     def has(self, element: Formula) -> Formula:
         return self.defined & rules.is_within(element, 1 if self.size is None else self.size) & self.live(element)
@@ -39,7 +43,8 @@ class Piece(NamedTuple):
         if stride is None or (is_constant(stride) and not stride):
             raise Beyond
         sign = -1 if is_constant(stride) and stride < 0 else 1
-        gap, stride = (element - number(self.elements.at(0)).value) * sign, stride * sign
+        gap = (element - number(self.elements.at(0)).value) * sign
+        stride = stride * sign
         on_grid = (stride == 1) | (applied("mod", gap, stride) == 0)
         return rules.is_within(gap, self.elements.length * stride) & on_grid
 
@@ -70,8 +75,8 @@ class Registers:
             case Name(name) if name in self.state:
                 register = self.state[name]
                 self.facts.need(register.defined, f"there is a qubit called `{name}`")
-                whole = Selection([], register.size)
-                return whole._replace(pieces=[Piece(name, units.consecutive(0, whole.count))])
+                count = 1 if register.size is None else register.size
+                return Selection([Piece(name, units.consecutive(0, count))], register.size)
             case Op("list", items):
                 return together([self.select(item) for item in items])
             case Op("index" | "slice", (inner, *bounds)):
@@ -116,7 +121,10 @@ class Registers:
             self.state[piece.name] = _changed(self.state[piece.name], piece, live)
 
     def need_gone(self, name: str, register: Register) -> None:
-        self.facts.need(negation(register.has(self.facts.fresh())), f"every qubit of `{name}` is consumed")
+        element = self.facts.fresh()
+        self.facts.need(
+            negation(register.has(element) & register.hint(element)), f"every qubit of `{name}` is consumed"
+        )
 
     def release(self, name: str) -> None:
         """Before the name is bound again."""
@@ -163,7 +171,9 @@ class Registers:
 
 
 def same_shape(first: Register, second: Register) -> Formula:
-    return first.size is second.size if first.size is None or second.size is None else first.size == second.size
+    if first.size is None or second.size is None:
+        return first.size is second.size
+    return first.size == second.size
 
 
 def _changed(register: Register, piece: Piece, live: bool) -> Register:
@@ -173,11 +183,11 @@ def _changed(register: Register, piece: Piece, live: bool) -> Register:
 
 
 def _either(holds: Formula, first: Register, second: Register) -> Register:
-    first, second = (
-        each._replace(size=other.size) if each.defined is False else each
-        for each, other in ((first, second), (second, first))
-    )
-    if first.defined is not False and second.defined is not False and (first.size is None) != (second.size is None):
+    if first.defined is False:
+        first = first._replace(size=second.size)
+    elif second.defined is False:
+        second = second._replace(size=first.size)
+    elif (first.size is None) != (second.size is None):
         raise Beyond
     size = None if first.size is None or second.size is None else choice(holds, first.size, second.size)
     return Register(

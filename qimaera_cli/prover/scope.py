@@ -79,7 +79,9 @@ class Scope:
 
     def _connective(self, op: str, left: Expr, right: Expr) -> Value:
         first = self.condition(left)
-        goes_on = True if first is None else first if op == "and" else negation(first)
+        goes_on: Formula = True
+        if first is not None:
+            goes_on = first if op == "and" else negation(first)
         if goes_on is False:
             return bit(first)
         with self.facts.given(goes_on):
@@ -104,12 +106,11 @@ class Scope:
             return self.sliced(run(self.evaluate(exprs[0])), exprs[1:])
         args = [self.evaluate(each) for each in exprs]
         if op in ("==", "!="):
-            has_bits = [isinstance(each, Run) and values.sample(each).most == "bit" for each in reversed(args)]
-            args = [
-                self.expecting(True, e) if bits and is_digits(e) else a
-                for bits, e, a in zip(has_bits, exprs, args, strict=True)
-            ]
-        if any(each.timing == Timing.RUN_TIME for each in args[STATIC_FROM.get(op, (len(args), ""))[0] :]):
+            has_bits = [isinstance(each, Run) and values.sample(each).most == "bit" for each in args]
+            for side, expr in enumerate(exprs):
+                if has_bits[1 - side] and is_digits(expr):
+                    args[side] = self.expecting(True, expr)
+        if op in STATIC_FROM and any(each.timing == Timing.RUN_TIME for each in args[STATIC_FROM[op][0] :]):
             raise Beyond
         if op == "list":
             return values.listed(args)
@@ -123,26 +124,29 @@ class Scope:
 
     def _made(self, op: str, args: Sequence[Value]) -> Run:
         facts, timing = self.facts, max(each.timing for each in args)
-        *others, last = (values.whole(facts, each) for each in args)
+        given = [values.whole(facts, each) for each in args]
         if op == "range":
-            return self.range(*[(0, last, 1), (*others, last, 1), (*others, last)][len(others)])._replace(timing=timing)
-        facts.need(rules.is_natural(last), "this size is not negative")
+            bounds = [0, *given] if len(given) == 1 else given
+            return self.range(*bounds)._replace(timing=timing)
+        value, size = given[0], given[-1]
+        facts.need(rules.is_natural(size), "this size is not negative")
         if op == "zeros" or timing == Timing.RUN_TIME:
-            return run(values.filled(last, bit(False) if op == "zeros" else values.at_run_time("bit", "bit")))
-        facts.need(rules.is_within(others[0], lemmas.power(facts, 2, last)), "this number fits in its bits")
-        return Run(last, lambda index: bit(facts.function("bit_of", "Bool", others[0], last - index)), timing)
+            return run(values.filled(size, bit(False) if op == "zeros" else values.at_run_time("bit", "bit")))
+        facts.need(rules.is_within(value, lemmas.power(facts, 2, size)), "this number fits in its bits")
+        return Run(size, lambda index: bit(facts.function("bit_of", "Bool", value, size - index)), timing)
 
-    def range(self, start: Formula, stop: Formula, step: Formula) -> Run:
+    def range(self, start: Formula, stop: Formula, step: Formula = 1) -> Run:
         self.facts.need(step != 0, "the step is not 0")
-        count = (
-            stop - start
-            if is_constant(step) and step == 1
-            else -lemmas.floor_division(self.facts, start - stop, step)[0]
-        )
+        if is_constant(step) and step == 1:
+            count = stop - start
+        else:
+            count = lemmas.floor_division(self.facts, stop - start - choice(step > 0, 1, -1), step)[0] + 1
         stride = step if is_constant(step) else None
-        return Run(
-            choice(count > 0, count, 0), lambda index: integer(start + index * step), is_range=True, stride=stride
-        )
+
+        def at(index: Formula) -> Number:
+            return integer(start + lemmas.times(self.facts, index, step))
+
+        return Run(choice(count > 0, count, 0), at, is_range=True, stride=stride)
 
     def position(self, size: Formula, index: Value) -> Formula:
         if index.timing == Timing.RUN_TIME:
@@ -180,27 +184,32 @@ class Scope:
             case "*", [Number() as times] if not first.is_range and times.timing < Timing.RUN_TIME:
                 length = first.length * choice(values.whole(facts, times) > 0, times.value, 0)
                 return Run(length, lambda index: first.at(lemmas.floor_division(facts, index, first.length)[1]), timing)
-            case (("==" | "!=" | "^"), [Run() as second]):
-                values.same_length(facts, first.length, second.length)
-                if op == "^":
-                    is_bits = values.sample(first).most == values.sample(second).most == "bit"
-                    facts.need(is_bits, "these are bits")
-                    return Run(
-                        first.length,
-                        lambda k: numbers.computed(facts, op, [number(first.at(k)), number(second.at(k))]),
-                        timing,
-                    )
-                about = (op, values.sample(first).value, values.sample(second).value, facts.new_name(), *facts.rounds)
-                return (
-                    values.at_run_time("bit", "bit")
-                    if timing == Timing.RUN_TIME
-                    else bit(facts.opaque("Bool", *about), timing)
-                )
+            case "^", [Run() as second]:
+                return self._exclusive_or(first, second, timing)
+            case (("==" | "!="), [Run() as second]):
+                return self._compared(first, second, timing)
             case "int", [] if not first.is_range:
                 return self._from_bits(run(values.conformed(facts, first, "bit", first.length)))
             case (("min" | "max"), []):
                 return self._extreme(op, first)
         raise Beyond
+
+    def _exclusive_or(self, first: Run, second: Run, timing: Timing) -> Run:
+        def at(index: Formula) -> Number:
+            return numbers.computed(self.facts, "^", [number(first.at(index)), number(second.at(index))])
+
+        values.same_length(self.facts, first.length, second.length)
+        self.facts.need(values.sample(first).most == values.sample(second).most == "bit", "these are bits")
+        return Run(first.length, at, timing)
+
+    def _compared(self, first: Run, second: Run, timing: Timing) -> Number:
+        """Either answer is allowed for, in each round of a loop."""
+        facts = self.facts
+        values.same_length(facts, first.length, second.length)
+        about = values.sample(first).value, values.sample(second).value, facts.new_name(), *facts.rounds
+        if timing == Timing.RUN_TIME:
+            return values.at_run_time("bit", "bit")
+        return bit(facts.opaque("Bool", *about), timing)
 
     def _from_bits(self, bits: Run) -> Number:
         if bits.timing == Timing.RUN_TIME:

@@ -28,6 +28,10 @@ class Touch(NamedTuple):
     guard: Formula = True
     rounds: Sequence[Term] = ()
 
+    def inside(self, guard: Formula, rounds: Sequence[Term]) -> "Touch":
+        """As it is seen from outside more blocks."""
+        return self._replace(guard=guard & self.guard, rounds=[*rounds, *self.rounds])
+
     def reaches(self, facts: Facts, wire: Formula, writing: bool) -> Formula:
         index = facts.fresh()
         there = rules.is_within(index, self.wires.length) & (number(self.wires.at(index)).value == wire)
@@ -39,6 +43,14 @@ class Touch(NamedTuple):
 def made_of(facts: Facts, arity: Formula, touches: Sequence[Touch]) -> Unit:
     mixes = any_of(exists(each.rounds, each.guard & each.unit.mixes) for each in touches)
     return Unit(arity, mixes, lambda wire: any_of(each.reaches(facts, wire, writing=True) for each in touches))
+
+
+def side_by_side(facts: Facts, controls: Formula, parts: Sequence[Unit]) -> Unit:
+    width, touches = controls, []
+    for each in parts:
+        touches.append(Touch(each, consecutive(width, each.arity)))
+        width = width + each.arity
+    return made_of(facts, width, touches)
 
 
 def consecutive(first: Formula, count: Formula) -> Run:

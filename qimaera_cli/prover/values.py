@@ -34,6 +34,7 @@ class Number(NamedTuple):
     most: str = "int"
     exact: bool = True
     timing: Timing = Timing.SIZES
+    rounded: Callable[[], tuple[Formula, Formula]] | None = None  # its floor and ceiling, if known though it is not
 
 
 class Run(NamedTuple):
@@ -86,6 +87,12 @@ def made_run_time(value: Value) -> Value:
     return filled(length_of(value), at_run_time(least, "bit" if is_bit else one.most))
 
 
+def kinds_of(numbers: Sequence[Number]) -> tuple[str, str]:
+    """The least and the most that the type of any of them may be."""
+    least = min((each.least for each in numbers), key=KINDS.index)
+    return least, max((each.most for each in numbers), key=KINDS.index)
+
+
 def number(value: Value) -> Number:
     if isinstance(value, Run):
         raise Beyond
@@ -113,8 +120,7 @@ def known(value: arithmetic.Value) -> Value:
 def listed(items: Sequence[Value]) -> Run:
     timing = max((each.timing for each in items), default=Timing.SIZES)
     if timing == Timing.RUN_TIME:
-        most = max((number(each).most for each in items), key=KINDS.index)
-        return run(filled(len(items), at_run_time(min((number(each).least for each in items), key=KINDS.index), most)))
+        return run(filled(len(items), at_run_time(*kinds_of([number(each) for each in items]))))
 
     def at(index: Formula) -> Value:
         if is_constant(index) and 0 <= index < len(items):
@@ -149,7 +155,7 @@ def either(condition: Formula, then: Value, otherwise: Value) -> Value:
             then.stride if then.stride is other.stride else None,
         )
     first, second = then, number(otherwise)
-    least, most = min(first.least, second.least, key=KINDS.index), max(first.most, second.most, key=KINDS.index)
+    least, most = kinds_of([first, second])
     if timing == Timing.RUN_TIME:
         return at_run_time(least, most)
     return Number(
@@ -198,10 +204,9 @@ def conformed(facts: Facts, value: Value, kind: str, length: Formula | None) -> 
     for_each(facts, value, lambda each: each.whole & (kind != "bit" or rules.is_within(each.value, 2)), claim)
 
     def narrowed(each: Value) -> Number:
-        return integer(number(each).value, each.timing)._replace(least=min(kind, number(each).least), most=kind)
+        least = min(kind, number(each).least, key=KINDS.index)
+        return integer(number(each).value, each.timing)._replace(least=least, most=kind)
 
-    return (
-        Run(value.length, lambda index: narrowed(value.at(index)), value.timing)
-        if isinstance(value, Run)
-        else narrowed(value)
-    )
+    if isinstance(value, Run):
+        return Run(value.length, lambda index: narrowed(value.at(index)), value.timing)
+    return narrowed(value)

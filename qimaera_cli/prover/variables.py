@@ -1,7 +1,7 @@
 """The classical variables of a procedure, on symbols. It follows `language.variables`."""
 
 from ..core import syntax
-from ..core.expression import KINDS, Expr, Name, Op, root_name
+from ..core.expression import Expr, Name, Op, root_name
 from ..language.blocks import bound_inside
 from ..language.reals import starts_real, values_given
 from . import values
@@ -20,8 +20,9 @@ class Variables:
         old = self.slots.get(root_name(step.target) or "")
         wants_bits = old is not None and old.declared == "bit" and isinstance(self._now(step.target), Run)
         value = self.scope.expecting(wants_bits, step.value)
-        is_new = old is None and isinstance(step.target, Name)
-        is_real = is_new and starts_real(step.target[0], step.value, self._later, self._is_real)
+        is_real = False
+        if old is None and isinstance(step.target, Name):
+            is_real = starts_real(step.target.name, step.value, self._later, self._is_real)
         self.assign(step.target, value, depth, is_real)
 
     def _is_real(self, name: str) -> bool | None:
@@ -39,7 +40,8 @@ class Variables:
             self.registers.release(name)
         if (old := self.slots.get(name)) is None:
             is_flat = not isinstance(value, Run) or not isinstance(value.at(values.ANY), Run)
-            self.slots[name] = Slot(value, "real" if is_real else sample(value).least if is_flat else "bit", depth)
+            kind = sample(value).least if is_flat else "bit"
+            self.slots[name] = Slot(value, "real" if is_real else kind, depth)
             return
         value = values.conformed(self.scope.facts, value, old.declared, values.length_of(self.scope.evaluate(target)))
         if isinstance(target, Op):
@@ -71,11 +73,8 @@ class Variables:
         grew = False
         for name, before in start.items():
             if self.slots[name] is not before:
-                first, second = sample(before.value), sample(self.slots[name].value)
-                least, most = (
-                    min(first.least, second.least, key=KINDS.index),
-                    max(first.most, second.most, key=KINDS.index),
-                )
+                first = sample(before.value)
+                least, most = values.kinds_of([first, sample(self.slots[name].value)])
                 grew |= (least, most) != (first.least, first.most)
                 value = values.filled(values.length_of(before.value), values.at_run_time(least, most))
                 self.slots[name] = before._replace(value=value)
