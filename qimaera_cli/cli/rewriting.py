@@ -30,13 +30,15 @@ class Change(NamedTuple):
 def rewritten(
     file: str, assignments: Sequence[str] | None, name: str | None, format: str, change: Change | None
 ) -> str:
-    source, settings = read_source(file), settings_of(assignments)
+    source = read_source(file)
+    settings = settings_of(assignments)
     if format in DESCRIPTION_FORMATS and not is_qasm(source):
         with room_for_recursion():
             if module := _as_written(source, settings, name, change):
                 return module_text(module, format)
     entry = announced(load_source(source, settings, name))
-    return circuit_text(change.of_unitary(circuit_of(entry, change.name)) if change else entry.body, entry.free, format)
+    body = change.of_unitary(circuit_of(entry, change.name)) if change else entry.body
+    return circuit_text(body, entry.free, format)
 
 
 def _as_written(source: Source, settings: dict[str, str], name: str | None, change: Change | None) -> Module | None:

@@ -16,6 +16,7 @@ from .lower import lowered, to_hxp
 from .stats import stats
 from .stretches import map_stretches
 
+_EIGHTHS = ((), (1,), (2,), (2, 1), (4,), (4, 1), (-2,), (-1,))  # k eighths of a turn, as those of Z, S and T
 _NO_VALUE = Fault(
     "missing-value",
     "an angle that is free, or known only at run time, cannot be approximated",
@@ -42,7 +43,7 @@ def _phase_gate(gate: Gate, error: float) -> Iterator[Gate]:
         angle = Angle(0, math.atan2(angle.phasor().imag, angle.phasor().real))
     eighths = round(float(angle) * 4 / math.pi)
     if abs(float(angle - PI * Fraction(eighths, 4))) <= error:
-        for part in ([], [1], [2], [2, 1], [4], [4, 1], [-2], [-1])[eighths % 8]:
+        for part in _EIGHTHS[eighths % 8]:
             yield by_shortest_name(gate._replace(angles=(PI * Fraction(part, 4),)))
         return
     yield phase(angle / 2)

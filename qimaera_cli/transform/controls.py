@@ -67,7 +67,8 @@ def phase_on_ones(wires: Sequence[int], angle: Angle) -> list[Gate]:
     if len(wires) in (2, 3) and (angle - PI).is_multiple_of(2):
         return around([h(wires[1])], [cnot(*wires)]) if len(wires) == 2 else _doubly_controlled_z(*wires)
     limits.GATES.check(20 * len(wires) ** 2, f"lowering a gate with {len(wires) - 1:,} controls")
-    gates, angle = [], angle.reduced()
+    gates = []
+    angle = angle.reduced()
     for last in range(len(wires) - 1, 0, -1):  # P(a) is RZ(a) and a phase of a/2, which falls to the controls
         gates += controlled_rz(wires[:last], wires[last], angle)
         angle /= 2
@@ -106,7 +107,8 @@ def _borrowing_x(controls: Sequence[int], target: int, spare: Sequence[int]) -> 
     for control, below, wire in rungs:
         opening = [h(wire), p(wire, _EIGHTH), cnot(control, wire), p(wire, -_EIGHTH), cnot(below, wire)]
         down.append(opening)
-        up.append([cnot(below, wire)] * (below != controls[0]) + inverse(opening[:-1]))
+        closing = inverse(opening[:-1])
+        up.append(closing if below == controls[0] else [cnot(below, wire), *closing])
     ladder = [gate for rung in (*reversed(down), *up) for gate in rung]
     toffoli = controlled_x((controls[-1], borrowed[-1]), target)
     return [*toffoli, *around(ladder, toffoli)]

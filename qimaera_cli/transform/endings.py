@@ -45,7 +45,8 @@ def settled(program: Program) -> Unitary | Program:
     if entry.takes or not entry.wires:
         steps = (step for each in program.procedures for step in nested(each.steps))
         only_gates = sum(isinstance(step, Measure) for step in steps) <= 1
-        return (only_gates and circuit_before_measurements(program)) or program
+        circuit = circuit_before_measurements(program) if only_gates else None
+        return circuit or program
     *body, last = entry.steps
     assert isinstance(last, Measure)
     idle, left = set(last.wires), set(last.wires)
@@ -58,6 +59,5 @@ def settled(program: Program) -> Unitary | Program:
         idle.difference_update(*map(wires_of, nested([step])))
         backwards.append(step)
     rest = [last._replace(wires=tuple(sorted(left)))] if left else []
-    return program._replace(
-        procedures=(entry._replace(steps=(*body, *reversed(backwards), *rest)), *program.procedures[1:])
-    )
+    entry = entry._replace(steps=(*body, *reversed(backwards), *rest))
+    return program._replace(procedures=(entry, *program.procedures[1:]))

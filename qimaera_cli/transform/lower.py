@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from ..core import limits
 from ..core.angle import PI, Angle
 from ..core.gates import QUARTER_TURN, Gate
-from .controls import around, cnot, controlled_rz, controlled_x, h, p, phase, phase_on_ones, x
+from .controls import around, cnot, controlled_rz, controlled_x, h, inverse, p, phase, phase_on_ones, x
 
 
 def _y(controls: Sequence[int], wire: int) -> list[Gate]:
@@ -65,6 +65,10 @@ def _rxx(controls: Sequence[int], a: int, b: int, angle: Angle) -> list[Gate]:
     return around([cnot(a, b)], _rx(controls, a, angle))
 
 
+def _ryy(controls: Sequence[int], a: int, b: int, angle: Angle) -> list[Gate]:
+    return around([p(a, -QUARTER_TURN), p(b, -QUARTER_TURN)], _rxx(controls, a, b, angle))
+
+
 # Each rule takes the controls, then the targets, then the angles.
 _RULES: dict[str, Callable[..., list[Gate]]] = {
     "phase": phase_on_ones,
@@ -79,11 +83,9 @@ _RULES: dict[str, Callable[..., list[Gate]]] = {
     "SXdg": lambda controls, wire: around([h(wire)], phase_on_ones([*controls, wire], -QUARTER_TURN)),
     "SWAP": lambda controls, a, b: around([cnot(b, a)], controlled_x([*controls, a], b)),
     "ISWAP": _iswap,
-    "ISWAPdg": lambda controls, a, b: [gate.adjoint() for gate in reversed(_iswap(controls, a, b))],
+    "ISWAPdg": lambda controls, a, b: inverse(_iswap(controls, a, b)),
     "RXX": _rxx,
-    "RYY": lambda controls, a, b, angle: around(
-        [p(a, -QUARTER_TURN), p(b, -QUARTER_TURN)], _rxx(controls, a, b, angle)
-    ),
+    "RYY": _ryy,
     "RZZ": lambda controls, a, b, angle: around([cnot(a, b)], controlled_rz(controls, b, angle)),
 }
 
@@ -109,7 +111,8 @@ def to_atoms(gate: Gate) -> Iterator[Gate]:
 
 def lowered(gates: Iterable[Gate], rule: Callable[[Gate], Iterable[Gate]] = to_atoms) -> list[Gate]:
     """The gates by one of the rules above, with all their global phases gathered into one at the end."""
-    out, total = [], Angle()
+    out = []
+    total = Angle()
     for gate in gates:
         for each in rule(gate):
             if each.targets:

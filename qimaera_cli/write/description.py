@@ -58,14 +58,15 @@ def _step(step: syntax.Step) -> Data:
     match step:
         case syntax.Apply() | syntax.Effect():
             head = step.verb if isinstance(step, syntax.Effect) else EXACT.text(step.operation)
-            words = [head, _operands(step.operands), *(["->", _operands(step.outputs)] if step.outputs else [])]
+            words = [head, _operands(step.operands)]
+            if step.outputs:
+                words += ["->", _operands(step.outputs)]
             return " ".join(filter(None, words))
         case syntax.Let(target, value):
             return f"let {EXACT.text(target)} = {EXACT.text(value)}"
         case syntax.If(condition, then, otherwise):
-            return {"if": EXACT.text(condition), "then": _steps(then)} | (
-                {"else": _steps(otherwise)} if otherwise else {}
-            )
+            branch = {"if": EXACT.text(condition), "then": _steps(then)}
+            return branch | {"else": _steps(otherwise)} if otherwise else branch
         case syntax.For(variable, values, body):
             return {"for": f"{variable} in {EXACT.text(values)}", "do": _steps(body)}
         case syntax.While(condition, body):

@@ -62,7 +62,8 @@ class _Device:
                     yield from swaps(step)
                 case Measure():
                     self.written.update(step.into)
-                    yield from [step] * (step.verb != "discard")
+                    if step.verb != "discard":
+                        yield step
                 case Assign():
                     yield from self.assign(step)
                 case If():

@@ -82,8 +82,10 @@ def _yaml_lines(data: Data) -> list[str]:
     if isinstance(data, dict):
         for key, value in data.items():
             line = _one_line(value)
-            lines.append(f"{_yaml_scalar(key)}:" + (f" {line}" if line else ""))
-            lines += [] if line else ["  " + each for each in _yaml_lines(value)]
+            if line:
+                lines.append(f"{_yaml_scalar(key)}: {line}")
+            else:
+                lines += [f"{_yaml_scalar(key)}:", *("  " + each for each in _yaml_lines(value))]
     else:
         for item in data:
             first, *rest = _yaml_lines(item)

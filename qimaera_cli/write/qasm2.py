@@ -19,7 +19,10 @@ from .tables import MOST_BITS, Numbers, Table
 
 Case: TypeAlias = Mapping[Place, bool]
 FORMAT = "OpenQASM 2"
-_CANNOT = Fault("unsupported", f"{FORMAT} cannot hold {{what}}", "{remedy}write it as OpenQASM 3: `--to qasm3`")
+_USE_VERSION_3 = "write it as OpenQASM 3: `--to qasm3`"
+_CANNOT = Fault("unsupported", f"{FORMAT} cannot hold {{what}}", _USE_VERSION_3)
+_HAS_NO_VALUE = _CANNOT._replace(help=f"give it a value with `--set`, or {_USE_VERSION_3}")
+_PHASE_DROPPED = f"{FORMAT} cannot hold a global phase, so it is dropped; `--to qasm3` keeps it"
 
 
 class _Line(NamedTuple):
@@ -33,16 +36,17 @@ class _Line(NamedTuple):
 
 def qasm2_text(body: Unitary | Program) -> tuple[str, list[str]]:
     """The text, and notes on what it leaves out."""
-    for symbol in free_symbols(body):
-        raise _CANNOT(what=f"the free parameter `{symbol.name}`", remedy="give it a value with `--set`, or ")
+    if free := free_symbols(body):
+        raise _HAS_NO_VALUE(what=f"the free parameter `{free[0].name}`")
     writer = _Writer(body)
-    notes = [f"{FORMAT} cannot hold a global phase, so it is dropped; `--to qasm3` keeps it"]
-    return writer.text(), notes * writer.gates.drops_phase
+    text = writer.text()
+    return text, [_PHASE_DROPPED] if writer.gates.drops_phase else []
 
 
 class _Writer:
     def __init__(self, body: Unitary | Program) -> None:
-        self.procedure, self.gates = for_device(body, FORMAT), GateWriter(2)
+        self.procedure = for_device(body, FORMAT)
+        self.gates = GateWriter(2)
         self.bits = body.bits if isinstance(body, Program) else ()
         steps = list(nested(self.procedure.steps))
         self.measured = {cell.var for step in steps if isinstance(step, Measure) for cell in step.into}
@@ -62,15 +66,16 @@ class _Writer:
         home = {cell: (name, index) for name, cells in registers.items() for index, cell in enumerate(cells)}
         declarations = [f"qreg {name}[{size}];" for name, size in self.qubits]
         for name, cells in registers.items():
-            declarations.append(f"creg {name}[{len(cells)}];" + f" {NOT_IN_OUTCOME}" * (cells[0] not in outcome))
+            remark = "" if cells[0] in outcome else f" {NOT_IN_OUTCOME}"
+            declarations.append(f"creg {name}[{len(cells)}];{remark}")
         body = [text for line in self.lines for text in _spelled(line, registers, home)]
         return "\n".join(["OPENQASM 2.0;", 'include "qelib1.inc";', *self.gates.definitions, *declarations, *body, ""])
 
     def steps(self, steps: Sequence[Step], cases: Sequence[Case], span: Span | None, since: int) -> None:
         """`since` counts the measurements made before the conditions of `cases` were tested."""
         for step in steps:
-            if any(cell in case for cell in self.writes[since:] for case in cases) if span else False:
-                raise _CANNOT(span, what="a branch that goes on after it has changed its own condition", remedy="")
+            if span and any(cell in case for cell in self.writes[since:] for case in cases):
+                raise _CANNOT(span, what="a branch that goes on after it has changed its own condition")
             try:
                 self.step(step, cases, span)
             except QimError as error:
@@ -85,17 +90,17 @@ class _Writer:
                     text = f"reset {self.wires[wire]};" if verb == "reset" else f"measure {self.wires[wire]} -> "
                     self.lines.append(_Line(cases, text, into[index] if into else None, span))
                     if into and index + 1 < len(wires) and any(into[index] in case for case in cases):
-                        raise _CANNOT(what="measurements that change their own condition", remedy="")
+                        raise _CANNOT(what="measurements that change their own condition")
                 self.writes += into
                 self.numbers.forget(into)
             case Assign() if step.place.var not in self.measured:
                 self.numbers.tables[step.place] = self.numbers.table(step.value)
             case Assign():
-                raise _CANNOT(what=f"a computed value in `{step.place.var.name}`, which is also measured", remedy="")
+                raise _CANNOT(what=f"a computed value in `{step.place.var.name}`, which is also measured")
             case If():
                 self.branch(step, cases)
             case While():
-                raise _CANNOT(what="a loop that depends on measurements", remedy="")
+                raise _CANNOT(what="a loop that depends on measurements")
 
     def unitary(self, part: Gate | Use, cases: Sequence[Case], span: Span | None) -> None:
         variants: list[tuple[Sequence[Case], Gate | Use]] = [(cases, part)]
@@ -114,7 +119,8 @@ class _Writer:
         return _cases(table, [row for row, value in table.rows.items() if truth(value)])
 
     def branch(self, step: If, cases: Sequence[Case]) -> None:
-        before, since = dict(self.numbers.tables), len(self.writes)
+        before = dict(self.numbers.tables)
+        since = len(self.writes)
         others = self.holding(Op("not", (step.condition,))) if step.otherwise else []
         self.steps(step.then, _both(cases, self.holding(step.condition)), step.span, since)
         after_then, self.numbers.tables = self.numbers.tables, dict(before)
@@ -128,27 +134,29 @@ class _Writer:
             cell = as_place(result)
             if cell is None or not self.numbers.holds_bits(cell.var):
                 table = self.numbers.table(result)
-                cell = table.bits[0] if table.rows == {(False,): False, (True,): True} else None
-                cell = cell if any(table.rows.values()) else Place(Var(f"zero {index}", BIT, 0))
+                if not any(table.rows.values()):
+                    cell = Place(Var(f"zero {index}", BIT, 0))
+                else:
+                    cell = table.bits[0] if table.rows == {(False,): False, (True,): True} else None
             if cell is None or cell in cells:
-                raise _CANNOT(what=f"`{self.bits[index]}`, which is computed and not measured", remedy="")
+                raise _CANNOT(what=f"`{self.bits[index]}`, which is computed and not measured")
             cells[cell] = index
         return cells
 
     def registers(self, outcome: Mapping[Place, int]) -> dict[str, list[Place]]:
         """The bits that one condition reads share a register. The outcome's registers come first, in its order."""
-        groups = _groups(
-            [{cell for case in line.cases for cell in case} for line in self.lines if line.cases[:1] != [{}]]
-        )
+        groups = _groups([set().union(*line.cases) for line in self.lines])
         runs = {each.first: each for each in registers_of(self.bits)}
-        cuts, inside = {*runs, len(outcome)}, set[int]()
+        cuts = {*runs, len(outcome)}
+        inside: set[int] = set()
         for group in groups:
             if places := [outcome[cell] for cell in group if cell in outcome]:
                 if len(places) < len(group):
-                    raise _CANNOT(what="a condition on bits of the outcome together with others", remedy="")
+                    raise _CANNOT(what="a condition on bits of the outcome together with others")
                 cuts |= {min(places), max(places) + 1}
                 inside.update(range(min(places) + 1, max(places) + 1))
-        found, cells = {}, list(outcome)
+        found = {}
+        cells = list(outcome)
         for first, stop in pairwise(sorted(cuts - inside)):
             whole = first in runs and runs[first].places.stop == stop
             found[self.gates.name(first, runs[first].name if whole else self.bits[first])] = cells[first:stop]
@@ -165,7 +173,7 @@ def _cases(table: Table, rows: Sequence[tuple[bool, ...]]) -> list[Case]:
 
 def _both(first: Sequence[Case], second: Sequence[Case]) -> list[Case]:
     if len(first) * len(second) > 4**MOST_BITS // 16:
-        raise _CANNOT(what="conditions with so many cases", remedy="")
+        raise _CANNOT(what="conditions with so many cases")
     pairs = product(first, second)
     return [{**a, **b} for a, b in pairs if all(a.get(cell, value) == value for cell, value in b.items())]
 
@@ -188,9 +196,9 @@ def _spelled(line: _Line, registers: Mapping[str, list[Place]], home: Mapping[Pl
     for case in line.cases:
         name = home[next(iter(case))][0]
         if len(registers[name]) - len(case) > MOST_BITS:
-            raise _CANNOT(line.span, what="a condition on a small part of a wide register", remedy="")
+            raise _CANNOT(line.span, what="a condition on a small part of a wide register")
         for bits in product(*([case[cell]] if cell in case else (False, True) for cell in registers[name])):
             tests.append((name, sum(bit << index for index, bit in enumerate(bits))))
     if line.into and len(tests) > 1 and home[line.into][0] == tests[0][0]:
-        raise _CANNOT(line.span, what="a measurement that changes its own condition", remedy="")
+        raise _CANNOT(line.span, what="a measurement that changes its own condition")
     yield from (f"if ({name} == {value}) {text}" for name, value in tests)

@@ -1,10 +1,10 @@
 """OpenQASM 3. Conditions take the simplest form that says them, since many readers know only those."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from ..core.angle import Angle, Free
 from ..core.diagnostic import QimError
-from ..core.expression import Const, Expr, Op, Place, Var, as_place
+from ..core.expression import Const, Expr, Op, Place, Var, as_place, children
 from ..core.gates import Gate
 from ..core.program import Assign, If, Measure, Program, Step, While
 from ..core.syntax import NOT_IN_OUTCOME
@@ -19,6 +19,7 @@ from .tables import Numbers
 from .templates import with_names
 
 FORMAT = "OpenQASM 3"
+_MOST_NESTED_TESTS = 4  # Qiskit's reader has no `&&`, so a few tests become one `if` inside another
 
 
 def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
@@ -27,7 +28,8 @@ def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
 
 class _Writer:
     def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> None:
-        self.procedure, self.gates = for_device(body, FORMAT), GateWriter(3)
+        self.procedure = for_device(body, FORMAT)
+        self.gates = GateWriter(3)
         self.numbers = Numbers(FORMAT, self.procedure.steps)
         self.values = Values(self.cell, self.angle)
         symbols = [symbol for each in free for symbol in each.symbols]
@@ -45,7 +47,8 @@ class _Writer:
     def declare(self, type: str, register: Register, remark: str = "") -> list[str]:
         name = self.gates.name((type, register), register.name)
         size = "" if register.size is None else f"[{register.size}]"
-        self.declarations.append(f"{type}{size} {name}{' = 0' * (type in ('int', 'float'))};{remark}")
+        start = " = 0" if type in ("int", "float") else ""
+        self.declarations.append(f"{type}{size} {name}{start};{remark}")
         if type == "bit" and register.size:
             self.registers[frozenset(register.elements(name))] = name, register.elements(name)
         return register.elements(name)
@@ -67,8 +70,8 @@ class _Writer:
             cells = Place(var).cells()
             whole = kind == "bit" and not any(cell in self.homes for cell in cells)
             register = Register(var.name, var.type.size if whole else None, -1 - len(self.homes))
-            remark = f" {NOT_IN_OUTCOME}" * (kind == "bit")
-            names = self.declare({"real": "float"}.get(kind, kind), register, remark)
+            remark = f" {NOT_IN_OUTCOME}" if kind == "bit" else ""
+            names = self.declare("float" if kind == "real" else kind, register, remark)
             self.homes.update(zip(cells if whole else [place], names, strict=True))
         return self.homes[place], kind
 
@@ -107,8 +110,9 @@ class _Writer:
                 yield from _block(f"while ({' && '.join(self.tests(condition))})", list(self.steps(body)))
 
     def branch(self, step: If) -> list[str]:
-        tests, lines = self.tests(step.condition), list(self.steps(step.then))
-        if step.otherwise or len(tests) > 4:
+        tests = self.tests(step.condition)
+        lines = list(self.steps(step.then))
+        if step.otherwise or len(tests) > _MOST_NESTED_TESTS:
             tests = [" && ".join(tests)]
         for test in reversed(tests):
             lines = _block(f"if ({test})", lines)
@@ -116,21 +120,28 @@ class _Writer:
 
     def tests(self, condition: Expr) -> list[str]:
         """Conditions that must all hold."""
-        negated = isinstance(condition, Op) and condition.op == "not"
-        for expr, mark in [
-            (condition, "=="),
-            *([(condition.args[0], "!=")] if isinstance(condition, Op) and negated else []),
-        ]:
-            bits = required_bits(expr)
-            if not bits or not all(self.numbers.holds_bits(place.var) for place in bits):
-                continue
-            wanted = {self.cell(place)[0]: value for place, value in bits.items()}
-            if register := self.registers.get(frozenset(wanted)):
-                name, elements = register
-                return [f"{name} {mark} {sum(wanted[each] << index for index, each in enumerate(elements))}"]
-            if mark == "==":
-                return [name if value else f"!{name}" for name, value in wanted.items()]
+        if wanted := self.required(condition):
+            if test := self.register_test(wanted, "=="):
+                return [test]
+            return [name if value else f"!{name}" for name, value in wanted.items()]
+        is_negated = isinstance(condition, Op) and condition.op == "not"
+        if is_negated and (test := self.register_test(self.required(children(condition)[0]), "!=")):
+            return [test]
         return [self.values.bit(condition)]
+
+    def required(self, condition: Expr) -> dict[str, bool]:
+        """The value that each bit must have, by its name. Empty unless that is all that the condition asks."""
+        bits = required_bits(condition) or {}
+        if not all(self.numbers.holds_bits(place.var) for place in bits):
+            return {}
+        return {self.cell(place)[0]: value for place, value in bits.items()}
+
+    def register_test(self, wanted: Mapping[str, bool], mark: str) -> str | None:
+        """A comparison with a number, if the bits are one whole register."""
+        if frozenset(wanted) not in self.registers:
+            return None
+        name, elements = self.registers[frozenset(wanted)]
+        return f"{name} {mark} {sum(wanted[each] << index for index, each in enumerate(elements))}"
 
 
 def _block(heading: str, lines: Sequence[str]) -> list[str]:

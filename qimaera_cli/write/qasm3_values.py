@@ -71,16 +71,13 @@ class Values:
         if op == "if":
             (then, first), (otherwise, second) = map(self._numeric, args[1:])
             holds = self.bit(args[0])
-            return f"(int({holds}) * {then} + int(!{holds}) * {otherwise})", max(first, second)
+            return f"(int({holds}) * {then} + int(!{holds}) * {otherwise})", _widest(first, second)
         texts, kinds = zip(*map(self._numeric, args), strict=True)
-        if (
-            op in ("//", "%")
-            and max(kinds) == "int"
-            and texts[1].isdigit()
-            and (size := int(texts[1])).bit_count() == 1
-        ):
-            return f"({texts[0]} >> {size.bit_length() - 1})" if op == "//" else f"({texts[0]} & {size - 1})", "int"
-        return _arithmetic(op, texts, max(kinds))
+        return _arithmetic(op, texts, _widest(*kinds))
+
+
+def _widest(*kinds: str) -> str:
+    return "real" if "real" in kinds else "int"
 
 
 def _arithmetic(op: str, texts: tuple[str, ...], kind: str) -> tuple[str, str]:
@@ -89,6 +86,8 @@ def _arithmetic(op: str, texts: tuple[str, ...], kind: str) -> tuple[str, str]:
         return f"({a} {op} {b})", "bit"
     if op in ("+", "-", "*", "**") or (op == "pow" and len(texts) == 2):
         return f"({a} {op.replace('pow', '**')} {b})", kind
+    if op in ("//", "%") and kind == "int" and b.isdigit() and int(b).bit_count() == 1:  # right below 0 too
+        return f"({a} >> {int(b).bit_length() - 1})" if op == "//" else f"({a} & {int(b) - 1})", "int"
     if op in _ON_INTEGERS:
         return f"({a} {_ON_INTEGERS[op]} {b})", "int"
     if op in _FUNCTIONS:

@@ -56,7 +56,8 @@ def _parts_of(gate: Gate) -> list[Gate]:
 
 class GateWriter:
     def __init__(self, version: int) -> None:
-        self.version, self.header = version, _HEADER_GATES[version]
+        self.version = version
+        self.header = _HEADER_GATES[version]
         self.definitions: list[str] = []
         self.drops_phase = False
         self._taken: set[str] = set()
@@ -67,17 +68,15 @@ class GateWriter:
 
     def name(self, thing: Hashable, wish: str) -> str:
         """A name for the whole file."""
-        self._taken.add(name := self._names(thing, self._allowed(wish)))
+        name = self._names(thing, self._allowed(wish))
+        self._taken.add(name)
         return name
 
     def _allowed(self, wish: str) -> str:
-        return (
-            wish
-            if self.version == 3 or re.match("[a-z]", wish)
-            else wish.lower()
-            if re.match("[A-Z]", wish)
-            else f"v{wish}"
-        )
+        """A name of version 2 starts with a small letter."""
+        if self.version == 3 or re.match("[a-z]", wish):
+            return wish
+        return wish.lower() if re.match("[A-Z]", wish) else f"v{wish}"
 
     def lines(self, parts: Iterable[Gate | Use], wires: Sequence[str], spell: Spell) -> Iterator[str]:
         for part in expanded(parts, _is_inlined, fold_powers=True):
@@ -92,27 +91,27 @@ class GateWriter:
 
     def _gate(self, gate: Gate, operands: str, spell: Spell) -> Iterator[str]:
         if not gate.wires:
-            self.drops_phase |= self.version == 2 and not gate.angles[0].is_multiple_of(2)
-            yield from [f"gphase({spell(gate.angles[0])});"] * (self.version == 3)
+            if self.version == 3:
+                yield f"gphase({spell(gate.angles[0])});"
+            elif not gate.angles[0].is_multiple_of(2):
+                self.drops_phase = True
             return
         name = self.header.get((gate.name or "").lower())
         if name is None and self.version == 3:
-            name = _modifiers(gate.controls, gate.negated) + self._uncontrolled(gate.base, len(gate.targets), gate)
+            name = _modifiers(gate.controls, gate.negated) + self._uncontrolled(gate)
         yield f"{name or self._built_in(gate)}{_arguments(gate.angles, spell)} {operands};"
 
-    def _uncontrolled(self, base: str, wires: int, gate: Gate) -> str:
-        if base in ("SXdg", "ISWAPdg"):
-            return "inv @ " + self._uncontrolled(base[:-2], wires, gate)
-        return self.header.get(base.lower()) or self._built_in(Gate(base, tuple(range(wires)), gate.angles))
+    def _uncontrolled(self, gate: Gate) -> str:
+        if gate.base in ("SXdg", "ISWAPdg"):
+            return "inv @ " + self._uncontrolled(gate.adjoint())
+        return self.header.get(gate.base.lower()) or self._built_in(Gate(gate.base, gate.targets, gate.angles))
 
     def _built_in(self, gate: Gate) -> str:
         """Defined under its usual name if it has one, which a reader that knows the gate takes as no clash."""
         symbols = tuple(map(Free, ("alpha", "beta", "gamma")[: len(gate.angles)]))
-        general = gate.moved({wire: index for index, wire in enumerate(gate.wires)})
-        general = general._replace(angles=tuple(map(Angle.unknown, symbols)))
+        general = gate.moved(_from_zero(gate.wires))._replace(angles=tuple(map(Angle.unknown, symbols)))
         if general not in self._defined:
-            count = len(gate.controls)
-            wish = ("c" * count if count < 3 else f"c{count}") + gate.base.lower() + "_open" * bool(gate.negated)
+            wish = _gate_name(gate)
             is_usual = wish in _REFUSED and wish not in ("cu", *self._defined.values())
             body = Unitary(len(gate.wires), _parts_of(general))
             self._define(general, wish if is_usual else self.name(general, wish), Template(body, symbols, ()))
@@ -122,25 +121,20 @@ class GateWriter:
         template = self._template(use.body)
         modifiers = ""
         if self.version == 3:
-            modifiers = _modifiers(use.controls, use.negated) + "inv @ " * use.inverted
-            modifiers += f"pow({use.times}) @ " * (use.times > 1)
+            modifiers = _modifiers(use.controls, use.negated)
+            if use.inverted:
+                modifiers += "inv @ "
+            if use.times > 1:
+                modifiers += f"pow({use.times}) @ "
             use = Use(use.body, use.targets)
         return modifiers + self._definition(use, template) + _arguments(template.arguments, spell)
 
     def _definition(self, use: Use, template: Template) -> str:
         """Version 2 has no modifiers, so there each variant is a definition of its own."""
-        general = use.moved({wire: index for index, wire in enumerate(use.wires)})._replace(
-            body=template.body, undone=False
-        )
+        general = use.moved(_from_zero(use.wires))._replace(body=template.body, undone=False)
         if general not in self._defined:
-            parts: Iterable[object] = opened(general)
-            if use.times > 1:
-                half = general._replace(times=use.times // 2)
-                parts = [half, half, *[general._replace(times=1)] * (use.times % 2)]
-            wish = "c" * min(len(use.controls), 3) + "_" * bool(use.controls) + definition_name(template.body)
-            wish += "_dg" * use.inverted + f"_times{use.times}"[:20] * (use.times > 1)
-            body = Unitary(len(use.wires), parts)  # type: ignore[arg-type]
-            self._define(general, self.name(general, wish), template._replace(body=body))
+            body = Unitary(len(use.wires), _in_halves(general) if use.times > 1 else opened(general))
+            self._define(general, self.name(general, _variant_name(general)), template._replace(body=body))
         return self._defined[general]
 
     def _define(self, key: Hashable, name: str, template: Template) -> None:
@@ -157,13 +151,43 @@ class GateWriter:
         self._defined[key] = name
 
 
+def _from_zero(wires: Sequence[int]) -> dict[int, int]:
+    return {wire: index for index, wire in enumerate(wires)}
+
+
+def _in_halves(power: Use) -> list[Use]:
+    """So that a power takes as many definitions as it has binary digits."""
+    half = power._replace(times=power.times // 2)
+    return [half, half, power._replace(times=1)] if power.times % 2 else [half, half]
+
+
+def _gate_name(gate: Gate) -> str:
+    count = len(gate.controls)
+    name = ("c" * count if count < 3 else f"c{count}") + gate.base.lower()
+    return f"{name}_open" if gate.negated else name
+
+
+def _variant_name(use: Use) -> str:
+    name = definition_name(use.body)
+    if use.controls:
+        name = "c" * min(len(use.controls), 3) + "_" + name
+    if use.inverted:
+        name += "_dg"
+    if use.times > 1:
+        name += f"_times{use.times}"[:20]
+    return name
+
+
 def _is_inlined(use: Use) -> bool:
     return not use.targets or (not use.body.name and use.times == 1 and use.body.size <= _INLINED_UP_TO)
 
 
 def _modifiers(controls: Sequence[int], negated: Sequence[int]) -> str:
-    runs = [(is_open, len(list(run))) for is_open, run in groupby(wire in negated for wire in controls)]
-    return "".join(f"{'neg' * is_open}ctrl{f'({count})' * (count > 1)} @ " for is_open, count in runs)
+    text = ""
+    for word, run in groupby("negctrl" if wire in negated else "ctrl" for wire in controls):
+        count = len(list(run))
+        text += f"{word}({count}) @ " if count > 1 else f"{word} @ "
+    return text
 
 
 def _arguments(angles: Sequence[Angle], spell: Spell) -> str:

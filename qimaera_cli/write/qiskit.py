@@ -7,21 +7,11 @@ from contextlib import contextmanager
 from ..core.angle import Angle
 from ..core.arithmetic import truth
 from ..core.diagnostic import QimError
-from ..core.expression import Const, Expr, Op, Place, as_place, reads
+from ..core.expression import Const, Expr, Op, Place, as_place, children, reads
 from ..core.gates import Gate
 from ..core.names import Names
 from ..core.notation import Notation
-from ..core.program import (
-    Assign,
-    If,
-    Measure,
-    Procedure,
-    Program,
-    Step,
-    While,
-    nested,
-    written_by,
-)
+from ..core.program import Assign, If, Measure, Procedure, Program, Step, While, nested, written_by
 from ..core.unitary import Unitary, Use, flatten, is_barrier
 from ..language.entry import FreeParameter
 from ..transform.lower import to_hxp
@@ -60,7 +50,9 @@ class _Script:
                 self.clbits.setdefault(place, f"outcome[{index}]")
         self.steps(self.procedure.steps)
         for index, result in enumerate(results):
-            if self.clbits.get(as_place(result)) != f"outcome[{index}]" and result != Const(False):  # type: ignore[arg-type]
+            place = as_place(result)
+            is_there = place and self.clbits.get(place) == f"outcome[{index}]"
+            if not is_there and result != Const(False):
                 self.emit(f"circuit.store(outcome[{index}], {self.bit(result)})")
         footer = ["", 'if __name__ == "__main__":', "    print(circuit.draw())", ""]
         return "\n".join([_HEADER, "", *self.imports(), "", *self.declarations(), *self.lines, *footer])
@@ -68,25 +60,27 @@ class _Script:
     def imports(self) -> list[str]:
         code = "\n".join(self.declarations() + self.lines)
         wanted = [name for name in ("ClassicalRegister", "QuantumCircuit", "QuantumRegister") if f"{name}(" in code]
-        parts = [name for name in ("Parameter", "ParameterVector") if f"{name}(" in code] + ["library"] * (
-            "library." in code
-        )
-        lines = ["from math import pi", ""] * ("pi" in code) + [f"from qiskit import {', '.join(wanted)}"]
-        lines += [f"from qiskit.circuit import {', '.join(parts)}"] * bool(parts)
-        return lines + ["from qiskit.circuit.classical import expr"] * ("expr." in code)
+        parts = [name for name in ("Parameter", "ParameterVector") if f"{name}(" in code]
+        if "library." in code:
+            parts.append("library")
+        lines = ["from math import pi", ""] if "pi" in code else []
+        lines.append(f"from qiskit import {', '.join(wanted)}")
+        if parts:
+            lines.append(f"from qiskit.circuit import {', '.join(parts)}")
+        if "expr." in code:
+            lines.append("from qiskit.circuit.classical import expr")
+        return lines
 
     def declarations(self) -> list[str]:
-        lines = [
-            f"{self.parameter[name]} = "
-            + (f"Parameter({name!a})" if size is None else f"ParameterVector({name!a}, {size})")
-            for name, size, _ in self.free
-        ]
-        sizes = {
-            name: size for name, size in (("outcome", len(self.procedure.results)), ("scratch", self.scratch)) if size
-        }
-        lines += [f'{name} = ClassicalRegister({size}, "{name}")' for name, size in sizes.items()]
+        lines = []
+        for name, size, _ in self.free:
+            made = f"Parameter({name!a})" if size is None else f"ParameterVector({name!a}, {size})"
+            lines.append(f"{self.parameter[name]} = {made}")
+        sizes = {"outcome": len(self.procedure.results), "scratch": self.scratch}
+        used = [name for name, size in sizes.items() if size]
+        lines += [f'{name} = ClassicalRegister({sizes[name]}, "{name}")' for name in used]
         wires = len(self.procedure.wires)
-        registers = ", ".join([f'QuantumRegister({wires}, "q")', *sizes]) if sizes else str(wires)
+        registers = ", ".join([f'QuantumRegister({wires}, "q")', *used]) if used else str(wires)
         return [*lines, f"circuit = QuantumCircuit({registers})"]
 
     def emit(self, line: str) -> None:
@@ -95,7 +89,8 @@ class _Script:
     @contextmanager
     def block(self, heading: str) -> Iterator[None]:
         self.emit(f"with {heading}:")
-        start, outer, self.indent = len(self.lines), self.indent, self.indent + "    "
+        start = len(self.lines)
+        outer, self.indent = self.indent, self.indent + "    "
         yield
         if len(self.lines) == start:
             self.emit("pass")
@@ -147,10 +142,10 @@ class _Script:
             self.numbers.tables[step.place] = self.numbers.table(step.value)
 
     def branch(self, step: If) -> None:
-        otherwise, before = f"_else{len(self.indent) // 4}", dict(self.numbers.tables)
-        with self.block(
-            f"circuit.if_test({self.condition(step.condition)})" + f" as {otherwise}" * bool(step.otherwise)
-        ):
+        before = dict(self.numbers.tables)
+        test = f"circuit.if_test({self.condition(step.condition)})"
+        otherwise = f"_else{len(self.indent) // 4}"
+        with self.block(f"{test} as {otherwise}" if step.otherwise else test):
             self.steps(step.then)
         after_then, self.numbers.tables = self.numbers.tables, dict(before)
         if step.otherwise:
@@ -160,7 +155,7 @@ class _Script:
 
     def condition(self, expr: Expr) -> str:
         negated = isinstance(expr, Op) and expr.op == "not"
-        place = as_place(expr.args[0] if isinstance(expr, Op) and negated else expr)
+        place = as_place(children(expr)[0] if negated else expr)
         if place and self.numbers.is_bit(place.expr):
             return f"({self.clbit(place)}, {int(not negated)})"
         return f"expr.lift({self.bit(expr)})" if not reads(expr) else self.bit(expr)
@@ -169,14 +164,13 @@ class _Script:
         """The truth of an expression, in Qiskit's classical expressions."""
         if (place := as_place(expr)) and self.numbers.is_bit(expr):
             return self.clbit(place)
-        if (
-            isinstance(expr, Op)
-            and expr.op in _LOGIC
-            and (expr.op in ("and", "or", "not") or all(map(self.numbers.is_bit, expr.args)))
-        ):
+        if isinstance(expr, Op) and self.is_logic(expr):
             return f"expr.{_LOGIC[expr.op]}({', '.join(map(self.bit, expr.args))})"
         table = self.numbers.table(expr)
         return self.any_row(table, [row for row, value in table.rows.items() if truth(value)])
+
+    def is_logic(self, expr: Op) -> bool:
+        return expr.op in ("and", "or", "not") or (expr.op in _LOGIC and all(map(self.numbers.is_bit, expr.args)))
 
     def any_row(self, table: Table, rows: Sequence[tuple[bool, ...]]) -> str:
         if len(rows) in (0, len(table.rows)):
@@ -199,14 +193,13 @@ class _Script:
             if not self.indent:  # inside a branch a global phase means nothing
                 self.emit(f"circuit.global_phase += {angles[0]}")
         elif gate.name and gate.base != "ISWAPdg":
-            self.emit(
-                f"circuit.{_METHODS.get(gate.name, gate.name.lower())}({', '.join([*angles, *map(str, gate.wires)])})"
-            )
+            method = _METHODS.get(gate.name, gate.name.lower())
+            self.emit(f"circuit.{method}({', '.join([*angles, *map(str, gate.wires)])})")
         elif gate.base in ("ISWAPdg", "I") or any(angle.terms for angle in gate.angles):
             for each in to_hxp(gate):  # Qiskit has no such gate, or cannot control it before its angles are known
                 self.gate(each)
         else:
-            state = "".join("10"[wire in gate.negated] for wire in reversed(gate.controls))
+            state = "".join("0" if wire in gate.negated else "1" for wire in reversed(gate.controls))
             base = f"library.{_CLASSES.get(gate.base, gate.base + 'Gate')}({', '.join(angles)})"
             control = f'control({len(gate.controls)}, ctrl_state="{state}", annotated=False)'
             self.emit(f"circuit.append({base}.{control}, {list(gate.wires)})")

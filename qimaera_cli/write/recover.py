@@ -27,22 +27,28 @@ def recovered(body: Unitary | Program, free: Sequence[FreeParameter]) -> Module:
 
 
 def _declared(kind: str, size: int | None, name: str) -> Declaration:
-    return Declaration(kind + "s" * (size is not None), None if size is None else Const(size), name, None, NOWHERE)
+    if size is None:
+        return Declaration(kind, None, name, None, NOWHERE)
+    return Declaration(f"{kind}s", Const(size), name, None, NOWHERE)
 
 
 class _Recovery:
     """Each unitary and procedure becomes a definition, with its angles as parameters where that can be done."""
 
     def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> None:
-        self.body, self.free = body, {each.name: each for each in free}
+        self.body = body
+        self.free = {each.name: each for each in free}
         self.operation_name = Names(lambda name: is_built_in(name) or name in RESERVED or name in WORDS)
         self.pending: list[Template] = []
         self.template = Templates()
         self.parameters: dict[Hashable, str] = {}  # of the circuit being written
         self.registers: dict[int, Register] = {}  # by their first wires
-        self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
+        self.value_name = Names(self.is_reserved)
         self.wires: Sequence[Expr] = ()
         self.integers: set[Var] = set()  # the parameters that are declared `real`, and read through `int`
+
+    def is_reserved(self, name: str) -> bool:
+        return name in self.free or name in CONSTANTS or name in WORDS
 
     def module(self) -> Module:
         definitions = []
@@ -74,42 +80,41 @@ class _Recovery:
         return self.operation_name(index, self.body.procedures[index].name) if index else "main"
 
     def procedure(self, index: int, procedure: Procedure) -> Definition:
-        self.value_name = Names(lambda name: name in self.free or name in CONSTANTS or name in WORDS)
-        params = self.free_declarations() + [self.declaration(var) for var in procedure.parameters]
+        """The entry takes nothing: it makes the qubits that it needs."""
+        is_entry = index == 0
+        self.value_name = Names(self.is_reserved)
+        params = (*self.free_declarations(), *map(self.declaration, procedure.parameters))
         self.integers = {var for var in procedure.parameters if var.type.kind == "int"}
-        self.name_wires(procedure, is_entry=not index)
-        takes, gives = (tuple(self.qubit(wire) for wire in wires) for wires in (procedure.takes, procedure.gives))
-        first = [program.New(procedure.takes)] if takes and not index else []
-        starts, body = self.starts(procedure), self.steps([*first, *procedure.steps])
+        self.name_wires(procedure, is_entry)
+        takes = () if is_entry else tuple(map(self.qubit, procedure.takes))
+        returns = [self.qubit(wire) for wire in procedure.gives]
+        starts = self.starts(procedure)
+        body = self.steps([program.New(procedure.takes), *procedure.steps] if is_entry else procedure.steps)
         steps: list[syntax.Step] = [*starts, *dropwhile(lambda step: _restarts(step, starts), body)]
-        returns = list(gives)
-        for var, value in self.results(procedure, is_entry=not index):
+        for var, value in self.results(procedure, is_entry):
             if value != var:
                 steps.append(syntax.Let(self.target(Place(var)), self.expr(value), NOWHERE))
-            declared = self.declaration(var)._replace(type={"int": "nat"}.get(var.type.kind, var.type.kind))
-            returns.append(declared if index else Declaration("", None, declared.name, None, NOWHERE))
-        name, takes = self.procedure_name(index), takes if index else ()
+            returns.append(self.returned(var, is_entry))
+        name = self.procedure_name(index)
         return Definition(
-            name, NOWHERE, tuple(params), steps=tuple(steps), effectful=True, takes=takes, returns=tuple(returns)
+            name, NOWHERE, params, steps=tuple(steps), effectful=True, takes=takes, returns=tuple(returns)
         )
 
+    def returned(self, var: Var, is_entry: bool) -> Declaration:
+        declared = self.declaration(var)
+        if is_entry:
+            return Declaration("", None, declared.name, None, NOWHERE)
+        return declared._replace(type="nat" if var.type.kind == "int" else var.type.kind)
+
     def name_wires(self, procedure: Procedure, is_entry: bool) -> None:
-        """A register stays one if it is made whole, once, and none of its qubits moves."""
-        made = [procedure.takes] * is_entry + [
-            step.wires for step in nested(procedure.steps) if isinstance(step, program.New)
-        ]
-        bound = Counter(
-            [wire for wires in made for wire in wires] + [*procedure.takes * (not is_entry), *procedure.gives] * 2
-        )
-        for step in nested(procedure.steps):
-            if isinstance(step, program.Move) or (isinstance(step, program.Invoke) and step.inputs != step.outputs):
-                bound.update([*program.wires_of(step)] * 2)
-        together = {wire: index for index, wires in enumerate(made) for wire in wires}
-        self.registers, names = {}, list[Expr]()
+        lasting = _lasting_registers(procedure, is_entry)
+        self.registers = {}
+        names: list[Expr] = []
         for each in registers_of(procedure.wires):
-            if each.size and all(bound[w] == 1 and together.get(w) == together.get(each.first) for w in each.places):
-                self.registers[each.first] = each = each._replace(name=self.value_name(each, each.name))
-                names += [Op("index", (Name(each.name), Const(index))) for index in range(len(each.places))]
+            if each in lasting:
+                name = self.value_name(each, each.name)
+                self.registers[each.first] = each._replace(name=name)
+                names += [Op("index", (Name(name), Const(index))) for index in range(len(each.places))]
             else:
                 names += [Name(self.value_name(wire, procedure.wires[wire])) for wire in each.places]
         self.wires = names
@@ -126,7 +131,8 @@ class _Recovery:
     def results(self, procedure: Procedure, is_entry: bool) -> list[tuple[Var, Expr]]:
         """Each result in a variable. In the entry, a register whose bits all come in order stays one."""
         found: list[tuple[Var, Expr]] = []
-        results, index = procedure.results, 0
+        results = procedure.results
+        index = 0
         while index < len(results):
             place = as_place(results[index])
             cells = tuple(cell.expr for cell in Place(place.var).cells()) if place else ()
@@ -182,17 +188,14 @@ class _Recovery:
             case program.Assign():
                 return syntax.Let(self.target(step.place), self.expr(step.value), NOWHERE)
             case program.Move(sources, destinations):
-                return syntax.Apply(
-                    Call("id", (Const(len(sources)),)), self.on(sources), self.on(destinations), NOWHERE
-                )
+                return syntax.Apply(_identity(len(sources)), self.on(sources), self.on(destinations), NOWHERE)
             case program.If():
                 return syntax.If(self.expr(step.condition), self.steps(step.then), self.steps(step.otherwise), NOWHERE)
             case program.While():
                 return syntax.While(self.expr(step.condition), self.steps(step.body), NOWHERE)
         callee = call_expr(self.procedure_name(step.callee), [*map(Name, self.free), *map(self.expr, step.arguments)])
-        return syntax.Apply(
-            callee, self.on(step.inputs), self.on(step.outputs) + self.places(step.into) or None, NOWHERE
-        )
+        outputs = self.on(step.outputs) + self.places(step.into)
+        return syntax.Apply(callee, self.on(step.inputs), outputs or None, NOWHERE)
 
     def places(self, places: Iterable[Place]) -> tuple[Expr, ...]:
         return tuple(map(self.target, places))
@@ -201,11 +204,7 @@ class _Recovery:
         if isinstance(part, Gate):
             return gate_expr(part, self.angles(part.angles))
         if is_barrier(part):
-            return (
-                Call("barrier", (Const(part.body.arity),))
-                if not part.controls
-                else Call("id", (Const(len(part.wires)),))
-            )
+            return _identity(len(part.wires)) if part.controls else Call("barrier", (Const(part.body.arity),))
         template = self.template(part.body)
         if template.body not in self.operation_name:
             self.pending.append(template)
@@ -216,9 +215,33 @@ class _Recovery:
         return [self.expr(Const(with_names(each, self.parameters) if self.parameters else each)) for each in angles]
 
 
+def _identity(width: int) -> Expr:
+    return Call("id", (Const(width),))
+
+
+def _lasting_registers(procedure: Procedure, is_entry: bool) -> set[Register]:
+    """A register stays one if it is made whole, once, and none of its qubits moves."""
+    made = [procedure.takes] if is_entry else []
+    moved = set(procedure.gives) if is_entry else {*procedure.takes, *procedure.gives}
+    for step in nested(procedure.steps):
+        if isinstance(step, program.New):
+            made.append(step.wires)
+        elif isinstance(step, program.Move) or (isinstance(step, program.Invoke) and step.inputs != step.outputs):
+            moved.update(program.wires_of(step))
+    times_made = Counter(wire for wires in made for wire in wires)
+    maker = {wire: index for index, wires in enumerate(made) for wire in wires}
+
+    def stays(wire: int, register: Register) -> bool:
+        return times_made[wire] == 1 and wire not in moved and maker.get(wire) == maker.get(register.first)
+
+    registers = (each for each in registers_of(procedure.wires) if each.size)
+    return {each for each in registers if all(stays(wire, each) for wire in each.places)}
+
+
 def _restarts(step: syntax.Step, starts: Sequence[syntax.Let]) -> bool:
-    is_zero = isinstance(step, syntax.Let) and step.value == Const(False)
-    return is_zero and any(step[0] == start.target for start in starts)
+    if not isinstance(step, syntax.Let) or step.value != Const(False):
+        return False
+    return any(step.target == start.target for start in starts)
 
 
 def _zero(of: Type) -> Expr:

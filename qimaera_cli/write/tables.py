@@ -49,9 +49,8 @@ class Numbers:
         """The variables in `tabled` get tables even if they hold only bits."""
         self.format = format
         assignments = [step for step in nested(steps) if isinstance(step, Assign)]
-        self._wide = {_THEN, _ELSE, *tabled} | {
-            step.place.var for step in assignments if step.place.var.type.kind == "real"
-        }
+        reals = {step.place.var for step in assignments if step.place.var.type.kind == "real"}
+        self._wide = {_THEN, _ELSE, *tabled, *reals}
         while more := {s.place.var for s in assignments if self._widens(s)}:
             self._wide |= more
         self.tables = {cell: _ZERO for var in self._wide for cell in Place(var).cells()}
@@ -81,7 +80,8 @@ class Numbers:
         bits = tuple(dict.fromkeys(bit for cell in cells for bit in (tables[cell].bits if cell in numbers else [cell])))
         if len(bits) > MOST_BITS:
             raise NEEDS_ARITHMETIC(format=self.format, reason=f"a number here depends on over {MOST_BITS} of them")
-        rows, failure = {}, QimError()
+        rows = {}
+        failure = QimError()
         for row in product((False, True), repeat=len(bits)):
             known = dict(zip(bits, row, strict=True))
             try:
@@ -115,7 +115,9 @@ class Numbers:
         """After both arms of an `if`. The tables now are those of `else`."""
         otherwise, self.tables = self.tables, {}
         changed = {cell for inner in nested([step]) for cell in written_by(inner)}
-        for cell in (cell for cell in then if cell in otherwise):
+        for cell in then:
+            if cell not in otherwise:
+                continue
             if then[cell] is otherwise[cell]:
                 self.tables[cell] = then[cell]
                 continue
