@@ -7,7 +7,7 @@ from matplotlib.image import imread
 
 import qimaera_cli
 from qimaera_cli.drawing.layout import laid_out
-from qimaera_cli.drawing.shapes import pictured
+from qimaera_cli.drawing.shapes import Text, pictured
 
 from .random_circuits import QISKIT_NAME, plain_circuit
 from .support import CIRCUITS, assert_snapshot, qim, written
@@ -157,6 +157,24 @@ def drawn(ending, tmp_path, text=PROGRAM, *flags):
 def test_svg_has_the_blocks_and_a_wire_for_each_bit_that_is_read(tmp_path):
     texts = [each.text for each in ElementTree.fromstring(drawn("svg", tmp_path)).findall("{*}text")]
     assert texts[:3] == ["a_1", "b", "x"] and {"while x < 1", "if x", "result"} <= set(texts[3:])
+
+
+def shapes_of(text, tmp_path):
+    (tmp_path / "a.yaml").write_text(text)
+    shapes = pictured(laid_out(qimaera_cli.load(tmp_path / "a.yaml"), False, wired=True), 130).shapes
+    heights = {each.text: each.y for each in shapes if isinstance(each, Text)}
+    return heights, [each for each in shapes if getattr(each, "dashed", False)]
+
+
+def test_a_frame_holds_only_the_wires_that_it_acts_on(tmp_path):
+    text = "program: [new a b c d, observe a -> x, {if: x, then: [CNOT b c]}, discard a b c d]"
+    heights, (frame,) = shapes_of(text, tmp_path)
+    assert [name for name in "abcd" if frame.y < heights[name] < frame.y + frame.height] == ["b", "c"]
+
+
+def test_a_wire_that_only_passes_a_box_shows_through_it_clear_of_the_label(tmp_path):
+    heights, (line,) = shapes_of("program: [new a b c, RXX(1) c a, discard a b c]", tmp_path)
+    assert line.points[0][1] == heights["b"] != heights["RXX(1)"]
 
 
 def test_tex_keeps_names_as_text(tmp_path):

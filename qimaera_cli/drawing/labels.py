@@ -15,7 +15,9 @@ _NOTATION = Notation(real=lambda value: f"{value:.4g}", name=lambda name: "π" i
 
 def text(expr: Expr) -> str:
     full = _NOTATION.text(expr).replace("*π", "π")
-    return full if len(full) <= _LONGEST else full[: _LONGEST - 2] + "…" + ")" * full.endswith(")")
+    if len(full) <= _LONGEST:
+        return full
+    return full[: _LONGEST - 2] + ("…)" if full.endswith(")") else "…")
 
 
 def gate_label(gate: Gate) -> str:
@@ -27,7 +29,9 @@ def call_label(name: str, arguments: Sequence[object]) -> str:
 
 
 def use_label(use: Use) -> str:
-    return text(_unitary(use.body, 0)) + "†" * use.inverted + f"^{use.times}" * (use.times > 1)
+    dagger = "†" if use.inverted else ""
+    power = f"^{use.times}" if use.times > 1 else ""
+    return text(_unitary(use.body, 0)) + dagger + power
 
 
 def places_label(places: Sequence[Place]) -> str:

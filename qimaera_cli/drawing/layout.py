@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..core import limits
 from ..core.angle import Angle
-from ..core.expression import Const, Name
+from ..core.expression import Const, Name, Place
 from ..core.gates import Gate
 from ..core.program import (
     Assign,
@@ -40,6 +40,25 @@ class Element(NamedTuple):
     verb: str = ""  # of a box that is a measurement, a reset or a call
     reads: tuple[int, ...] = ()  # classical wires
     writes: tuple[int, ...] = ()
+
+    @property
+    def is_meter(self) -> bool:
+        return self.verb in ("measure", "observe")
+
+    @property
+    def caption(self) -> str:
+        """Where a meter is drawn as one, only the name of its bit goes with it."""
+        return self.label.partition("→ ")[2] if self.is_meter else self.label
+
+    @property
+    def inner_controls(self) -> list[int]:
+        """Those that a box would hide."""
+        top, bottom = min(self.targets), max(self.targets)
+        return [wire for wire in self.controls if top < wire < bottom] if self.shape == "box" else []
+
+    @property
+    def port_width(self) -> int:
+        return max(map(len, self.ports), default=0)
 
 
 class Frame(NamedTuple):
@@ -78,10 +97,13 @@ def laid_out(body: Unitary | Program, expand: bool, wired: bool = False) -> Layo
         placer = _Placer(procedure.wires, procedure.takes, expand, body)
         if wired:
             placer.add_wires(cell.var.name for step in nested(procedure.steps) for cell in read_by(step))
-        last = procedure.steps[-1:]
-        runs_off = last and isinstance(last[0], Measure) and last[0].verb == "discard"
-        placer.steps(procedure.steps[: -1 if runs_off else None])
+        placer.steps(_without_last_discard(procedure.steps))
     return placer.layout()
+
+
+def _without_last_discard(steps: Sequence[Step]) -> Sequence[Step]:
+    """Its wires run off the edge, which says as much."""
+    return steps[:-1] if steps and isinstance(steps[-1], Measure) and steps[-1].verb == "discard" else steps
 
 
 def _only_step(circuit: Unitary) -> set[str]:
@@ -115,9 +137,14 @@ class _Placer:
         self.free += [0] * len(self.variables)
 
     def ties(self, step: Step) -> dict[str, Any]:
-        both = {"reads": read_by(step), "writes": written_by(step)} if self.variables else {}
-        wires = {key: {self.variables.get(cell.var.name) for cell in cells} - {None} for key, cells in both.items()}
-        return {key: tuple(sorted(each)) for key, each in wires.items()}
+        """The `reads` and `writes` of its element or frame."""
+        if not self.variables:
+            return {}
+        return {"reads": self.wires_of(read_by(step)), "writes": self.wires_of(written_by(step))}
+
+    def wires_of(self, places: Iterable[Place]) -> tuple[int, ...]:
+        names = {place.var.name for place in places}
+        return tuple(sorted(self.variables[name] for name in names if name in self.variables))
 
     def use(self, tied: Element | Frame, column: int) -> None:
         for wire in tied.reads + tied.writes:
@@ -180,9 +207,8 @@ class _Placer:
                     if not (isinstance(value, Const) and not self.depth and _is_zero(value.value)):
                         self.note(f"let {labels.text(place.expr)} = {labels.text(value)}", step)
                 case If(condition, then, otherwise):
-                    self.blocks(
-                        [(f"if {labels.text(condition)}", then), *[("else", otherwise)] * bool(otherwise)], step
-                    )
+                    arm = (f"if {labels.text(condition)}", then)
+                    self.blocks([arm, ("else", otherwise)] if otherwise else [arm], step)
                 case While(condition, body):
                     self.blocks([(f"while {labels.text(condition)}", body)], step)
                 case Invoke():
@@ -206,13 +232,11 @@ class _Placer:
     def measure(self, step: Measure) -> None:
         for index, wire in enumerate(step.wires):
             label = f"{step.verb} → {labels.text(step.into[index].expr)}" if step.into else step.verb
-            column = self.place(
-                Element(
-                    "box", (wire,), label, verb=step.verb, **self.ties(step._replace(into=step.into[index : index + 1]))
-                )
-            )
+            ties = self.ties(step._replace(into=step.into[index : index + 1]))
+            column = self.place(Element("box", (wire,), label, verb=step.verb, **ties))
             self.measured_by = max(self.measured_by, column + 1)
-            self.end([] if step.keeps else [wire], column)
+            if not step.keeps:
+                self.end([wire], column)
 
     def call(self, step: Invoke) -> None:
         assert self.program is not None
@@ -238,7 +262,9 @@ class _Placer:
         self.use(self.frames[-1], column)
 
     def blocks(self, arms: Sequence[tuple[str, Sequence[Step]]], step: Step) -> None:
-        first, live, ties = self.fence(), list(self.since), self.ties(step)
+        first = self.fence()
+        live = list(self.since)
+        ties = self.ties(step)
         for label, steps in arms:
             self.change_live(list(self.since), live, first)
             self.depth += 1
@@ -249,7 +275,8 @@ class _Placer:
             self.use(self.frames[-1], first)
             if isinstance(step, While):  # which reads its condition again
                 self.use(self.frames[-1], last)
-            first, ties = last, {}
+            first = last
+            ties = {}  # only the first arm reads the condition
 
 
 def _numbered(targets: Sequence[int]) -> tuple[str, ...]:

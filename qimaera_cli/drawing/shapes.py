@@ -9,8 +9,18 @@ from .layout import Element, Frame, Layout
 from .pages import Page, column_widths, paged, width_of
 
 FONT_SIZE = 13
-_CHAR, _PITCH, _BITS_PITCH, _HALF, _HEADING, _MARGIN = 8, 44, 26, 15, 22, 12
-INK, PAPER, _GREY, _BITS, _BLOCK = "#1b1f24", "#ffffff", "#6a737d", "#57606a", "#8250df"
+_CHAR = 8  # the width of a character
+_PITCH = 44  # from one qubit's wire to the next
+_BITS_PITCH = 26
+_HALF = 15  # of the height of a box on one wire
+_HEADING = 22  # for a frame's label
+_MARGIN = 12
+
+INK = "#1b1f24"
+PAPER = "#ffffff"
+_GREY = "#6a737d"
+_BITS = "#57606a"
+_BLOCK = "#8250df"
 _FILLS = {"": "#dbeafe", "call": "#dcfce7", "reset": "#eaeef2", "discard": "#eaeef2"}
 _METER = "#fef3c7"
 
@@ -54,29 +64,33 @@ class Picture(NamedTuple):
 
 def pictured(layout: Layout, width: int) -> Picture:
     """`width` is in characters."""
-    widths, margin = column_widths(layout, _room_for), max(map(width_of, layout.wires), default=0) + 1
+    widths = column_widths(layout, _room_for)
+    margin = max(map(width_of, layout.wires), default=0) + 1
     shapes: list[Shape] = []
     right, top = 0.0, float(_MARGIN)
     for page in paged(layout, widths, max(width - margin, 8)):
         sheet = _Sheet(layout, widths, page, _MARGIN + margin * _CHAR, top)
         shapes += sheet.shapes()
-        right, top = max(right, sheet.right), sheet.bottom + _HEADING
+        right = max(right, sheet.right)
+        top = sheet.bottom + _HEADING
     if layout.phase:
-        shapes.append(Text(_MARGIN, top - 8, caption := f"global phase: {layout.phase}", "start", _GREY))
-        right, top = max(right, _MARGIN + _CHAR * width_of(caption)), top + _HEADING
+        caption = f"global phase: {layout.phase}"
+        shapes.append(Text(_MARGIN, top - 8, caption, "start", _GREY))
+        right = max(right, _MARGIN + _CHAR * width_of(caption))
+        top += _HEADING
     return Picture(right + _MARGIN, top - _HEADING + _MARGIN, shapes)
-
-
-def _caption(element: Element) -> str:
-    """Beside a meter, only the name of its bit."""
-    return element.label.partition("→ ")[2] if element.verb in ("measure", "observe") else element.label
 
 
 def _room_for(element: Element) -> int:
     if element.shape != "box":
         return 5 if element.shape == "start" else 4
-    meter = 4 * (element.verb in ("measure", "observe"))
-    return max(6, width_of(_caption(element)) + 4 + meter + max(map(len, element.ports), default=-1) + 1)
+    meter = 4 if element.is_meter else 0
+    ports = element.port_width + 1 if element.ports else 0
+    return max(6, width_of(element.caption) + 4 + meter + ports)
+
+
+def _box_width(element: Element) -> int:
+    return (_room_for(element) - 2) * _CHAR
 
 
 def _disc(x: float, y: float, radius: float, fill: str, colour: str = INK) -> Box:
@@ -96,7 +110,10 @@ class _Sheet:
         self.edges = list(accumulate((widths[k] * _CHAR for k in page.columns), initial=left + _CHAR))
         self.right = self.edges[-1] + _CHAR
         self.floor = top + self.levels * (_HEADING + 5) + self.qubits * _PITCH  # of the outermost frame
-        self.bottom = self.floor + layout.classical * _BITS_PITCH + 4 * bool(layout.classical)
+        self.bottom = self.floor + layout.classical * _BITS_PITCH + (4 if layout.classical else 0)
+        self.lives: dict[int, list[range]] = {}
+        for wire, first, last in page.lives:
+            self.lives.setdefault(wire, []).append(range(first, last))
 
     def y(self, wire: int) -> float:
         if wire < self.qubits:
@@ -124,7 +141,7 @@ class _Sheet:
         for column in self.page.columns:
             for element in self.layout.columns[column]:
                 yield from self.ties(element, self.x(column), self.y(max(element.targets + element.controls)))
-                yield from self.element(element, self.x(column))
+                yield from self.element(element, column)
 
     def ties(self, tied: Element | Frame, x: float, top: float) -> Iterator[Shape]:
         """Down to the classical wires: an arrow for one that is written, and a dot for one that is read."""
@@ -135,9 +152,18 @@ class _Sheet:
             yield Line([(x - 6, y - 13), (x, y - 5), (x + 6, y - 13)], _BITS)
         yield from (_disc(x, self.y(wire), 4, _BITS, _BITS) for wire in tied.reads)
 
+    def extent(self, frame: Frame) -> tuple[float, float]:
+        """Its top and bottom. One that holds no other frame is drawn around only the wires that it acts on."""
+        inside = range(max(frame.first + 1, self.page.columns.start), min(frame.last, self.page.columns.stop))
+        columns = [self.layout.columns[each] for each in inside]
+        if not columns or not all(columns):  # an empty column is another frame's fence
+            return self.top + frame.depth * _HEADING, self.floor - 5 * frame.depth
+        wires = [wire for column in columns for each in column for wire in each.targets + each.controls]
+        return self.y(min(wires)) - _HALF - _HEADING, self.y(max(wires)) + _HALF + 6
+
     def frame(self, frame: Frame) -> Iterator[Shape]:
         left, right = self.x(frame.first), self.x(frame.last)
-        top, bottom = self.top + frame.depth * _HEADING, self.floor - 5 * frame.depth
+        top, bottom = self.extent(frame)
         if frame.first in self.page.columns:
             yield from self.ties(frame, left, bottom)
         if frame.first == frame.last:
@@ -147,31 +173,44 @@ class _Sheet:
         if frame.first == frame.last or left + (width_of(frame.label) + 1) * _CHAR <= right:  # else on the next page
             yield Text(left + 6, top + 12, frame.label, "start", _BLOCK)
 
-    def element(self, element: Element, x: float) -> Iterator[Shape]:
+    def element(self, element: Element, column: int) -> Iterator[Shape]:
+        x = self.x(column)
         heights = [self.y(wire) for wire in element.targets + element.controls]
         if element.shape != "barrier" and len(heights) > 1:
             yield Line([(x, min(heights)), (x, max(heights))])
         if element.shape == "box":
-            yield from self.box(element, x)
+            yield from self.box(element, column)
         for y in map(self.y, element.targets):
             yield from _mark(element.shape, x, y)
+        hidden = set(element.inner_controls)
         for wire in element.controls:
-            is_inside = element.shape == "box" and min(element.targets) < wire < max(element.targets)
-            place = x - is_inside * ((_room_for(element) - 2) * _CHAR / 2)
+            place = x - _box_width(element) / 2 if wire in hidden else x
             yield _disc(place, self.y(wire), 4.5, PAPER if wire in element.negated else INK)
 
-    def box(self, element: Element, x: float) -> Iterator[Shape]:
-        width, caption = (_room_for(element) - 2) * _CHAR, _caption(element)
-        left, top, bottom = x - width / 2, self.y(min(element.targets)), self.y(max(element.targets))
+    def passing(self, element: Element, column: int) -> list[int]:
+        """The live wires that run behind a box, and are none of its targets."""
+        others = set(range(min(element.targets), max(element.targets))) - set(element.targets)
+        return sorted(wire for wire in others if any(column in life for life in self.lives.get(wire, ())))
+
+    def box(self, element: Element, column: int) -> Iterator[Shape]:
+        width = _box_width(element)
+        x = self.x(column)
+        left = x - width / 2
+        top, bottom = self.y(min(element.targets)), self.y(max(element.targets))
         yield Box(left, top - _HALF, width, bottom - top + 2 * _HALF, 4, _FILLS.get(element.verb, _METER))
-        if element.verb in ("measure", "observe"):
+        middle = (top + bottom) / 2
+        for y in map(self.y, self.passing(element, column)):
+            yield Line([(left, y), (left + width, y)], _GREY, dashed=True)
+            if y == middle:
+                middle -= _PITCH / 2
+        if element.is_meter:
             angles = (math.pi * step / 12 for step in range(13))
             yield Line([(left + 19 + 11 * math.cos(each), top + 6 - 11 * math.sin(each)) for each in angles])
             yield Line([(left + 19, top + 6), (left + 28, top - 9)])
             x += 2 * _CHAR
         for wire, port in zip(element.targets, element.ports, strict=False):
             yield Text(left + 4, self.y(wire), port, "start", _GREY, 10)
-        yield Text(x + 5 * max(map(len, element.ports), default=0), (top + bottom) / 2, caption)
+        yield Text(x + 5 * element.port_width, middle, element.caption)
 
 
 def _mark(shape: str, x: float, y: float) -> list[Shape]:

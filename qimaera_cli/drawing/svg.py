@@ -24,7 +24,9 @@ def _element(shape: Shape) -> str:
     if isinstance(shape, Text):
         place = f'x="{shape.x:.1f}" y="{shape.y + 0.35 * shape.size:.1f}" text-anchor="{shape.anchor}"'
         return f'<text {place} font-size="{shape.size}" fill="{shape.colour}">{escape(shape.text)}</text>'
-    stroke = f'stroke="{shape.colour}"' + ' stroke-dasharray="5 3"' * shape.dashed
+    stroke = f'stroke="{shape.colour}"'
+    if shape.dashed:
+        stroke += ' stroke-dasharray="5 3"'
     if isinstance(shape, Line):
         points = " ".join(f"{x:.1f},{y:.1f}" for x, y in shape.points)
         return f'<polyline points="{points}" fill="none" {stroke}/>'

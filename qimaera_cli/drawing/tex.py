@@ -24,13 +24,20 @@ _SPELLINGS = {
     "-": "$-$",
     "*": "$*$",
 }
-_MARKS = {"plus": r"\targ{}", "dot": r"\control{}", "cross": r"\targX{}"}
+_MARKS = {
+    "plus": r"\targ{}",
+    "dot": r"\control{}",
+    "cross": r"\targX{}",
+    "barrier": r"\push{\vrule height 9pt depth 6pt width 1.5pt}\qw",
+    "start": r"|[inner sep=1pt]|\ket{0}",
+}
 
 
 def as_tex(layout: Layout, width: int) -> str:
     widths = column_widths(layout, lambda element: width_of(element.label) + 4)
     parts = [_Grid(layout, widths, page).text() for page in paged(layout, widths, max(width, 8)) if layout.wires]
-    parts += [_text(f"global phase: {layout.phase}")] * bool(layout.phase)
+    if layout.phase:
+        parts.append(_text(f"global phase: {layout.phase}"))
     return _PREAMBLE + ("\n\n\\bigskip\n".join(parts) or _text("no wires")) + "\n\\end{document}\n"
 
 
@@ -48,9 +55,10 @@ class _Grid:
     """A cell draws the wire that comes into it from the left. Cell 0 of a row is its name."""
 
     def __init__(self, layout: Layout, widths: Sequence[int], page: Page) -> None:
-        self.layout, self.page, self.start = layout, page, page.columns.start - 1
-        self.qubits, self.size = len(layout.wires) - layout.classical, len(page.columns) + 2
-        self.widths, self.gaps = widths, [0] * self.size
+        self.page, self.widths = page, widths
+        self.qubits = len(layout.wires) - layout.classical
+        self.size = len(page.columns) + 2
+        self.gaps = [0] * self.size  # extra points before each cell
         self.cells = [[rf"\lstick{{{_text(name)}}}", *[""] * (self.size - 1)] for name in layout.wires]
         self.wired = {
             (wire, cell)
@@ -66,7 +74,7 @@ class _Grid:
             self.frame(frame)
 
     def cell(self, column: int) -> int:
-        return min(max(column - self.start, 0), self.size - 1)
+        return min(max(column - self.page.columns.start + 1, 0), self.size - 1)
 
     def element(self, element: Element, cell: int) -> None:
         wires = element.targets + element.controls
@@ -74,30 +82,30 @@ class _Grid:
             self.cells[wire][cell] = r"\ocontrol{}" if wire in element.negated else r"\control{}"
         if element.shape == "box":
             self.box(element, cell)
-        for wire in element.targets if element.shape != "box" else ():
-            if element.shape == "barrier":
-                self.cells[wire][cell] = r"\push{\vrule height 9pt depth 6pt width 1.5pt}\qw"
-            else:
-                self.cells[wire][cell] = _MARKS.get(element.shape, r"|[inner sep=1pt]|\ket{0}")
+        else:
+            for wire in element.targets:
+                self.cells[wire][cell] = _MARKS[element.shape]
         stops = sorted({*element.controls, min(element.targets), max(element.targets)})
         inside = range(min(element.targets), max(element.targets)) if element.shape in ("box", "barrier") else ()
         for upper, lower in pairwise(stops):
-            self.cells[upper][cell] += rf" \vqw{{{lower - upper}}}" * (upper not in inside)
+            if upper not in inside:
+                self.cells[upper][cell] += rf" \vqw{{{lower - upper}}}"
         self.ties(element, max(wires), cell)
 
     def box(self, element: Element, cell: int) -> None:
         top, bottom = min(element.targets), max(element.targets)
-        if element.verb in ("measure", "observe"):
-            self.cells[top][cell] = rf"\meter{{{_text(element.label.partition('→ ')[2])}}}"
+        if element.is_meter:
+            self.cells[top][cell] = rf"\meter{{{_text(element.caption)}}}"
             return
         ports = dict(zip(element.targets, map(_text, element.ports), strict=False))
-        ports |= {w: r"$\circ$" if w in element.negated else r"$\bullet$" for w in element.controls if top < w < bottom}
-        bare = ",".join(str(wire - top + 1) for wire in range(top, bottom + 1) if (wire, cell) not in self.wired)
-        options = f"wires={bottom - top + 1}" + f", nwires={{{bare}}}" * bool(bare)
-        label = r"\quad " * bool(ports) + _text(element.label)
+        ports |= {wire: r"$\circ$" if wire in element.negated else r"$\bullet$" for wire in element.inner_controls}
         for wire in range(top, bottom + 1):
-            gate = rf"\gate[{options}]{{{label}}}" * (wire == top)
-            self.cells[wire][cell] = gate + (rf"\gateinput{{\tiny {ports[wire]}}}" if wire in ports else "")
+            self.cells[wire][cell] = rf"\gateinput{{\tiny {ports[wire]}}}" if wire in ports else ""
+        options = f"wires={bottom - top + 1}"
+        if bare := [str(wire - top + 1) for wire in range(top, bottom + 1) if (wire, cell) not in self.wired]:
+            options += f", nwires={{{','.join(bare)}}}"
+        label = r"\quad " + _text(element.label) if ports else _text(element.label)
+        self.cells[top][cell] = rf"\gate[{options}]{{{label}}}" + self.cells[top][cell]
 
     def ties(self, tied: Element | Frame, top: int, cell: int) -> None:
         if wires := tied.reads + tied.writes:
@@ -110,7 +118,8 @@ class _Grid:
         first, last = max(1, self.cell(frame.first)), self.cell(frame.last)
         deeper = max(each.depth for each in self.page.frames) - frame.depth
         style = f"dashed, rounded corners, inner xsep=-2pt, inner ysep={2 + 9 * deeper}pt, yshift={6 * deeper}pt"
-        steps, spare = max(1, last - first), max(0, self.widths[frame.last] - 3) * 4  # points that its label needs
+        steps = max(1, last - first)
+        spare = max(0, self.widths[frame.last] - 3) * 4  # points that its label needs
         for cell in (first, last + 1) if frame.first == frame.last else (last, last):
             self.gaps[min(cell, self.size - 1)] += spare // 2
         label = r"\footnotesize " + _text(frame.label)

@@ -27,7 +27,8 @@ def as_text(layout: Layout, width: int, ascii_only: bool = False) -> str:
     widths = column_widths(layout, _element_width)
     pages = paged(layout, widths, max(width - margin - 2, _NARROWEST))
     text = "\n\n".join(_Page(layout, widths, page).text(margin) for page in pages)
-    text += f"\nglobal phase: {layout.phase}" * bool(layout.phase)
+    if layout.phase:
+        text += f"\nglobal phase: {layout.phase}"
     return (text.translate(_TO_ASCII) if ascii_only else text).strip("\n") or "(no wires)"
 
 
@@ -44,14 +45,10 @@ def _in_ascii(layout: Layout) -> Layout:
     )
 
 
-def _inner_controls(element: Element) -> list[int]:
-    return [wire for wire in element.controls if min(element.targets) < wire < max(element.targets)]
-
-
 def _element_width(element: Element) -> int:
     if element.shape != "box":
         return len(_MARKS[element.shape]) + 2
-    return width_of(element.label) + 4 + max(map(len, element.ports), default=0)
+    return width_of(element.label) + 4 + element.port_width
 
 
 def _evened(column: Sequence[Element]) -> list[tuple[Element, int]]:
@@ -63,7 +60,8 @@ def _evened(column: Sequence[Element]) -> list[tuple[Element, int]]:
             stacks[-1].append(element)
         else:
             stacks.append([element])
-    return [(each, width) for stack in stacks for width in [max(map(_element_width, stack))] for each in stack]
+    widths = [max(map(_element_width, stack)) for stack in stacks]
+    return [(each, width) for stack, width in zip(stacks, widths, strict=True) for each in stack]
 
 
 class _Page:
@@ -124,21 +122,21 @@ class _Page:
         for row in range(top + 1, bottom):
             self.rows[row][left + 1 : right] = " " * (right - left - 1)
             for side, outward in ((left, _LEFT), (right, _RIGHT)):
-                wired = self.rows[row][side] == "─"
-                self.rows[row][side] = _LINES[_UP | _DOWN | outward * wired]
+                wire = outward if self.rows[row][side] == "─" else 0
+                self.rows[row][side] = _LINES[_UP | _DOWN | wire]
         for row, inward, linked in ((top, _DOWN, highest < top), (bottom, _UP, lowest > bottom)):
-            for cell in range(left, right + 1):
-                self.join(
-                    row, cell, _RIGHT | inward if cell == left else _LEFT | inward if cell == right else _LEFT | _RIGHT
-                )
+            self.join(row, left, _RIGHT | inward)
+            self.join(row, right, _LEFT | inward)
+            for cell in range(left + 1, right):
+                self.join(row, cell, _LEFT | _RIGHT)
             if linked:
-                self.rows[row][middle] = _LINES[_LEFT | _RIGHT | (_UP + _DOWN - inward)]
-        ports = max(map(len, element.ports), default=0)
+                self.rows[row][middle] = "┴" if row == top else "┬"
         for wire, port in zip(element.targets, element.ports, strict=False):
             self.write(self.row(wire), left + 1, port)
-        for wire in _inner_controls(element):
+        for wire in element.inner_controls:
             self.write(self.row(wire), left + 1, "○" if wire in element.negated else "●")
-        self.write((top + bottom) // 2, left + 2 + ports + (width - _element_width(element)) // 2, element.label)
+        indent = 2 + element.port_width + (width - _element_width(element)) // 2
+        self.write((top + bottom) // 2, left + indent, element.label)
 
     def frame(self, frame: Frame) -> None:
         top, bottom = frame.depth, len(self.rows) - 1 - frame.depth

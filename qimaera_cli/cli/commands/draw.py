@@ -26,17 +26,22 @@ def run(
 
     Example: qim draw circuits/qft.yaml --set n=3
     """
-    format = "txt" if output in (None, "-") else picture_format(output or "", ("svg", "png", "tex", "txt"))
-    output = None if output == "-" else output
+    path = None if output == "-" else output
+    format = "txt" if path is None else picture_format(path, ("svg", "png", "tex", "txt"))
     layout = laid_out(load(file, settings, entry).body, expand, wired=format != "txt")
-    ascii_only = ascii_only or not (output or as_json or terminal.has_unicode())
-    drawing = as_text(layout, width or terminal.width(), ascii_only) + "\n" if format == "txt" else ""
-    if output:
-        write_atomically(output, drawing.encode() or _picture(layout, format, width or _PAGE))
-    if as_json:
-        terminal.print_json({"path": output} if output else {"drawing": drawing})
-    elif not output:
-        print(drawing, end="")
+
+    def text(ascii_only: bool) -> str:
+        return as_text(layout, width or terminal.width(), ascii_only) + "\n"
+
+    if path is not None:
+        data = text(ascii_only).encode() if format == "txt" else _picture(layout, format, width or _PAGE)
+        write_atomically(path, data)
+        if as_json:
+            terminal.print_json({"path": path})
+    elif as_json:
+        terminal.print_json({"drawing": text(ascii_only)})
+    else:
+        print(text(ascii_only or not terminal.has_unicode()), end="")
 
 
 def _picture(layout: Layout, format: str, width: int) -> bytes:
