@@ -1,10 +1,12 @@
 """The `tests` in a file."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from math import floor
 from typing import NamedTuple
 
+from .checker.recognise import CLAIMS, mentions
 from .core.diagnostic import Diagnostic, Fault, Findings, QimError, Source, Span, plural
 from .core.syntax import Definition, Fields, Items, Module, Node, Scalar
 from .core.unitary import Unitary
@@ -17,17 +19,17 @@ from .read.hamiltonians.formats import read_hamiltonian
 from .read.modules import is_qasm, module_of
 from .read.numbers import real
 from .read.source import read_source
-from .read.tree import parse_tree
+from .read.tree import SHAPE, parse_tree
 from .simulator import results
 from .transform.stats import stats
 from .verify.equivalence import equivalence
 
 _ENDINGS = (".yaml", ".yml", ".json", ".qasm")
-_CLAIMS = ("probabilities", "equivalent", "at_most", "observable")
 
 _FAILED = Fault("test-failed", "{what}: expected {wanted}, found {found}", "{remedy}", "found {found}")
 _UNDECIDED = Fault("undecided", "no proof was found that the two are equal, and no difference", "test a smaller size")
-_NO_CLAIM = Fault("missing-value", "this test asserts nothing", "add " + ", ".join(f"`{each}`" for each in _CLAIMS))
+_NO_CLAIM = Fault("missing-value", "this test asserts nothing", "add " + ", ".join(f"`{each}`" for each in CLAIMS))
+_EMPTY_CLAIM = Fault("missing-value", "`{key}` is empty, so it asserts nothing", "give it a value, or remove it")
 _NO_OUTCOME = Fault("arity-mismatch", "`{key}` is no outcome: those have {width}", "give a 0 or a 1 for each of {bits}")
 
 
@@ -47,20 +49,27 @@ class Outcome(NamedTuple):
         return "; ".join(each.message for each in self.diagnostics)
 
 
-def run_tests(source: Source) -> Iterator[Outcome]:
+def invalid_file(name: str, diagnostics: Iterable[Diagnostic]) -> Outcome:
     """A description that cannot be read counts as one failed test, as it may have held some."""
+    return Outcome(name, "the file is valid", 1, 0.0, tuple(diagnostics))
+
+
+def run_tests(source: Source) -> Iterator[Outcome]:
+    if is_qasm(source) or not mentions(source.text, ("tests", *CLAIMS)):  # a claim betrays a misspelt `tests`
+        return
     findings = Findings()
     try:
-        if is_qasm(source) or ("tests" not in source.text) or kind_of(parse_tree(source)) in ("graph", "hamiltonian"):
+        if kind_of(parse_tree(source)) in ("graph", "hamiltonian"):
             return
         module = module_of(source, findings)
     except QimError as error:
         findings.record(error)
     if findings:
-        yield Outcome(source.name, "the file is valid", 1, 0.0, tuple(findings.in_order()))
+        yield invalid_file(source.name, findings.in_order())
         return
     for number, node in enumerate(module.tests.items if isinstance(module.tests, Items) else (), 1):
-        start, test = time.perf_counter(), _Test(module, node)
+        start = time.perf_counter()
+        test = _Test(module, node)
         found = tuple(test.failures())
         name = test.text("name") or f"test {number}"
         yield Outcome(source.name, name, node.span.line, time.perf_counter() - start, found)
@@ -80,7 +89,8 @@ class _Test:
     """The reader has checked its shape."""
 
     def __init__(self, module: Module, node: Node) -> None:
-        self.module, self.span, self.given = module, node.span, {key.text: value for key, value in _pairs(node)}
+        self.module, self.span = module, node.span
+        self.given = {key.text: value for key, value in _pairs(node)}
         self.settings = {key.text: _as_text(value) for key, value in _pairs(self.given.get("set"))}
 
     def text(self, key: str) -> str | None:
@@ -92,52 +102,57 @@ class _Test:
 
     @cached_property
     def tolerance(self) -> float:
-        return real(self.given["tolerance"], "`tolerance`") if "tolerance" in self.given else 1e-9
+        if (node := self.given.get("tolerance")) is None:
+            return 1e-9
+        if (value := real(node, "`tolerance`")) < 0:
+            raise SHAPE(node.span, what="`tolerance`", wanted="0 or more", example="tolerance: 1e-6")
+        return value
 
     def failures(self) -> Iterator[Diagnostic]:
-        claims = [key for key in _CLAIMS if self.text(key) or _pairs(self.given.get(key))]
+        claims = [key for key in CLAIMS if key in self.given]
         try:
             if not claims:
                 raise _NO_CLAIM()
-            for error in (error for key in claims for error in getattr(self, key)(self.given[key])):
-                yield from error.diagnostics
+            for key in claims:
+                if not (self.text(key) or _pairs(self.given[key])):
+                    raise _EMPTY_CLAIM(key=key)
+                for error in getattr(self, key)(self.given[key]):  # each claim has a method of its name
+                    yield from error.diagnostics
         except QimError as error:
             here = (each._replace(span=None) if each.file == "--set" else each for each in error.diagnostics)
             yield from QimError(*here).at(self.span).diagnostics
 
-    def differs(self, span: Span, what: str, wanted: float, found: float) -> Iterator[QimError]:
+    def differs(self, span: Span, what: str, wanted: float, found: float, hint: str = "") -> Iterator[QimError]:
         if not abs(found - wanted) <= self.tolerance:
-            remedy = f"they differ by {abs(found - wanted):.2g}, and `tolerance` is {self.tolerance:g}"
+            remedy = f"they differ by {abs(found - wanted):.2g}, and `tolerance` is {self.tolerance:g}{hint}"
             yield _FAILED(span, what=what, wanted=f"{wanted:.12g}", found=f"{found:.12g}", remedy=remedy)
 
     def probabilities(self, node: Node) -> Iterator[QimError]:
         found = results.distribution(self.loaded.body, self.text("input"))
-        likeliest = ", ".join(sorted(found.probabilities, key=lambda key: -round(found.probabilities[key], 12))[:4])
+        likeliest = sorted(found.probabilities, key=lambda key: -round(found.probabilities[key], 12))[:4]
+        hint = "; likeliest: " + ", ".join(likeliest)
         for key, value in _pairs(node):
             if len(key.text) != len(found.bits) or key.text.strip("01"):
-                yield _NO_OUTCOME(
-                    key.span, key=key.text, width=plural(len(found.bits), "bit"), bits=" ".join(found.bits)
-                )
+                width = plural(len(found.bits), "bit")
+                yield _NO_OUTCOME(key.span, key=key.text, width=width, bits=" ".join(found.bits))
                 continue
             wanted, share = real(value, "a probability"), found.probabilities.get(key.text, 0.0)
-            for error in self.differs(value.span, f"the probability of {key.text}", wanted, share):
-                yield QimError(
-                    *(each._replace(help=f"{each.help}; likeliest: {likeliest}") for each in error.diagnostics)
-                )
+            yield from self.differs(value.span, f"the probability of {key.text}", wanted, share, hint)
         yield from self.differs(node.span, "the probability of loops that were cut short", 0, found.unresolved)
 
     def at_most(self, node: Node) -> Iterator[QimError]:
         found = stats(self.loaded.body)
+        remedy = "these are the figures after lowering, in `qim stats`; `qim optimise` may lower them"
         for key, value in _pairs(node):
-            if (count := getattr(found.atomic, key.text)) > (most := real(value, "a count")):
-                shown = "only a bound of " * (key.text == "depth" and found.depth_is_bound) + f"{count:,}"
-                remedy = "these are the figures after lowering, in `qim stats`; `qim optimise` may lower them"
-                yield _FAILED(
-                    value.span, what=f"`{key.text}`", wanted=f"at most {most:,.0f}", found=shown, remedy=remedy
-                )
+            count, most = getattr(found.atomic, key.text), floor(real(value, "a count"))
+            if count > most:
+                is_bound = key.text == "depth" and found.depth_is_bound
+                shown = f"only a bound of {count:,}" if is_bound else f"{count:,}"
+                yield _FAILED(value.span, what=f"`{key.text}`", wanted=f"at most {most:,}", found=shown, remedy=remedy)
 
     def observable(self, node: Scalar) -> Iterator[QimError]:
-        operator, wanted = read_hamiltonian(read_source(beside(node, node.span.source))), self.given["expectation"]
+        operator = read_hamiltonian(read_source(beside(node, node.span.source)))
+        wanted = self.given["expectation"]
         found, _ = results.expectation(as_circuit(self.loaded, "`observable`"), operator, self.text("input"))
         yield from self.differs(wanted.span, "the expectation", real(wanted, "`expectation`"), found)
 
@@ -147,13 +162,8 @@ class _Test:
             yield _UNDECIDED(node.span)
         elif found.verdict == "different":
             remedy = "the global phase counts; `qim equiv --up-to-phase` shows whether that is all"
-            yield _FAILED(
-                node.span,
-                what="the circuit",
-                wanted="this unitary",
-                found=f"one that differs{found.where}",
-                remedy=remedy,
-            )
+            shown = f"one that differs{found.where}"
+            yield _FAILED(node.span, what="the circuit", wanted="this unitary", found=shown, remedy=remedy)
 
     def reference(self, node: Scalar) -> Unitary:
         """A file gets those of the test's settings that it has. An expression sees the parameters of what is tested."""

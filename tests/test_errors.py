@@ -52,6 +52,7 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k}: &a{k} [{f'*a{k - 1}, ' * 9}]\n
     "text",
     [
         ALIAS_BOMB,
+        f"name: &long {'x' * 10_000}\nunitary: H\ntests: [{'name: *long, ' * 1000}]",
         "gates: " + "[" * 5000,
         '{"gates": ' + "[" * 5000,
         "unitary: P(" + "(" * 5000 + "1" + ")" * 5001,
@@ -77,6 +78,12 @@ def test_a_setting_moves_a_limit(monkeypatch):
     monkeypatch.setenv("QIM_MAX_GATES", "5")
     assert "QIM_MAX_GATES" in qim("simulate", "-", stdin="unitary: power(H, 6)").err
     assert qim("simulate", "-", stdin="unitary: power(H, 5)").code == 0
+
+
+@pytest.mark.parametrize("text", ["gates: [" + "H, " * 200 + "]", '{"gates": [' + '"H", ' * 200 + '"H"]}'])
+def test_the_values_of_a_document_count_as_work(text, monkeypatch):
+    monkeypatch.setenv("QIM_MAX_WORK", "100")
+    assert errors("check", "-", stdin=text) == [(1, "limit")]
 
 
 def test_a_file_over_the_size_limit(tmp_path):

@@ -36,6 +36,9 @@ def in_a_folder(tmp_path, monkeypatch):
         ("{observable: zz.txt, expectation: 1}", None),
         ('{observable: zz.txt, expectation: 1, input: "01"}', "test-failed"),
         ("{name: nothing}", "missing-value"),
+        ("{equivalent: , at_most: {t: 0}}", "missing-value"),
+        ("{observable: , expectation: 5, at_most: {t: 0}}", "missing-value"),
+        ('{probabilities: {"11": 1/2}, tolerance: -1}', "syntax"),
         ("{at_most: {t: 0}, set: {m: 1}}", "usage"),
         ("{at_most: {t: 0}, set: {n: 1/2}}", "type-mismatch"),
     ],
@@ -57,6 +60,21 @@ def test_what_a_failure_looks_like(tmp_path):
     assert "expected 0.5, found 0" in root.find("*/testcase/failure").get("message")
 
 
+@pytest.mark.parametrize(
+    "data", [b"tets: [at_most: {h: 0}]", b"Tests: []", "name: café\ntests: [at_most: {h: 1}]".encode("cp1252")]
+)
+def test_a_file_whose_tests_cannot_be_read_fails_among_others(data, tmp_path):
+    (tmp_path / "a.yaml").write_bytes(b"qubits: 1\ngates: [H 0]\n" + data)
+    (tmp_path / "b.yaml").write_text(BELL + "  - at_most: {t: 0}")
+    result = qim("test", ".", "--json")
+    assert (result.code, [each["ok"] for each in json.loads(result.out)["tests"]]) == (1, [False, True])
+
+
+def test_a_file_of_nothing_but_tests_is_found(tmp_path):
+    (tmp_path / "a.yaml").write_text("import: [std]\ntests: [{entry: ghz, set: {n: 3}, at_most: {cnot: 1}}]")
+    assert errors("test", ".") == [(2, "test-failed")]
+
+
 def test_a_run_that_finds_nothing_fails(tmp_path):
     assert qim("test", "other.qasm").code == 2
     (tmp_path / "other.qasm").unlink()
@@ -72,6 +90,10 @@ OTHERS = {
     "launch.json": '{"program": "main.py"}',
     "build.yaml": "define: {DEBUG: 1, NAME: {a: b}}",
     "conference.yaml": "name: Days\nprogram: [new ideas in optics, Lunch]",
+    "trial.yaml": "program: [Phase 1, Phase 2, I agree]",
+    "matrix.json": '{"qubits": 1, "unitary": [[0, 1], [1, 0]]}',
+    "model.yaml": "name: Dice\ntests: [{input: 1, output: 2}]\nprobabilities: [0.5, 0.5]",
+    "page.yaml": "terms:\n  - {{ terms }}: [\n  - of use",
     "airport.yaml": "name: Hub\ngates: [A1, B2]",
     "device.json": '{"qubits": 5, "gates": ["cx", "h"], "t1": 1e-4}',
     "ions.json": '{"qubits": 2, "gates": [{"gate": "h", "target": 0}]}',
@@ -86,6 +108,18 @@ OURS = {
     "broken.yaml": "qubits: 1\ngates: [H 0",
     "broken.json": '{"qubits": 1, "gates": ["H 0",]}',
     "leak.yaml": "program: [new a]",
+    "long_name.yaml": "program: [new alice, reset alice]",
+    "capitals.yaml": "Qubits: 1\nGates: [H 0]",
+    "block.yaml": "qubits: 1\ngates: [{for: i in range(1), od: [H i]}]",
+    "definition.yaml": "define: {f: {qubits: 1, gate: [H 0]}}",
+    "expression.yaml": "author: me\nunitary: compose(H, X)",
+    "broken_program.yaml": "program:\n\t- new alice\n\t- H alice",
+    "broken_library.yaml": "define:\n  f:\n    gates:\n      - H 0\n     - X 0",
+    "broken_late.yaml": "# A long preamble.\n" * 300 + "qubits: 1\ngates: [H 0",
+    "broken_sorted.json": '{\n  "gates": ["flip",],\n  "qubits": 1\n}',
+    "broken_graph.yaml": "edges:\n  - [0, 1\n  - [1, 2]",
+    "broken_operator.yaml": "terms:\n  - 0.5 Z0\n - 0.2 X1",
+    "commented.json": '// Mine\n{"qubits": 1, "gates": ["H 0"]}',
     "library.yaml": "define: {f: {unitary: nothing}}",
     "graph.yaml": "nodes: 2\nedges: [[0, 2]]",
     "operator.yaml": "qubits: 1\nterms: [0.5 Z1]",

@@ -51,6 +51,9 @@ def test_the_result_is_the_clean_files(kind, change, tmp_path):
     [
         (b"qubits: 1\ngates:\n\t- H 0", "replace the tab"),
         (b"My circuit\nqubits: 1\ngates: [H 0]", "if it is a title"),
+        (b'// Mine\n{"unitary": "H"}', "JSON has no comments"),
+        (b"/* Mine */\nunitary: H", "start with `#`"),
+        (b"qubits: 1\n// Mine\ngates: [H 0]", "starts with `#`"),
         (b"qubits: 1\ngates:\n  - RY(0,5) 0", "write `0.5`"),
         (b'include "qelib1.inc"; qreg q[1]; ry(0,5) q[0];', "write `0.5`"),
         (b"terms:\n  - 0,5 Z0", "write `0.5`"),

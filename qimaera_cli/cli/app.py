@@ -47,7 +47,7 @@ def _for_typer(command: Command) -> Command:
 
 def _parameter(flag: Flag) -> Any:
     if not flag.names:
-        return typer.Argument(help=flag.help, metavar=flag.metavar)
+        return typer.Argument(help=flag.help, metavar=(flag.metavar or "").removesuffix("..."))  # typer adds the dots
     return typer.Option(*flag.names.split(), help=flag.help, metavar=flag.metavar, min=flag.least, max=flag.most)
 
 

@@ -1,9 +1,8 @@
 """Diagnostics as a person reads them, as JSON, and as an exit code."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from itertools import groupby
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from ..core.diagnostic import Diagnostic, Span
 from .terminal import Line, print_json, show
@@ -16,6 +15,15 @@ _USAGE_CODES = {"usage", "unreadable", "unwritable", "cluster"}
 def exit_code(diagnostics: Sequence[Diagnostic]) -> int:
     codes = {each.code for each in diagnostics if each.severity == "error"}
     return 2 if codes & _USAGE_CODES else 1 if codes - {"limit", "undecided"} else 3 if codes else 0
+
+
+def distinct(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """A fault in an imported file is met once for each file that imports it."""
+    return list({str(each): each for each in diagnostics}.values())
+
+
+def counterexample(diagnostic: Diagnostic) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in (diagnostic.counterexample or {}).items())
 
 
 def fail(diagnostics: Sequence[Diagnostic], as_json: bool) -> int:
@@ -33,39 +41,65 @@ def as_data(diagnostic: Diagnostic) -> dict[str, Any]:
 
 def rendered(diagnostics: Sequence[Diagnostic]) -> Iterator[Line]:
     for index, diagnostic in enumerate(diagnostics[:MOST_SHOWN]):
-        yield from [[]] * bool(index)
+        if index:
+            yield []
         yield from _lines(diagnostic)
     if len(diagnostics) > MOST_SHOWN:
         yield from ([], [f"... and {len(diagnostics) - MOST_SHOWN:,} more; `--json` lists them all"])
 
 
+class _Mark(NamedTuple):
+    """What is written under a span."""
+
+    span: Span
+    sign: str
+    label: str
+    style: str
+
+
+class _Excerpt(NamedTuple):
+    """A line, and where in it a span starts and how long it is."""
+
+    number: int
+    text: str
+    start: int
+    length: int
+
+
 def _lines(diagnostic: Diagnostic) -> Iterator[Line]:
     colour = "bold red" if diagnostic.severity == "error" else "bold yellow"
     yield [(f"{diagnostic.severity}[{diagnostic.code}]", colour), (f": {diagnostic.message}", "bold")]
-    marks = [(diagnostic.span, "^", diagnostic.caret, colour)] if diagnostic.span else []
-    marks += [(span, "-", text, "bold blue") for span, text in diagnostic.labels]
-    gutter = max((len(str(mark[0].line)) for mark in marks), default=0)
-    for source in dict.fromkeys(mark[0].source for mark in marks):
-        here = [mark for mark in marks if mark[0].source is source]
-        line, column = source.position(here[0][0].start)
-        yield [(" " * gutter + "--> ", "blue"), f"{source.name}:{line}:{column}"]
-        shown = [(_excerpt(mark[0]), *mark[1:]) for mark in sorted(here, key=lambda mark: mark[0].start)]
-        for (number, text), group in groupby(shown, lambda mark: mark[0][:2]):
-            yield [(f"{number:>{gutter}} | ", "blue"), text]
-            for (_, _, start, length), mark, label, style in group:
-                yield [(" " * gutter + " | ", "blue"), " " * start, (f"{mark * length} {label}", style)]
+    marks = [_Mark(diagnostic.span, "^", diagnostic.caret, colour)] if diagnostic.span else []
+    marks += [_Mark(span, "-", text, "bold blue") for span, text in diagnostic.labels]
+    gutter = max((len(str(mark.span.line)) for mark in marks), default=0)
+    for source in dict.fromkeys(mark.span.source for mark in marks):
+        yield from _quoted([mark for mark in marks if mark.span.source is source], gutter)
     if diagnostic.counterexample:
-        yield [("when", "bold"), ": " + ", ".join(f"{k} = {v}" for k, v in diagnostic.counterexample.items())]
+        yield [("when", "bold"), f": {counterexample(diagnostic)}"]
     if diagnostic.help:
         yield [("help", "bold cyan"), f": {diagnostic.help}"]
 
 
-def _excerpt(span: Span) -> tuple[int, str, int, int]:
-    """The line's number and text, and where in that text the span starts and how long it is."""
+def _quoted(marks: Sequence[_Mark], gutter: int) -> Iterator[Line]:
+    """The marks of one file, under their lines. The first gives the place."""
+    source, start, _ = marks[0].span
+    line, column = source.position(start)
+    yield [(" " * gutter + "--> ", "blue"), f"{source.name}:{line}:{column}"]
+    above = None
+    for mark in sorted(marks, key=lambda mark: mark.span.start):
+        number, text, start, length = _excerpt(mark.span)
+        if (number, text) != above:
+            yield [(f"{number:>{gutter}} | ", "blue"), text]
+            above = number, text
+        yield [(" " * gutter + " | ", "blue"), " " * start, (f"{mark.sign * length} {mark.label}", mark.style)]
+
+
+def _excerpt(span: Span) -> _Excerpt:
     number, column = span.source.position(span.start)
     line = span.source.lines[number - 1]
     first = 0 if len(line) <= _EXCERPT else max(0, column - _EXCERPT // 2)
-    text = "..." * bool(first) + line[first : first + _EXCERPT]
-    start = column - 1 - first + 3 * bool(first)
-    length = max(1, min(span.end - span.start, len(text) - start))
-    return number, text + "..." * (first + _EXCERPT < len(line)), start, length
+    before = "..." if first else ""
+    after = "..." if first + _EXCERPT < len(line) else ""
+    text = before + line[first : first + _EXCERPT]
+    start = len(before) + column - 1 - first
+    return _Excerpt(number, text + after, start, max(1, min(span.end - span.start, len(text) - start)))

@@ -50,9 +50,8 @@ def circuit_text(body: Unitary | Program, free: Sequence[FreeParameter], format:
 
 def output_format(path: str | None, chosen: str | None) -> str:
     """Called before the work, so that none is lost to a bad path."""
-    if path in (None, "-"):
+    if path is None or path == "-":
         return chosen or "yaml"
-    assert path is not None
     check_folder(path)
     if found := chosen or _ENDINGS.get(os.path.splitext(path)[1].lower()):
         return found

@@ -5,11 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
 
 from .. import __version__
 from ..core.diagnostic import Diagnostic, Span
-from .diagnostics import rendered
+from .diagnostics import counterexample, rendered
 from .flags import USAGE, Flag
 from .terminal import printable, show
 
@@ -24,6 +24,11 @@ def check_style(style: str, as_json: bool) -> None:
         raise USAGE(problem=f"`--format {style}` does not go with `--json`", remedy="choose one")
 
 
+def summary_stream(style: str) -> TextIO:
+    """The stream that the diagnostics leave free."""
+    return sys.stdout if style == "text" else sys.stderr
+
+
 def publish(diagnostics: Sequence[Diagnostic], style: str) -> None:
     """What a person reads goes to standard error, and the other styles to standard output."""
     if style == "sarif":
@@ -35,8 +40,8 @@ def publish(diagnostics: Sequence[Diagnostic], style: str) -> None:
 
 
 def _message(diagnostic: Diagnostic) -> str:
-    values = ", ".join(f"{name} = {value}" for name, value in (diagnostic.counterexample or {}).items())
-    return diagnostic.message + f", when {values}" * bool(values)
+    values = counterexample(diagnostic)
+    return f"{diagnostic.message}, when {values}" if values else diagnostic.message
 
 
 def _concise(diagnostic: Diagnostic) -> str:
@@ -44,12 +49,15 @@ def _concise(diagnostic: Diagnostic) -> str:
 
 
 def _with_help(diagnostic: Diagnostic) -> str:
-    return _message(diagnostic) + f"\nhelp: {diagnostic.help}" * bool(diagnostic.help)
+    return f"{_message(diagnostic)}\nhelp: {diagnostic.help}" if diagnostic.help else _message(diagnostic)
 
 
 def _region(span: Span) -> dict[str, int]:
-    (line, column), (last, end) = span.source.position(span.start), span.source.position(span.end)
-    return {"startLine": line, "startColumn": column, "endLine": last, "endColumn": end + (span.start == span.end)}
+    line, column = span.source.position(span.start)
+    last, end = span.source.position(span.end)
+    if span.start == span.end:  # an empty region would not be shown
+        end += 1
+    return {"startLine": line, "startColumn": column, "endLine": last, "endColumn": end}
 
 
 def _relative(file: str) -> str:
@@ -65,7 +73,8 @@ def _annotation(diagnostic: Diagnostic) -> str:
     if span := diagnostic.span:
         line, column, last, end = _region(span).values()
         about |= {"file": _relative(span.source.name), "line": line, "endLine": last}
-        about |= {"col": column, "endColumn": end} if line == last else {}
+        if line == last:  # GitHub takes columns only within one line
+            about |= {"col": column, "endColumn": end}
     properties = ",".join(f"{key}={escaped(value, ':,')}" for key, value in about.items())
     return f"::{diagnostic.severity} {properties}::{escaped(_with_help(diagnostic), '')}"
 
@@ -99,32 +108,36 @@ def _sarif(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
     return {"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]}
 
 
+def _kind(outcome: "Outcome") -> str:
+    """Of a test that did not pass: it gave the wrong answer, or none."""
+    return "failure" if any(each.code == "test-failed" for each in outcome.diagnostics) else "error"
+
+
+def _totals(outcomes: Sequence["Outcome"]) -> dict[str, str]:
+    kinds = [_kind(each) for each in outcomes if not each.ok]
+    return {
+        "tests": str(len(outcomes)),
+        "failures": str(kinds.count("failure")),
+        "errors": str(kinds.count("error")),
+        "time": f"{sum(each.seconds for each in outcomes):.3f}",
+    }
+
+
 def junit(outcomes: Sequence["Outcome"]) -> bytes:
-    """A test that gave no answer is an `error`, and one that gave the wrong answer a `failure`."""
     from xml.etree import ElementTree as xml
 
     def add(parent: Any, tag: str, **attributes: object) -> Any:
         return xml.SubElement(parent, tag, {key: printable(str(value)) for key, value in attributes.items()})
 
-    def totals(group: Sequence["Outcome"]) -> dict[str, str]:
-        kinds = [kind(each) for each in group if not each.ok]
-        counts = {"tests": len(group), "failures": kinds.count("failure"), "errors": kinds.count("error")}
-        return {key: str(count) for key, count in counts.items()} | {
-            "time": f"{sum(each.seconds for each in group):.3f}"
-        }
-
-    def kind(outcome: "Outcome") -> str:
-        return "failure" if any(each.code == "test-failed" for each in outcome.diagnostics) else "error"
-
-    root = xml.Element("testsuites", totals(outcomes), name="qim")
+    root = xml.Element("testsuites", _totals(outcomes), name="qim")
     for file, members in groupby(outcomes, lambda each: each.file):
-        suite = add(root, "testsuite", name=file, **totals(group := list(members)))
+        group = list(members)
+        suite = add(root, "testsuite", name=file, **_totals(group))
         for each in group:
-            case = add(
-                suite, "testcase", classname=file, name=each.name, file=file, line=each.line, time=f"{each.seconds:.3f}"
-            )
+            seconds = f"{each.seconds:.3f}"
+            case = add(suite, "testcase", classname=file, name=each.name, file=file, line=each.line, time=seconds)
             if not each.ok:
                 lines = (printable(_concise(diagnostic)) for diagnostic in each.diagnostics)
-                add(case, kind(each), message=each.message).text = "\n".join(lines)
+                add(case, _kind(each), message=each.message).text = "\n".join(lines)
     xml.indent(root)
     return xml.tostring(root, "utf-8", xml_declaration=True) + b"\n"  # type: ignore[no-any-return]

@@ -21,11 +21,13 @@ def sources(paths: Sequence[str], skip_others: bool) -> Iterator[Source | QimErr
     for path in paths:
         is_folder = os.path.isdir(path)
         for file in _files_under(path) if is_folder else [path]:
-            if (real := os.path.realpath(file) if "\0" not in file else file) not in seen:
-                found = _read(file)
-                if not (is_folder or skip_others) or _is_ours(found, file):
-                    seen.add(real)
-                    yield found
+            real = file if "\0" in file else os.path.realpath(file)  # which refuses a NUL
+            if real in seen:
+                continue
+            found = _read(file)
+            if not (is_folder or skip_others) or _is_ours(found, file):
+                seen.add(real)
+                yield found
 
 
 def _read(file: str) -> Source | QimError:

@@ -20,9 +20,14 @@ def _is_coloured(stream: TextIO) -> bool:
     return not os.environ.get("NO_COLOR") and (stream.isatty() or bool(os.environ.get("FORCE_COLOR")))
 
 
+def _styled(piece: str | tuple[str, str]) -> tuple[str, str]:
+    text, style = (piece, "") if isinstance(piece, str) else piece
+    return printable(text), style
+
+
 def show(lines: Iterable[Line], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
-    styled = ([(printable(p), "") if isinstance(p, str) else (printable(p[0]), p[1]) for p in line] for line in lines)
+    styled = (list(map(_styled, line)) for line in lines)
     if not _is_coloured(stream):
         stream.writelines("".join(text for text, _ in line).rstrip() + "\n" for line in styled)
         return
@@ -40,16 +45,12 @@ def table(rows: Sequence[Sequence[str]], header: bool = False, numbers: bool = F
     """Columns lined up. The first names the row; with `numbers` the others are set to the right."""
     widths = [max(len(row[k]) for row in rows if k < len(row)) for k in range(max(map(len, rows), default=0))]
     align = str.rjust if numbers else str.ljust
-    return [
-        [
-            (row[0].ljust(widths[0]), "bold"),
-            *(
-                (f"  {align(cell, width)}", "bold" * (header and not index))
-                for cell, width in zip(row[1:], widths[1:], strict=False)
-            ),
-        ]
-        for index, row in enumerate(rows)
-    ]
+    lines: list[Line] = []
+    for name, *cells in rows:
+        style = "bold" if header and not lines else ""
+        others = [(f"  {align(cell, width)}", style) for cell, width in zip(cells, widths[1:], strict=False)]
+        lines.append([(name.ljust(widths[0]), "bold"), *others])
+    return lines
 
 
 def width() -> int:
@@ -84,22 +85,24 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int | None, str], None]]:
 
     It shows only on a terminal, and only once a run has proved long.
     """
-    start, done, bars = time.monotonic(), 0, list[Any]()
+    start = time.monotonic()
+    done = 0
+    bar: Any = None
     is_seen = sys.stderr.isatty()
 
     def advance(count: int, left: int | None, remark: str) -> None:
-        nonlocal done
+        nonlocal done, bar
         done += count
         if not is_seen or time.monotonic() - start < _PATIENCE:
             return
-        if not bars:
+        if bar is None:
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
             columns = (BarColumn(), f"{{task.completed:,}} {unit}", "{task.description}", TimeElapsedColumn())
-            bars.append(stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True)))
-            bars[0].add_task("", total=None)
-        bars[0].update(0, completed=done, total=None if left is None else done + left, description=remark)
+            bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
+            bar.add_task("", total=None)
+        bar.update(0, completed=done, total=None if left is None else done + left, description=remark)
 
     with ExitStack() as stack:
         yield advance

@@ -33,8 +33,9 @@ def _object(keys: Iterable[str], table: Mapping[str, tuple[Schema, str]] | None 
 
 
 def _example(name: str) -> str:
-    kind, controls = KINDS[BUILT_IN[name][0]], BUILT_IN[name][1]
-    angles = f"({', '.join(['pi/2'] * kind.angles)})" * bool(kind.angles)
+    base, controls = BUILT_IN[name]
+    kind = KINDS[base]
+    angles = f"({', '.join(['pi/2'] * kind.angles)})" if kind.angles else ""
     return " ".join([name + angles, *map(str, range(controls + kind.wires))])
 
 

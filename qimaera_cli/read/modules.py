@@ -12,9 +12,12 @@ _QASM = re.compile(
     r"|(?:include|qreg|creg|qubit|bit|gate|opaque|def|const|input|output|u?int|float|angle|bool|array)\b(?!\s*:)"
     r"|[a-zA-Z]\w*+[^:\n]*;|[^:\n]*+\s++OPENQASM\b)"
 )
+_COMMENTED_DOCUMENT = re.compile(r'(?:\s*+(?://[^\n]*+|/\*(?s:.*?)\*/))++\s*+(?:\{\s*"|\w+:\s)')
 
 
 def is_qasm(source: Source) -> bool:
+    if _COMMENTED_DOCUMENT.match(source.text):
+        return False
     return _QASM.match(source.text) is not None or (source.name.endswith(".qasm") and not source.text.strip())
 
 

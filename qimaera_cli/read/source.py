@@ -60,9 +60,17 @@ def _straightened(found: re.Match[str]) -> str:
     return quote + found[found.lastgroup] + quote if found.lastgroup else found[0]
 
 
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:2].count(0) == 1:  # UTF-16 with no mark, whose first character is ASCII
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8"
+
+
 def _decoded(name: str, data: bytes) -> str:
-    unmarked = {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get((data[:1] == b"\0", data[1:2] == b"\0"))
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), unmarked or "utf-8")
+    encoding = _encoding(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

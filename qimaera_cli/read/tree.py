@@ -8,6 +8,7 @@ from ..core.syntax import Fields, Items, Node, Scalar
 SHAPE = Fault("syntax", "{what} must be {wanted}", "write it like `{example}`")
 _UNKNOWN_KEY = Fault("unknown-key", "`{key}` is not a key of {what}", "{remedy}")
 _DUPLICATE_KEY = Fault("duplicate-key", "`{key}` is given twice", "keep one, or merge the two", "given again here")
+_COMMENT = Fault("syntax", "`{mark}` starts no comment here", "JSON has no comments, and YAML's start with `#`")
 _AMBIGUOUS = Fault("ambiguous", "this can be read as {what} in two ways{reason}", "say which: {choices}")
 _UNKNOWN_FORMAT = Fault("usage", "`{format}` is no format of {what}", "choose from {choices}")
 
@@ -23,7 +24,11 @@ def only_reading(source: Source, choices: Sequence[str], known: Collection[str],
 
 def parse_tree(source: Source) -> Node:
     """JSON if it reads as JSON; else YAML. Each parser is imported only when it is needed."""
-    if source.text.lstrip()[:1] in ("{", "["):
+    text = source.text.lstrip()
+    if text.startswith(("//", "/*")):
+        start = len(source.text) - len(text)
+        raise _COMMENT(Span(source, start, start + 2), mark=text[:2])
+    if text.startswith(("{", "[")):
         from .json_tree import parse_json
 
         try:

@@ -1,7 +1,7 @@
 """YAML to a located tree, from the parser's events: ten times as fast as `yaml.compose`, and it guesses no types."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -10,7 +10,7 @@ from ..core.diagnostic import Fault, QimError, Source, Span
 from ..core.syntax import Fields, Items, Node, Scalar
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_SMALL_FILE = 1000  # nodes: aliases may grow any file to a hundred times this
+_SMALL_FILE = 5000  # characters: aliases may grow any file to a hundred times this
 
 FLOW_REMEDY = "inside `[...]`, put quotes around an item that holds a comma or a bracket, or write one item a line"
 _TITLE = re.compile(r"\s*+([^\s#%\[{-][^:\n]*+)\n\s*+[\w$]+:")
@@ -18,12 +18,12 @@ _INVALID = Fault("syntax", "this is not valid YAML: {problem}", "{remedy}")
 _TAG = Fault("syntax", "YAML reads `{tag}` as a tag, and tags have no meaning here", "{remedy}")
 
 
-class _Open:
+class _Open(NamedTuple):
     """A list or mapping whose end is yet to come."""
 
-    def __init__(self, event: Any, first_node: int) -> None:
-        self.event, self.first_node = event, first_node
-        self.children: list[Node] = []
+    event: Any
+    size_before: int
+    children: list[Node]
 
 
 def parse_yaml(source: Source) -> Node:
@@ -39,38 +39,43 @@ def parse_yaml(source: Source) -> Node:
 
 
 def _build(source: Source) -> Node:
-    root = _Open(None, 0)
+    """A size counts nodes and characters, with aliases expanded, as either may be what an alias multiplies."""
+    root = _Open(None, 0, [])
     stack = [root]
     anchors: dict[str, tuple[Node, int]] = {}
-    written = nodes = 0
+    most = limits.ALIAS_GROWTH * max(len(source.text), _SMALL_FILE)
+    budget = limits.Budget()
+    total = 0
     event: Any
     for event in yaml.parse(source.text, _LOADER):
         span = Span(source, event.start_mark.index, event.end_mark.index)
         node: Node
-        if isinstance(event, yaml.NodeEvent):
-            written, nodes = written + 1, nodes + 1
-            if getattr(event, "tag", None):
-                raise _tag_error(span, event)
+        if getattr(event, "tag", None):
+            raise _tag_error(span, event)
         if isinstance(event, yaml.ScalarEvent):
-            node, size = _scalar(event, span), 1
+            node, size = _scalar(event, span), 1 + len(event.value)
+            total += size
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > limits.NESTING:
                 raise limits.too_deep(span)
-            stack.append(_Open(event, nodes))
+            stack.append(_Open(event, total, []))
+            total += 1
             continue
         elif isinstance(event, yaml.CollectionEndEvent):
             done = stack.pop()
-            event, node, size = done.event, _collection(done, span), nodes - done.first_node + 1
+            node, size = _collection(done, span), total - done.size_before
+            event = done.event  # which has the anchor
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
                 raise _INVALID(span, problem=f"no anchor `&{event.anchor}` is complete here", remedy="define it above")
             node, size = anchors[event.anchor]
-            nodes += size - 1
-            if nodes > limits.ALIAS_GROWTH * max(written, _SMALL_FILE):
+            total += size
+            if total > most:
                 what = f"aliases multiply this file over {limits.ALIAS_GROWTH} times"
                 raise limits.FIXED(span, what=what, remedy="repeat steps with `for`, `power` or a definition")
         else:
             continue
+        budget.charge(1, "this document", span)
         if event.anchor:
             anchors[event.anchor] = node, size
         stack[-1].children.append(node)
@@ -117,6 +122,8 @@ def _explained(source: Source, error: yaml.MarkedYAMLError) -> QimError:
     line = source.lines[source.position(start)[0] - 1]
     if line.lstrip().startswith("```"):
         remedy = "remove the lines of Markdown's fence"
+    elif line.lstrip().startswith("//"):
+        remedy = "a comment in YAML starts with `#`"
     elif title := _TITLE.match(source.text):
         start, remedy = title.start(1), "this line is no key: if it is a title, start it with `#`"
     elif "\t" in line:

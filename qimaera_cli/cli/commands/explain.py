@@ -2,7 +2,7 @@ from textwrap import wrap
 from typing import Annotated
 
 from ...core.diagnostic import suggest
-from ...manual.codes import explanations
+from ...manual.codes import Explanation, explanations
 from ..flags import USAGE, Flag, Json
 from ..terminal import Line, plain_data, print_json, show, table, width
 
@@ -17,16 +17,23 @@ def run(
     known = explanations()
     if code is None:
         summaries = {name: each.summary for name, each in known.items()}
-        return print_json({"codes": summaries}) if as_json else show(table(list(summaries.items())))
+        if as_json:
+            print_json({"codes": summaries})
+        else:
+            show(table(list(summaries.items())))
+        return
     name = code.lower().rpartition("[")[2].rstrip("]:").replace("_", "-")  # as it may be pasted: error[syntax]
     if name not in known:
         raise USAGE(problem=f"there is no code `{code}`", remedy=suggest(name, known, "`qim explain` lists them"))
-    found = known[name]
-    lines: list[Line] = [
-        [(name, "bold"), f": {found.summary}"],
-        [],
-        *([each] for each in wrap(found.rule, min(width(), 100))),
-    ]
+    if as_json:
+        print_json({"code": name, **plain_data(known[name])})
+    else:
+        show(_lines(name, known[name]))
+
+
+def _lines(name: str, found: Explanation) -> list[Line]:
+    lines: list[Line] = [[(name, "bold"), f": {found.summary}"], []]
+    lines += [[each] for each in wrap(found.rule, min(width(), 100))]
     for title, style, example in (("Bad:", "bold red", found.bad), ("Good:", "bold green", found.good)):
         lines += [[], [(title, style)], *([f"    {line}"] for line in example.splitlines())]
-    return print_json({"code": name, **plain_data(found)}) if as_json else show(lines)
+    return lines
