@@ -26,6 +26,7 @@ T = TypeVar("T")
 _WHOLE_UP_TO = 25  # qubits: a wider state is sharded even if one worker could hold it, so that all of them work
 _COPIES_OF_A_STATE, _COPIES_OF_A_SHARD = 4, 8  # that a thread needs room for
 _MOST_LOCAL_WORKERS = 256
+_SPILLING = {"target": 0.75, "spill": 0.85, "pause": 0.9}  # of a local worker's memory; later than Dask would
 _LOOPBACK = "127.0.0.1"
 
 
@@ -121,7 +122,11 @@ def _local(address: str) -> Iterator[LocalCluster]:
             remedy="write it like `--scheduler local:2`",
         )
     settings = {"OMP_NUM_THREADS": max(1, available_threads() // count)}
-    configuration = {"distributed.nanny.pre-spawn-environ": {}, "distributed.nanny.environ": settings}
+    configuration: dict[str, object] = {
+        "distributed.nanny.pre-spawn-environ": {},
+        "distributed.nanny.environ": settings,
+    }
+    configuration |= {f"distributed.worker.memory.{key}": share for key, share in _SPILLING.items()}
     with (
         dask.config.set(configuration),
         LocalCluster(

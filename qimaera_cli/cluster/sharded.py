@@ -108,6 +108,22 @@ class Sharded:
 
     def _advance(self, incoming: Sequence[int], outgoing: Sequence[int]) -> None:
         outer = (*(qubit for qubit in self.outer if qubit not in incoming), *outgoing)
+        pieces, fresh = self._cut_up(incoming, outgoing, outer), self.fresh
+        now, later = _stage(self.pending, outer)
+        self.outer, self.inner = outer, self.inner.union(incoming, fresh).difference(outgoing)
+        self.pending, self.fresh, self.shards = tuple(later), {}, {}  # Dask frees what no future refers to
+        keys, gates, options = list(pieces), self.tasks.shared(now), self.tasks.shared(self.options)
+        futures = (
+            self.tasks.submit(shards.advanced, pieces.pop(key), incoming, fresh, gates, bits_of(outer, key), options)
+            for key in keys
+        )
+        self.shards = dict(zip(keys, self.tasks.finish(futures), strict=True))
+        self.progress(len(now), len(later))
+
+    def _cut_up(
+        self, incoming: Sequence[int], outgoing: Sequence[int], outer: Sequence[int]
+    ) -> dict[int, dict[int, Any]]:
+        """The pieces of each new shard, by their values of the incoming qubits."""
         pieces: dict[int, dict[int, Any]] = defaultdict(dict)
         for key, shard in self.shards.items():
             for values in range(1 << len(outgoing)):
@@ -117,17 +133,7 @@ class Sharded:
                 if shard is not None:
                     part = self.tasks.submit(shards.piece, shard, cut) if incoming or outgoing else shard
                     group[number(bits[qubit] for qubit in incoming)] = part
-        (now, later), fresh = _stage(self.pending, outer), self.fresh
-        self.outer, self.inner = outer, self.inner.union(incoming, fresh).difference(outgoing)
-        self.pending, self.fresh = tuple(later), {}
-        gates, options = self.tasks.shared(now), self.tasks.shared(self.options)
-        self.shards = {
-            key: self.tasks.submit(shards.advanced, group, incoming, fresh, gates, bits_of(self.outer, key), options)
-            for key, group in pieces.items()
-        }
-        pieces.clear()  # so that Dask frees each piece as soon as it is used
-        self.tasks.finish(self.shards.values())
-        self.progress(len(now), len(later))
+        return pieces
 
     def _each(self, function: Callable[..., Any], *arguments: object) -> list[Any]:
         return self.tasks.results(self.tasks.submit(function, shard, *arguments) for shard in self.shards.values())

@@ -47,10 +47,19 @@ class Tasks:
             problem = f"the cluster failed: {type(error).__name__}: {str(error)[:200]}"
             raise TROUBLE(problem=problem, remedy="see the logs of the scheduler and the workers") from None
 
-    def finish(self, futures: Iterable[Any]) -> None:
-        """Wait for them, and leave their results where they are."""
+    def finish(self, futures: Iterable[Any]) -> list[Any]:
+        """Wait for them, and leave their results where they are.
+
+        They are drawn a few at a time, as a worker fetches the inputs of all the tasks that it has been given.
+        """
+        ahead, drawn = 2 * sum(self.client.nthreads().values()), []
         for future in futures:
+            drawn.append(future)
+            if len(drawn) > ahead:
+                self.result(drawn[-1 - ahead], fetch=False)
+        for future in drawn[-ahead:]:
             self.result(future, fetch=False)
+        return drawn
 
     def results(self, futures: Iterable[Any]) -> list[Any]:
         return [self.result(future) for future in list(futures)]
