@@ -282,6 +282,19 @@ def test_a_unitary_parameter_is_assumed_to_do_anything():
         assert errors("simulate", "-", stdin=text) == [(1, "unsafe-uncompute")]
 
 
+def test_an_optimised_unitary_is_judged_as_it_was_written():
+    """These gates are all diagonal, but their shorter form has CNOTs."""
+    phases = ["RZZ(1)", "CP(2)", "CRZ(3)", "CRZ(4) 1 0", "CZ", "RZ(5) range(2)", "T range(2)"]
+    block = {"ancilla": "s", "compute": ["CNOT a s"], "do": ["optimise(g) a s", "CNOT s t"]}
+    steps = ["new a t", "X a", block, "measure a t -> c"]
+    text = json.dumps({"define": {"g": {"qubits": 2, "gates": phases}}, "params": "nat n = 1", "program": steps})
+    assert (verdicts(text), probabilities(text)) == ({"proved"}, {"11": pytest.approx(1)})
+
+
+def test_a_limit_refutes_nothing():
+    assert verdicts(circuit([], "1", 1, loop("i in range(10**9)"))) == {"unknown"}
+
+
 def test_counts_need_no_expansion():
     found = report("stats", "-", stdin="unitary: power(CCX, 10**12)")
     assert (found["gates"], found["atomic"]["t"], found["depth_is_bound"]) == (10**12, 7 * 10**12, True)

@@ -79,7 +79,7 @@ class _Checker:
             given = settings_as_arguments(defined, settings) if defined == chosen else {}
             found = [] if definition.broken else self.definition(defined, given, readable)
             errors = [each for each in found if each.severity == "error"]
-            if errors or _is_broken(definition):
+            if any(each.code != "limit" for each in errors) or _is_broken(definition):
                 verdict = "refuted"
             else:  # a part that could not be read may be one that it rests on
                 verdict = "proved" if readable and not found else "unknown"

@@ -55,7 +55,9 @@ def type_of(value: Value) -> Type:
         if any(map(is_list, value)):
             return Type("list", len(value))
         return Type(max((type_of(each).kind for each in value), key=KINDS.index, default="bit"), len(value))
-    return BIT if isinstance(value, bool) else INT if isinstance(value, int) else REAL
+    if isinstance(value, bool):
+        return BIT
+    return INT if isinstance(value, int) else REAL
 
 
 def describe(found: Type) -> str:
@@ -314,7 +316,9 @@ CONSTANTS |= {"true": True, "false": False, "True": True, "False": False}
 def check_arguments(name: str, given: int) -> None:
     _, fewest, most = FUNCTIONS[name]
     if not fewest <= given <= most:
-        wanted = plural(fewest, "argument") + ("" if most == fewest else " or more" if most > 3 else f" to {most}")
+        wanted = plural(fewest, "argument")
+        if most > fewest:
+            wanted = f"{wanted} or more" if most == math.inf else f"{fewest} to {most} arguments"
         raise _ARGUMENTS(name=name, wanted=wanted, given=given)
 
 
@@ -332,7 +336,8 @@ def compute(op: str, args: Sequence[Value]) -> Value:
 
 def _plainest(value: Value) -> Value:
     if isinstance(value, Angle):
-        _plainest(value.pis), _plainest(value.radians), [_plainest(weight) for _, weight in value.terms]
+        for part in (value.pis, value.radians, *(weight for _, weight in value.terms)):
+            _plainest(part)  # which refuses one that is too large
         return value if value.pis or value.terms else value.radians
     if isinstance(value, float):
         if not math.isfinite(value):

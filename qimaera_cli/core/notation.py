@@ -26,9 +26,7 @@ def spelled(value: Value) -> Expr:
         return Op("range", tuple(map(spelled, (value.start, value.stop, value.step)[: 2 if value.step == 1 else 3])))
     if isinstance(value, tuple) and not (value and all(isinstance(each, bool) for each in value)):
         return Op("list", tuple(map(spelled, value)))
-    if isinstance(value, int | float | Fraction) and value < 0:
-        return _scaled(None, value)
-    if isinstance(value, Fraction):
+    if isinstance(value, Fraction) or (isinstance(value, int | float) and value < 0):
         return _scaled(None, value)
     return Const(value)
 

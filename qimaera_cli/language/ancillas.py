@@ -11,7 +11,7 @@ from . import faults
 from .circuits import CircuitBody, Operations, Wiring, wires_under
 from .effects import Effects
 from .qubits import keys_in
-from .uncomputation import Writes, mixing_gate, stand_in
+from .uncomputation import Inspector, stand_in
 
 
 class UnitarySteps(CircuitBody):
@@ -22,14 +22,17 @@ class UnitarySteps(CircuitBody):
         super().__init__(operations, effects.scope, wiring)
         self.effects, self.qubits = effects, effects.qubits
         self.scratch: dict[int, None] = {}
-        self.writes = Writes()
+        self.inspector = Inspector(operations.originals)
         self.computing: list[dict[int, Span]] = []  # for each `compute` that is open: where it touched each wire
         self.protected: list[dict[int, Span]] = []  # the same, for each `do`
 
     def taken(self) -> tuple[list[program.Step], list[Part], list[program.Step]]:
         """The steps so far, with those that must come before and after them."""
-        parts, wires, self.out, self.scratch = self.out, tuple(self.scratch), [], {}
-        return [program.New(wires)] * bool(wires), parts, [program.Measure(wires, (), "discard")] * bool(wires)
+        parts, wires = self.out, tuple(self.scratch)
+        self.out, self.scratch = [], {}
+        if not wires:
+            return [], parts, []
+        return [program.New(wires)], parts, [program.Measure(wires, (), "discard")]
 
     def step(self, step: syntax.Step) -> None:
         if isinstance(step, syntax.Compute) and step.ancillas:
@@ -44,14 +47,13 @@ class UnitarySteps(CircuitBody):
         if self.scope.unitaries:
             parts = self.whatever_the_unitaries(step)
         name = EXACT.text(step.operation)
-        if self.computing and (gate := mixing_gate(parts)):
-            raise faults.COMPUTE_MIXES(
-                name=name, why="" if gate.name == name or self.scope.unitaries else f" with `{gate.base}`"
-            )
+        if self.computing and (gate := self.inspector.mixing_gate(parts)):
+            is_plain = gate.name == name or self.scope.unitaries
+            raise faults.COMPUTE_MIXES(name=name, why="" if is_plain else f" with `{gate.base}`")
         for touched in self.computing:
             for wire in wires_under(parts):
                 touched.setdefault(wire, step.span)
-        written = self.writes(parts)
+        written = self.inspector.written(parts)
         for protected in self.protected:
             for wire in sorted(written.intersection(protected)):
                 error = faults.DO_WRITES(name=name, qubit=self.qubits.holder(wire))
@@ -59,7 +61,8 @@ class UnitarySteps(CircuitBody):
 
     def whatever_the_unitaries(self, step: syntax.Apply) -> list[Part]:
         given, out = self.scope.unitaries, self.out
-        self.scope.unitaries, self.out = {name: stand_in(each.arity) for name, each in given.items()}, []
+        self.scope.unitaries = {name: stand_in(each.arity) for name, each in given.items()}
+        self.out = []
         try:
             self.apply(step)
             return self.out

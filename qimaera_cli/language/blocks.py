@@ -8,7 +8,7 @@ from ..core.arithmetic import Value
 from ..core.diagnostic import Findings, Label, QimError
 from ..core.expression import Expr, root_name
 from . import dynamic
-from .arguments import Calls
+from .calls import Calls
 from .dynamic import Dynamic
 from .scope import Binding, Scope
 
@@ -56,7 +56,8 @@ class Body(Generic[T]):
         self.depth += 1
         self.run(steps)
         self.depth -= 1
-        return dict(reversed([bindings.popitem() for _ in range(len(bindings) - outer)]))
+        newest_first = [bindings.popitem() for _ in range(len(bindings) - outer)]
+        return dict(reversed(newest_first))
 
     def apart(self, steps: Sequence[syntax.Step]) -> tuple[list[T], dict[str, Binding]]:
         """Like `block`, with the output kept apart."""
@@ -96,7 +97,9 @@ def targets(step: syntax.Step) -> Iterable[Expr]:
     """The names and elements that one step binds."""
     if isinstance(step, syntax.Let):
         return (step.target,)
-    return step.outputs or () if isinstance(step, syntax.Apply | syntax.Effect) else ()
+    if isinstance(step, syntax.Apply | syntax.Effect):
+        return step.outputs or ()
+    return ()
 
 
 def surely_bound(steps: Sequence[syntax.Step]) -> set[str]:

@@ -6,14 +6,14 @@ from itertools import accumulate
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..core import arithmetic, limits, rules, syntax
-from ..core.diagnostic import Findings, QimError, Span
+from ..core.diagnostic import Findings, QimError
 from ..core.expression import Call, Const, Expr, Name
 from ..core.gates import KINDS, Gate, Kind, built_in
 from ..core.notation import EXACT
 from ..core.unitary import Choice, Part, Unitary, Use, check_arity, check_wires
 from . import faults
-from .arguments import Calls
 from .blocks import Body
+from .calls import Calls
 from .dynamic import Dynamic, as_angle
 from .scope import Binding, Scope, either
 from .signatures import has_fixed_arity
@@ -24,6 +24,7 @@ Operand: TypeAlias = int | Sequence[int]  # a wire, or a run of them
 class Operations(Protocol):
     findings: Findings
     calls: Calls
+    originals: dict[Unitary, Unitary]
 
     def unitary(self, scope: Scope, expr: Expr) -> Unitary: ...
 
@@ -128,16 +129,20 @@ class CircuitBody(Body[Part]):
             case syntax.Let():
                 self.let(step)
             case syntax.For():
-                self.loop(step, self.scope.evaluate(step.values), lambda: self.block(step.body) is not None)
+                self.unroll(step)
             case syntax.If():
                 self.branch(step)
             case syntax.Compute(ancillas=()):
-                self.conjugate(step)
+                self.surround(self.apart(step.compute)[0], self.apart(step.body)[0])
             case _:
-                raise self.not_unitary(effect_in(step), step.span)
+                raise not_unitary(step, self.wiring.place, self.wiring.way_out)
 
-    def not_unitary(self, what: str, span: Span) -> QimError:
-        return faults.EFFECT_IN_CIRCUIT(span, what=what, place=self.wiring.place, remedy=self.wiring.way_out)
+    def unroll(self, step: syntax.For) -> None:
+        def one_round() -> bool:
+            self.block(step.body)
+            return True
+
+        self.loop(step, self.scope.evaluate(step.values), one_round)
 
     def apply(self, step: syntax.Apply) -> Sequence[Operand]:
         scope = self.scope
@@ -166,9 +171,6 @@ class CircuitBody(Body[Part]):
             values = ours[name].value, theirs[name].value
             self.scope.bindings[name] = Binding(None if None in values else either(holds, *values, name))
 
-    def conjugate(self, step: syntax.Compute) -> None:
-        self.surround(self.apart(step.compute)[0], self.apart(step.body)[0])
-
     def surround(self, compute: list[Part], body: list[Part]) -> None:
         if compute:
             wires = sorted(set(wires_under(compute)))
@@ -183,6 +185,11 @@ def wires_under(parts: Sequence[Part]) -> list[int]:
     for part in parts:
         found += wires_under(part.then + part.otherwise) if isinstance(part, Choice) else part.wires
     return found
+
+
+def not_unitary(step: syntax.Step, place: str, way_out: str) -> QimError:
+    span = step.ancillas[0].span if isinstance(step, syntax.Compute) else step.span
+    return faults.EFFECT_IN_CIRCUIT(span, what=effect_in(step), place=place, remedy=way_out)
 
 
 def effect_in(step: syntax.Step) -> str:

@@ -9,7 +9,8 @@ from ..core.diagnostic import QimError, Span
 from ..core.expression import BIT, INT, KINDS, REAL, Const, Expr, Op, PlacedOp, Type
 
 _LARGEST = 10_000  # nodes of one expression: `let` can double it on every line
-_GIVES_INTEGER = ("//", "floor", "ceil", "round", "gcd", "int", "remainder", "bit_and", "bit_or", "bit_xor", "popcount")
+ROUNDS = ("//", "floor", "ceil", "round", "int")
+ON_INTEGERS = ("gcd", "remainder", "bit_and", "bit_or", "bit_xor", "popcount")
 KEEPS_KIND = ("+", "-", "*", "%", "**", "pow", "negate", "abs", "min", "max")
 _STAND_INS = {"bit": True, "int": 2, "real": 0.5}
 
@@ -63,7 +64,9 @@ def as_angle(value: Value, span: Span) -> Angle:
 
 def joined(first: Type, second: Type) -> Type | None:
     """The narrowest type that holds both."""
-    return second if first.fits(second) else first if second.fits(first) else None
+    if first.fits(second):
+        return second
+    return first if second.fits(first) else None
 
 
 def stand_in(value: Value) -> Value:
@@ -97,5 +100,5 @@ def compute(op: str, args: Sequence[Value]) -> Value:
     if result.size is None and op in KEEPS_KIND:
         result = REAL if any(type_of(arg).kind == "real" for arg in args) else INT
     elif result.size is None and op != "index" and result != BIT:
-        result = INT if op in _GIVES_INTEGER else REAL
+        result = INT if op in (*ROUNDS, *ON_INTEGERS) else REAL
     return combined(op, args, result)

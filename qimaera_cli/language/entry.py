@@ -98,9 +98,8 @@ def load_entry(
     findings = Findings()
     with limits.room_for_recursion():
         try:
-            defined = find_entry(
-                open_file(file, findings) if isinstance(file, Source) else with_imports(file, findings), name
-            )
+            home = open_file(file, findings) if isinstance(file, Source) else with_imports(file, findings)
+            defined = find_entry(home, name)
             given = settings_as_arguments(defined, settings)
             entry = elaborate(defined, given, Elaborator(findings, limits.Budget(), optimise))
         except QimError as error:

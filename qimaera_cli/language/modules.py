@@ -74,7 +74,7 @@ def beside(name: Scalar, source: Source) -> str:
         raise faults.IMPORT_WITHOUT_FILE(name.span)
     path = os.path.join(os.path.dirname(source.path) or ".", name.text)
     if not os.path.isfile(path):  # nor is a device or a pipe, which could block for ever
-        hint = f", though there is `{name.text}.yaml`" * os.path.isfile(f"{path}.yaml")
+        hint = f", though there is `{name.text}.yaml`" if os.path.isfile(f"{path}.yaml") else ""
         raise faults.IMPORT_FAILED(name.span, reason=f"there is no file `{name.text}`{hint}")
     return path
 

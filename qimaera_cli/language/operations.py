@@ -12,7 +12,8 @@ from ..core.gates import ALIASES, BUILT_IN
 from ..core.syntax import EFFECTS, Definition
 from ..core.unitary import Template, Unitary, barrier, unknowns_in
 from . import dynamic, faults
-from .arguments import Argument, Calls, arguments_of, bind, values_of
+from .arguments import Argument, arguments_of, bind, values_of
+from .calls import Calls
 from .circuits import CircuitBody, numbered_wires, spliced, wire_operand
 from .modules import Defined, Namespace, standard_names
 from .scope import Scope
@@ -40,6 +41,7 @@ class Elaborator:
     def __init__(self, findings: Findings, budget: limits.Budget, optimise: Callable[[Unitary], Unitary]) -> None:
         self.findings, self.budget, self.optimise = findings, budget, optimise
         self.calls = Calls()
+        self.originals: dict[Unitary, Unitary] = {}  # of what `optimise` has given, for rule 6
         self._made: dict[Hashable, Unitary] = {}
         self._general: Elaborator | None = None
 
@@ -99,8 +101,14 @@ class Elaborator:
             case "controlled":
                 return self._once(algebra.controlled, *units, _controls(scope, last) if len(exprs) > 1 else 1)
             case "optimise" | "optimize":
-                return units[0] if units[0].chooses else self._once(self.optimise, *units)
+                return units[0] if units[0].chooses else self._once(self._optimised, *units)
         return self._once(getattr(algebra, name), *units)
+
+    def _optimised(self, original: Unitary) -> Unitary:
+        shorter = self.optimise(original)
+        if shorter is not original:
+            self.originals[shorter] = self.originals.get(original, original)
+        return shorter
 
     def _defined(self, defined: Defined, expr: Name | Call, caller: Scope) -> Unitary:
         definition, call = defined.definition, caller.locate(expr)

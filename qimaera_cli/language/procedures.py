@@ -170,9 +170,7 @@ def _result(body: ProgramBody, declaration: Declaration, expected: Type | None, 
     selection = qubits.select(Name(name))
     size = None if isinstance(selection, Key) else len(selection)
     if size != expected.size:
-        wanted, found = (
-            "one qubit" if n is None else f"a register of {plural(n, 'qubit')}" for n in (expected.size, size)
-        )
+        wanted, found = _shape_text(expected.size), _shape_text(size)
         raise faults.WRONG_TYPE(name=name, wanted=wanted, found=found, remedy="make the declaration and the body agree")
     earlier = [state for key in keys_in(selection) if (state := qubits.states[key]).how == "returned"]
     if earlier:
@@ -181,3 +179,7 @@ def _result(body: ProgramBody, declaration: Declaration, expected: Type | None, 
     pairs = list(zip(keys_in(selection), qubits.wires(selection), strict=True))
     qubits.consume(selection, span, "returned")
     return pairs
+
+
+def _shape_text(size: int | None) -> str:
+    return "one qubit" if size is None else f"a register of {plural(size, 'qubit')}"

@@ -97,14 +97,14 @@ class ProgramBody(Body[Step]):
     def lifted(self, parts: Sequence[Part]) -> list[Step]:
         """A circuit's choices on run-time values become the program's own."""
         self.scope.budget.charge(sum(size_of(part) for part in parts if chooses(part)), "this step")
-        return [
-            program.If(
-                part.condition, tuple(self.lifted(part.then)), tuple(self.lifted(part.otherwise)), self.scope.span
-            )
-            if isinstance(part, Choice)
-            else part
-            for part in expanded(parts, chooses)
-        ]
+        steps: list[Step] = []
+        for part in expanded(parts, chooses):
+            if isinstance(part, Choice):
+                then, otherwise = tuple(self.lifted(part.then)), tuple(self.lifted(part.otherwise))
+                steps.append(program.If(part.condition, then, otherwise, self.scope.span))
+            else:
+                steps.append(part)
+        return steps
 
     def make_rebound_run_time(self, step: syntax.Step) -> None:
         """Rule 4: a value that a nested block rebinds is a run-time value from that block on."""
@@ -122,7 +122,8 @@ class ProgramBody(Body[Step]):
         bindings, mark = self.scope.bindings, self.qubits.mark()
         start = dict(bindings)
         then, ended = self.apart(step.then)
-        ours, after_then = bindings | ended, self.qubits.take_back(mark)
+        ours = bindings | ended
+        after_then = self.qubits.take_back(mark)
         bindings.update(start)
         otherwise, ended = self.apart(step.otherwise)
         for name, theirs in (bindings | ended).items():
@@ -157,7 +158,8 @@ class ProgramBody(Body[Step]):
 
     def round_ends(self, mark: int, step: syntax.For | syntax.While) -> list[Step] | None:
         """The move that puts the qubits back where a round found them; None if some are not the same."""
-        sources, destinations, sound = [], [], True
+        sources, destinations = [], []
+        sound = True
         for key, before, after in self.differences(self.qubits.before(mark)):
             destination, source = wire_of(before), wire_of(after)
             if source is not None and destination is not None:
@@ -175,9 +177,10 @@ class ProgramBody(Body[Step]):
             copy, steps = self.variables.stored(f"{step.variable} values {self.depth}", Binding(values), None)
             values = copy.value
             self.emit(steps)
-        for name, inner in bound_inside(step) if step.variable in self.scope.bindings else ():
-            if name == step.variable:
-                raise faults.COUNTER_REBOUND(inner.span, name=name)
+        if step.variable in self.scope.bindings:
+            for name, inner in bound_inside(step):
+                if name == step.variable:
+                    raise faults.COUNTER_REBOUND(inner.span, name=name)
         if not self.follows_blocks:
             self.make_rebound_run_time(step)
 

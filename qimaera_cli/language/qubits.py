@@ -1,6 +1,7 @@
 """Linearity: which named qubits are live at each point of a procedure, and on which wire each one is."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from ..core import arithmetic, limits
@@ -128,12 +129,10 @@ class Qubits:
         if name in self.excused:
             raise QimError()
         if name not in self:
+            if binding and binding.value is None:
+                raise QimError()
             if binding:
-                raise (
-                    faults.NUMBER_AS_QUBIT(span, found=f"the value `{name}`")
-                    if binding.value is not None
-                    else QimError()
-                )
+                raise faults.NUMBER_AS_QUBIT(span, found=f"the value `{name}`")
             self.excused.add(name)
             known = [key.name for key in self.states if key.element is None]
             remedy = suggest(name, known, f"make it first: `new {name}`")
@@ -142,12 +141,15 @@ class Qubits:
 
     def _part(self, expr: Op, span: Span) -> Selection:
         whole, *exprs = expr.args
+        key_at: Callable[[int], Key]
         if isinstance(whole, Name):  # without listing the register, which a loop would do on every round
             self._check_known(whole.name, self.scope.locate(whole))
-            name, size, keys = whole.name, self.states[Key(whole.name)].size, None
+            size = self.states[Key(whole.name)].size
+            key_at = partial(Key, whole.name)
         else:
-            keys = self.select(whole)
-            size = None if isinstance(keys, Key) else len(keys)
+            selection = self.select(whole)
+            size = None if isinstance(selection, Key) else len(selection)
+            key_at = keys_in(selection).__getitem__
         if size is None:
             raise faults.NOT_A_REGISTER(span)
         bounds = [None if each == Const(None) else self.scope.integer(each, "a qubit") for each in exprs]
@@ -160,8 +162,7 @@ class Qubits:
             problem = f"`{EXACT.text(whole)}[{shown}]` is outside a register of {plural(size, 'qubit')}"
             remedy = f"its elements are numbered 0 to {size - 1}" if size else "the register is empty"
             raise faults.OUTSIDE_REGISTER(span, problem=problem, remedy=remedy) from None
-        pick = (lambda index: keys[index]) if isinstance(keys, list) else lambda index: Key(name, index)
-        return pick(chosen) if isinstance(chosen, int) else [pick(index) for index in chosen]
+        return key_at(chosen) if isinstance(chosen, int) else [key_at(index) for index in chosen]
 
     def check_usable(self, selections: Iterable[tuple[Selection, Span]], user: str) -> None:
         """Rules 1 and 2: each qubit of a step is live, and is named once."""
@@ -204,7 +205,9 @@ class Qubits:
 
     def check_free(self, name: str, span: Span) -> None:
         """Rule 1: binding the name of a live qubit would lose that qubit."""
-        for key in keys_in(self.elements(name)) if name in self else ():
+        if name not in self:
+            return
+        for key in keys_in(self.elements(name)):
             state = self.states[key]
             if state.wire is not None and not self.is_excused(key):
                 raise faults.OVERWRITTEN(span, qubit=key).noting(state.span, "bound here")
@@ -223,8 +226,9 @@ class Qubits:
             self._set(key, State(wire, span))
 
     def forget(self, name: str) -> None:
-        for key in {Key(name), *keys_in(self.elements(name))} if name in self else ():
-            self._set(key, None)
+        if name in self:
+            for key in {Key(name), *keys_in(self.elements(name))}:
+                self._set(key, None)
 
     def leaks(self) -> list[tuple[str, Span]]:
         """Each qubit that is still live, and where it was bound. A whole register goes by its name."""

@@ -11,7 +11,7 @@ from ..core.expression import Call, Expr, Name, Op, root_name, walk
 from ..core.syntax import Declaration, Definition, Located
 from . import faults
 from .blocks import targets
-from .circuits import effect_in
+from .circuits import effect_in, not_unitary
 from .modules import Defined
 from .operations import name_span, unknown_operation
 from .scope import check_function
@@ -168,6 +168,6 @@ def check_names(defined: Defined, findings: Findings) -> None:
 
     visitor = Visitor(defined, on_operation, on_value)
     visitor.definition()
-    for step in () if definition.effectful else syntax.nested(definition.steps):
-        if what := effect_in(step):
-            findings.add(faults.EFFECT_IN_CIRCUIT(step.span, what=what, place="a circuit", remedy=faults.USE_A_PROGRAM))
+    if not definition.effectful:
+        for step in filter(effect_in, syntax.nested(definition.steps)):
+            findings.add(not_unitary(step, "a circuit", faults.USE_A_PROGRAM))

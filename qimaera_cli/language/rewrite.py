@@ -23,7 +23,9 @@ def standalone(home: Namespace, entry: Defined | None, given: Mapping[str, Argum
         reached += [Defined(each, name) for each in home.imports for name in each.module.definitions if name != "main"]
     reached += [entry] if entry else []
     reached = [each for each in dict.fromkeys(reached) if not each.home.is_std or each.home is home]
-    seen, spoken_for, uses_std = set(reached), set(), entry is not None and entry not in reached
+    seen = set(reached)
+    spoken_for: set[str] = set()
+    uses_std = entry is not None and entry not in reached
 
     def visit(defined: Defined, definition: Definition) -> None:
         def reach(expr: Name | Call, _: Span) -> str:
@@ -53,7 +55,8 @@ def standalone(home: Namespace, entry: Defined | None, given: Mapping[str, Argum
         definitions["main"] = main if entry.name == "main" else _calling(main)
     keeps_std = uses_std or any(each.is_std for each in home.imports)
     tests = home.module.tests if not given and (entry is None or entry.name == "main") else None
-    return Module(home.module.span, definitions, (Scalar("std", NOWHERE),) * keeps_std, home.module.about, tests)
+    imports = (Scalar("std", NOWHERE),) if keeps_std else ()
+    return Module(home.module.span, definitions, imports, home.module.about, tests)
 
 
 def _with_defaults(definition: Definition, given: Mapping[str, Argument]) -> Definition:

@@ -128,8 +128,10 @@ class Scope:
             self._check_indexed(exprs[0])
         args = [self.evaluate(each) for each in exprs]
         if op in ("==", "!="):
-            types = [dynamic.type_of(arg) for arg in reversed(args)]
-            args = [self.expecting(t, e) if is_digits(e) else a for t, e, a in zip(types, exprs, args, strict=True)]
+            types = [dynamic.type_of(arg) for arg in args]
+            for side, expr in enumerate(exprs):
+                if is_digits(expr):
+                    args[side] = self.expecting(types[1 - side], expr)
         if Dynamic not in map(type, args):
             result = arithmetic.compute(op, args)
         else:
@@ -141,11 +143,9 @@ class Scope:
                     raise self.run_time_error(expr, what)
             result = dynamic.compute(op, args)
         if op not in ("index", "slice", "len", "list"):
-            lists = [
-                each
-                for each in (*args, result)
-                if isinstance(each, tuple) or (each is not result and type(each) is range)
-            ]
+            lists = [each for each in args if arithmetic.is_list(each)]
+            if isinstance(result, tuple):  # a range costs nothing until it is used
+                lists.append(result)
             if lists:
                 self.budget.charge(sum(map(arithmetic.length, lists)), "this list")
         return result

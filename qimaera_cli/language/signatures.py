@@ -55,8 +55,14 @@ def has_fixed_arity(within: Defined, expr: Expr, known: dict[Defined, bool] | No
         has_fixed_arity(within, arg, known) if takes_unitary(name, index) else _is_constant(arg)
         for index, arg in enumerate(expr.args)
     ]
-    deciding = {"compose": [any(fixed)], "power": fixed[:1], "apply": fixed[1:2]}
-    return all(deciding.get(name, fixed))
+    match name:
+        case "compose":
+            return any(fixed)
+        case "power":
+            return all(fixed[:1])
+        case "apply":
+            return all(fixed[1:2])
+    return all(fixed)
 
 
 def takes_count(combinator: str, count: int) -> bool:

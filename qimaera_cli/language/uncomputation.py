@@ -1,9 +1,10 @@
 """Rule 6: ancillas come back to 0 if `compute` only permutes basis states, and `do` only reads what it touched."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 
 from ..core.gates import Gate
-from ..core.unitary import Choice, Part, Unitary, distinct_parts
+from ..core.unitary import Choice, Part, Unitary
 
 
 def stand_in(arity: int) -> Unitary:
@@ -11,26 +12,38 @@ def stand_in(arity: int) -> Unitary:
     return Unitary(arity, [Gate("H", (wire,)) for wire in range(arity)])
 
 
-def mixing_gate(parts: Iterable[Part]) -> Gate | None:
-    """A gate, at any depth, that makes superpositions."""
-    return next((part for part in distinct_parts(parts) if isinstance(part, Gate) and not part.kind.permutes), None)
+class Inspector:
+    """What parts do to basis states. An `optimise(u)` is judged as `u` is, which `originals` gives."""
 
+    def __init__(self, originals: Mapping[Unitary, Unitary]) -> None:
+        self._originals = originals
+        self._mixing_in = cache(lambda body: self.mixing_gate(self._parts(body)))
+        self._written_in = cache(lambda body: self.written(self._parts(body)))
 
-class Writes:
-    """The wires that parts do more than read. A control is read, and so is any wire of a diagonal gate."""
+    def _parts(self, body: Unitary) -> Sequence[Part]:
+        return self._originals.get(body, body).parts
 
-    def __init__(self) -> None:
-        self._known: dict[Unitary, set[int]] = {}
+    def mixing_gate(self, parts: Sequence[Part]) -> Gate | None:
+        """A gate, at any depth, that makes superpositions."""
+        for part in parts:
+            if isinstance(part, Gate):
+                found = None if part.kind.permutes else part
+            elif isinstance(part, Choice):
+                found = self.mixing_gate(part.then + part.otherwise)
+            else:
+                found = self._mixing_in(part.body)
+            if found:
+                return found
+        return None
 
-    def __call__(self, parts: Sequence[Part]) -> set[int]:
+    def written(self, parts: Sequence[Part]) -> set[int]:
+        """The wires that parts do more than read. A control is read, and so is any wire of a diagonal gate."""
         wires: set[int] = set()
         for part in parts:
             if isinstance(part, Gate):
                 wires.update(() if part.kind.diagonal else part.targets)
             elif isinstance(part, Choice):
-                wires |= self(part.then + part.otherwise)
+                wires |= self.written(part.then + part.otherwise)
             else:
-                if part.body not in self._known:
-                    self._known[part.body] = self(part.body.parts)
-                wires.update(part.targets[wire] for wire in self._known[part.body])
+                wires.update(part.targets[wire] for wire in self._written_in(part.body))
         return wires

@@ -24,11 +24,9 @@ class Variables:
 
     def _first_type(self, name: str, expr: Expr, value: Value) -> Type:
         found = dynamic.type_of(value)
-        return (
-            found._replace(kind="real")
-            if found.kind != "list" and starts_real(name, expr, self._later, self._is_real)
-            else found
-        )
+        if found.kind != "list" and starts_real(name, expr, self._later, self._is_real):
+            return found._replace(kind="real")
+        return found
 
     def _is_real(self, name: str) -> bool | None:
         known = self.scope.bindings.get(name)

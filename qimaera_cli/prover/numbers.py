@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache, reduce
 
 from ..core.arithmetic import REAL_FUNCTIONS
+from ..language.dynamic import ON_INTEGERS, ROUNDS
 from . import lemmas
 from .facts import Facts
 from .terms import Beyond, Formula, all_of, applied, as_real, choice, implies, is_constant, negation, text_of
@@ -13,8 +14,6 @@ from .values import ANY, Number, Timing, at_run_time, bit, either, inexact, inte
 
 _COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 _COMPARISONS |= {">": operator.gt, ">=": operator.ge}
-_GIVE_INTEGERS = ("//", "floor", "ceil", "round", "int")
-_ON_INTEGERS = ("gcd", "remainder", "bit_and", "bit_or", "bit_xor", "popcount")
 _ZERO, _NOISE = integer(0), Fraction(1, 10**9)
 NOT_BY_ZERO = "the divisor is not 0"
 
@@ -52,7 +51,7 @@ def computed(facts: Facts, op: str, args: Sequence[Number]) -> Number:
         return _timed(_exclusive_or(facts, *args), timing)
     if op in ("/", "//", "%", "remainder"):
         _need_divisor(facts, args[1])
-    if op in _ON_INTEGERS or (op == "pow" and len(args) == 3):
+    if op in ON_INTEGERS or (op == "pow" and len(args) == 3):
         return _timed(integer(_on_integers(facts, op, [whole(facts, each) for each in args], timing)), timing)
     if timing == Timing.RUN_TIME:
         return _at_run_time(op, args)
@@ -60,7 +59,7 @@ def computed(facts: Facts, op: str, args: Sequence[Number]) -> Number:
 
 
 def _at_run_time(op: str, args: Sequence[Number]) -> Number:
-    if op in _GIVE_INTEGERS:
+    if op in ROUNDS:
         return at_run_time("int", "int")
     if op in ("/", "log2", *REAL_FUNCTIONS):
         return at_run_time("real", "real")

@@ -21,7 +21,6 @@ from .units import Touch, Unit, consecutive
 from .values import Run, Value
 
 Argument = Value | Unit
-_KEEP_PERMUTATIONS = COMBINATORS.keys() - {"optimise", "optimize"}
 _NESTED_CALLS = 8  # of one definition among its own arguments, which a default can make endless
 
 
@@ -106,8 +105,6 @@ class Operations:
                 return units.made_of(facts, parts[1].arity, touches)
             case "power":
                 scope.natural(last)
-            case "optimise" | "optimize":
-                return Unit(parts[0].arity)
         return parts[0]
 
     def _controls(self, scope: Scope, expr: Expr) -> Formula:
@@ -220,7 +217,7 @@ def _judged_by_its_gates(defined: Defined, arity: Formula) -> Unit:
                     reached.append(callee)
             elif shape := built_in(name):
                 kinds.append(KINDS[shape[0]])
-            elif name.lower() not in _KEEP_PERMUTATIONS:
+            elif name.lower() not in COMBINATORS:
                 return Unit(arity)
     writes = not all(kind.diagonal for kind in kinds)
     return Unit(arity, not all(kind.permutes for kind in kinds), lambda _: writes)

@@ -16,8 +16,18 @@ BODIES = ("gates", "unitary", "program")
 DEFINITION_KEYS = ("params", "requires", "qubits", "takes", "returns", *BODIES, "description")
 ABOUT_KEYS = ("$schema", "version", "name", "description")
 FILE_KEYS = (*DEFINITION_KEYS[:-1], "define", "import", "tests", *ABOUT_KEYS)
-TEST_KEYS = ("name", "set", "entry", "input", "probabilities", "equivalent", "at_most")
-TEST_KEYS += ("observable", "expectation", "tolerance")  # type: ignore[assignment]
+TEST_KEYS = (
+    "name",
+    "set",
+    "entry",
+    "input",
+    "probabilities",
+    "equivalent",
+    "at_most",
+    "observable",
+    "expectation",
+    "tolerance",
+)
 FIGURES = ("gates", "depth", "h", "p", "cnot", "t", "rotations")
 
 _SIZED = ("nats", "reals", "bits", "unitary", "qubits")
@@ -42,7 +52,9 @@ def kind_of(root: Node) -> str | None:
     keys = {key.text for key, _ in root.pairs} if isinstance(root, Fields) else set()
     if keys & {*BODIES, "define"}:
         return "description"
-    return "graph" if "edges" in keys or keys >= {"nodes", "links"} else "hamiltonian" if "terms" in keys else None
+    if "edges" in keys or keys >= {"nodes", "links"}:
+        return "graph"
+    return "hamiltonian" if "terms" in keys else None
 
 
 def read_module(root: Node, findings: Findings) -> Module:
@@ -170,8 +182,8 @@ def _check_keys(name: Scalar, node: Node, given: Mapping[str, Node]) -> None:
 def _declarations(key: str, node: Node, bare: bool = False) -> tuple[Declaration, ...]:
     declared = [_declaration(key, each, bare) for each in comma_separated(node, "a declaration", _EXAMPLES[key])]
     seen = set()
-    for each in declared if key != "returns" else ():
-        if each.name in seen:
+    for each in declared:
+        if each.name in seen and key != "returns":  # a bit may be returned twice, and a qubit is caught later
             raise _DECLARED_TWICE(each.span, name=each.name)
         seen.add(each.name)
     return tuple(declared)

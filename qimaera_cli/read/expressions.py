@@ -86,7 +86,10 @@ class _Parser:
         return self.last
 
     def accept(self, text: str) -> bool:
-        return self.token.text == text and bool(self.advance())
+        if self.token.text != text:
+            return False
+        self.advance()
+        return True
 
     def expect(self, text: str) -> None:
         if not self.accept(text):
@@ -133,7 +136,8 @@ class _Parser:
             right = self.expression(BINDING[op])
             at = (start, self.last.end)
             link = Op(op, (left, right), at)
-            whole, left = link if whole is None else Op("and", (whole, link), at), right
+            whole = link if whole is None else Op("and", (whole, link), at)
+            left = right
         assert whole is not None
         return whole
 
@@ -184,7 +188,8 @@ class _Parser:
         keywords: list[tuple[str, Expr]] = []
         while self.more(")", first=not args and not keywords):
             if self.token.kind == "name" and self.tokens[self.index + 1].text == "=":
-                keyword, _ = self.advance().text, self.advance()
+                keyword = self.advance().text
+                self.expect("=")
                 keywords.append((keyword, self.expression(0)))
             elif keywords:
                 raise self.unexpected("`name=value`, as for the argument before")

@@ -72,11 +72,17 @@ def split(text: str, offset: int, separator: str) -> list[Piece]:
 def comma_separated(node: Node, what: str, example: str) -> list[Scalar]:
     """A list of names or declarations, which may be written as one string."""
     found = []
-    for item in node.items if isinstance(node, Items) else [] if is_empty(node) else [node]:
+    for item in _none_or_more(node):
         for text, start in split(_balanced(scalar(item, what, example)).text, 0, ","):
             if text:
                 found.append(Scalar(text, item.span.within((start, start + len(text)))))
     return found
+
+
+def _none_or_more(node: Node) -> Sequence[Node]:
+    if isinstance(node, Items):
+        return node.items
+    return [] if is_empty(node) else [node]
 
 
 def _balanced(line: Scalar) -> Scalar:
@@ -151,7 +157,7 @@ def _line(line: Scalar) -> Step:
 
 def _one_key(key: Scalar, value: Node, span: Span) -> Step:
     head = (_balanced(key).text.strip(), key.span.start - span.start)
-    nodes = value.items if isinstance(value, Items) else [] if is_empty(value) else [value]
+    nodes = _none_or_more(value)
     if head[0] in _BLOCK_WORDS or len(split(*head, " ")) > 1:
         raise _misplaced(head[0], key.span)
     if any(isinstance(node, Items) for node in nodes) and head[0] not in (*EFFECTS, "let"):

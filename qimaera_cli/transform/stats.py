@@ -41,7 +41,7 @@ _EXPANDED_UP_TO = 500_000  # gates beyond those written out: some seconds, for a
 T = TypeVar("T")
 Rule = Callable[[Gate], Iterable[Gate]]
 
-_GENERIC = tuple(Angle.unknown(index) for index in range(3))
+_GENERIC = (Angle.unknown(0),)
 
 
 class Lowered(NamedTuple):
@@ -123,10 +123,9 @@ def _shape(
 
 def _shape_of(gate: Gate, rule: Rule) -> _Shape:
     angles = gate.angles
-    if len(angles) == 1 and (
-        not angles[0].exact or 4 % angles[0].pis.denominator
-    ):  # with three, their sums may be exact though they are not
-        angles = _GENERIC[:1]
+    # Only for one angle: the sums of three may be exact though they are not.
+    if len(angles) == 1 and (not angles[0].exact or 4 % angles[0].pis.denominator):
+        angles = _GENERIC
     negated = gate.negated and tuple(map(gate.controls.index, gate.negated))
     return _shape(gate.base, len(gate.targets), angles, len(gate.controls), negated, rule)
 
