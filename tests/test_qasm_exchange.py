@@ -60,6 +60,7 @@ def test_qiskits_initialize_and_delays():
     circuit.delay(20, 0)
     circuit.measure_all()
     assert_distribution(probabilities(qasm2.dumps(circuit)), {"01": 0.36, "11": 0.64})
+    assert "I" not in report("stats", "-", stdin=qasm2.dumps(circuit))["counts"]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -206,7 +206,7 @@ def test_qiskits_gates_need_no_definition(gate):
 
 
 def braket_matrices():
-    """From Braket's documentation, at the angles that `call` gives."""
+    """As Braket's simulator has them, at the angles that `call` gives."""
     a, b, c = 0.4, 1.1, 1.8
     x, y, z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
     turn, root = np.exp(1j * a), (np.eye(2) * (1 + 1j) + x * (1 - 1j)) / 2

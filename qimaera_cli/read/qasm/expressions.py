@@ -287,11 +287,13 @@ def passed_as(kind: Kind) -> tuple[str, Expr | None]:
     return ("bits" if kind.element == BIT else "reals", kind.size) if kind.element else ("real", None)
 
 
-def received(name: Expr, kind: Kind) -> Expr:
-    if kind.element and received(name, kind.element) != name:
-        return Op("list", tuple(received(op("index", name, index), kind.element) for index in range(kind.width)))
-    is_integer = kind.name in ("int", "uint") or (kind.name == "angle" and kind.size)
-    return Op("int", (name,)) if is_integer else name
+def received(context: Context, name: Expr, kind: Kind) -> Expr:
+    """What was passed as `passed_as` declares it, with its integers made integers again."""
+    single = kind.element or kind
+    if not (single.name in ("int", "uint") or (single.name == "angle" and single.size)):
+        return name
+    integers = tuple(Op("int", (each,)) for each in selections.elements(Typed(name, kind), context.budget))
+    return Op("list", integers) if kind.element else integers[0]
 
 
 def subroutine_call(context: Context, name: str, span: Span) -> Typed | None:
@@ -312,7 +314,7 @@ def subroutine_call(context: Context, name: str, span: Span) -> Typed | None:
     outputs = [Op("list", (each,), each.at) for each in qubits] + ([result] if result else [])
     call = Call(callee.name or "", tuple(numbers), at=tokens.offsets(span.start))
     context.out.append(Apply(call, tuple(qubits), tuple(outputs) or None, tokens.statement))
-    return Typed(received(result, callee.result), callee.result) if result and callee.result else None
+    return Typed(received(context, result, callee.result), callee.result) if result and callee.result else None
 
 
 def _arguments(callee: Operation, args: list[Typed]) -> tuple[list[Expr], list[Expr]]:

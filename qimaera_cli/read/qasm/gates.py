@@ -10,7 +10,7 @@ from . import definitions, shortcuts, values
 from .context import Context, Operation
 from .expressions import ARGUMENT_COUNT, FRACTIONAL_POWER, expression, in_brackets
 from .heads import Head, modified, standard_head
-from .library import NEED_NO_HEADER, Standard, known_gates, standard_gates
+from .library import NEED_NO_HEADER, Standard, known_gates
 from .operands import broadcast, qubit_list
 from .values import number, op
 from .variables import IN_A_GATE
@@ -128,9 +128,6 @@ def _gate_called(context: Context, name: str, span: Span) -> Standard | Operatio
     gate = context.operations[name]
     if gate is None:
         raise QimError()
-    if gate.name is None and definitions.is_qiskits(name, "delay"):
-        context.ignore("each `delay`")
-        return standard_gates(context.version)["u0"]
     if gate.name is None:
         raise _OPAQUE(span, name=name).noting(gate.span, "declared here")
     if gate.is_subroutine:

@@ -109,6 +109,9 @@ def _call_or_assignment(context: Context) -> None:
     elif callee and callee.is_subroutine and tokens.peek() == "(":
         subroutine_call(context, *tokens.name())
         tokens.expect(";")
+    elif callee and callee.name is None and definitions.is_qiskits(word, "delay"):  # which it declares opaque
+        tokens.advance()
+        _delay(context, "(")
     else:
         gates.gate_call(context)
 
@@ -155,8 +158,8 @@ def _box(context: Context) -> None:
     _scope(context)
 
 
-def _delay(context: Context) -> None:
-    context.tokens.skip_brackets("[")
+def _delay(context: Context, opener: str = "[") -> None:
+    context.tokens.skip_brackets(opener)
     operands.qubit_list(context)
     context.ignore("each `delay`")
 

@@ -75,7 +75,7 @@ def _declare_outside(context: Context, name: str, kind: Kind, span: Span, role: 
 
 def parameter(context: Context, name: str, kind: Kind, span: Span) -> Declaration:
     variable = context.variable(name, kind, span)
-    if (whole := received(variable, kind)) != variable:
+    if (whole := received(context, variable, kind)) != variable:
         copy = context.fresh(name)
         context.out.append(Let(copy, whole, span))
         context.scopes[-1][name] = Symbol(Typed(copy, kind), span)
