@@ -63,6 +63,18 @@ GRAPHS = [
     "c it's, a; path\np edge 4 6\ne 1 2 2.5\ne 2 1 2.5\ne 2 3\ne 3 2\ne 3 4 -1\ne 4 3 -1",
     "%%MatrixMarket matrix coordinate real general\n4 4 4\n1 2 2.5\n2 1 2.5\n2 3 1\n3 4 -1",
     '{"nodes": [{}, {}, {}, {}], "links": [{"source": 0, "target": 1, "value": 2.5}, [1, 2], [2, 3, -1]]}',
+    "  source target  weight\n0      a      b     2.5\n1      b      c     1.0\n5      c      d    -1.0",
+    '"from" "to" "weight"\n"1" 7 8 2.5\n"2" 8 9 1\n"3" 9 10 -1',
+    "source,target\n0,1,2.5\n1,2,1\n2,3,-1",
+    "source,target,distance,weight\na,b,7,2.5\nb,c,7,1\nc,d,7,-1",
+    "EdgeDataView([((0, 0), (0, 1), {'weight': 2.5}), ((0, 1), (1, 1), {}), ((1, 1), (1, 0), {'weight': -1})])",
+    json.dumps([["New York", "b", 2.5], ["b", [0, 1], 1], [[0, 1], "d", -1]], indent=2),
+    "array([[0., 2.5, 0., 0.],\n [2.5, 0., 1., 0.],\n [0., 1., 0., -1.],\n [0., 0., -1., 0.]])",
+    "1,2,3,4\n0,2.5,0,0\n2.5,0,1,0\n0,1,0,-1\n0,0,-1,0",
+    '[{"source": 0, "target": 1, "Weight": 2.5}, {"source": 1, "target": 2}, {"source": 2, "target": 3, "value": -1}]',
+    '{"links": [{"source": 0, "target": 1, "data": {"weight": "2.5"}}, [1, 2], [2, 3, -1]]}',
+    'graph [ node [ id 0 label "Köln" ] node [ id 1 ] node [ id 2 ] node [ id 3 ]'
+    " edge [ source 0 target 1 weight 25e-1 ] edge [ source 1 target 2 ] edge [ source 2 target 3 weight -1 ] ]",
     "edges: [[0, 1, 2], [1, 0, 0.5], [1, 1], [1, 2], [2, 3, -1]]",
 ]
 
@@ -72,8 +84,13 @@ def test_a_graph_in_many_forms(text):
     assert read_graph(from_text(text, "")).edges == PATH
 
 
-@pytest.mark.parametrize("write", [networkx.generate_gml, networkx.generate_graphml, networkx.generate_edgelist])
-def test_networkx_keeps_the_names(write):
+def as_igraph_writes(graph):
+    return networkx.generate_graphml(networkx.convert_node_labels_to_integers(graph, label_attribute="name"))
+
+
+@pytest.mark.parametrize("name", ["gml", "graphml", "gexf", "edgelist", "igraph"])
+def test_the_names_of_nodes_are_kept(name):
+    write = as_igraph_writes if name == "igraph" else getattr(networkx, f"generate_{name}")
     graph = networkx.florentine_families_graph()
     found = read_graph(from_text("\n".join(write(graph)), ""))
     assert {frozenset((found.nodes[a], found.nodes[b])) for a, b, _ in found.edges} == set(map(frozenset, graph.edges))
@@ -83,6 +100,11 @@ def test_networkx_keeps_the_names(write):
     ("text", "line", "code"),
     [
         ("0 1 1\n1 0 1\n1 1 0", 1, "ambiguous"),
+        ("0 0 0\n5 0 0\n2 4 0", 1, "ambiguous"),
+        (",0,1\n0,0,1\n1,1,2", 1, "ambiguous"),
+        ("source,target,weight\na,b,1\nb,c,2,5", 3, "syntax"),
+        ("[[0, 1],\n [1, 2", 2, "syntax"),
+        ("*Vertices 2\n*Edges\n1 2", 1, "unsupported"),
         ("3 2\n1 2\n2 3", 1, "ambiguous"),
         ("4 5\n1 2 1\n2 3 1", 1, "ambiguous"),
         ('a,b,1\nb,c,"1,234"', 2, "ambiguous"),
@@ -110,6 +132,11 @@ def test_two_columns_of_names(header):
     assert read_graph(from_text(header + "C#,F#\nF#,Go", "")).nodes == ("C#", "F#", "Go")
 
 
+def test_a_column_of_ids_is_no_weight():
+    graph = read_graph(from_text("Source,Target,Id\na,b,0\nb,c,1", ""))
+    assert graph.edges == ((0, 1, 1), (1, 2, 1)) and "`Id` went unused" in graph.notes[0]
+
+
 def test_from_settles_a_doubt_and_the_report_names_the_format():
     triangle = "0 1 1\n1 0 1\n1 1 0"
     found = report("qaoa", "--graph", "-", "--from", "matrix", stdin=triangle)
@@ -128,6 +155,7 @@ OPERATORS = [
     ("  (-0.5) [I0]\n+ (1.0) [Z0]\n+ (0.25) [X0 Y2]", None),
     ("-0.5*Identity(wires=[0]) + PauliZ(wires=[0]) + 0.25*PauliX(wires=[0]) @ PauliY(wires=[2])", None),
     ("-0.500*I+1.000*Z(q(0))+0.250*X(q(0))*Y(q(2))", None),
+    ("{(): np.float64(-0.5), ((0, 'Z'),): (1+0j), ((0, 'X'), (2, 'Y')): 0.25}", None),
     ("-0.5\n1 Z0 # a field\n0.25 X0 Y2", None),
     ("-1 [] + 0.5 [X1 X1] + -1j [X0 Y0] + 0.25 [Y2 X0] + 1e-13j [Z1]", None),
 ]
@@ -139,8 +167,25 @@ def test_an_operator_in_many_forms(text, format):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "-2 [0^ 0] + 0.5 [0^ 2] + 0.5 [2^ 0]",
+        "() 0.0\n((0, 1), (0, 0)) -2.0\n((0, 1), (2, 0)) 0.5\n((2, 1), (0, 0)) 0.5",
+        "-2 * a⁺(0) a(0)\n+ 0.5 * a⁺(0) a(2)\n+ 0.5 * a⁺(2) a(0)",
+        "Fermionic Operator\nnumber spin orbitals=3, number terms=3\n"
+        "  -2.0 * ( +_0 -_0 )\n+ 0.5 * ( +_0 -_2 )\n+ 0.5 * ( +_2 -_0 )",
+    ],
+)
+def test_fermions_in_many_forms(text):
+    wanted = read_hamiltonian(from_text("terms: [-1, 1 Z0, 0.25 XZX, 0.25 YZY]", ""))
+    assert set(read_hamiltonian(from_text(text, "")).terms) == set(wanted.terms)
+
+
+@pytest.mark.parametrize(
     ("text", "line", "code"),
     [
+        ("&FCI NORB=1, NELEC=1 /\n1.0 1 1 1 1", 1, "missing-value"),
+        ("&FCI NORB=2, NELEC=1 /\n1.0 1 2 0 0\n-1.0 2 1 0 0", 3, "unsupported"),
         ("1 [Z0] +\n2e-12j [Z1]", 2, "not-hermitian"),
         ("1 [Z0] +\n1 [X0 Y0]", 2, "not-hermitian"),
         ("1 [Z0] +\n1 [Q0]", 2, "syntax"),

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import TypeAlias
 
 from ..core.diagnostic import Source, Span
@@ -10,57 +11,69 @@ from ..core.syntax import Scalar
 Row: TypeAlias = list[Scalar]
 
 _LINE = re.compile(r"^(?![ \t]*(?:[#%]|//)|sep=.$)[^\n]*\S[^\n]*", re.M)
-_LISTED = re.compile(r"[\[(]((?:[^\[\]()]|np\.\w+\([^()]*\))*+)[\])]")
+_LIST_OF_LISTS = re.compile(r"\s*(?:[\w.]+\()?\[(?=\s*[\[(])")  # perhaps within `array(` or `EdgeView(`
 _QUOTED = r""""(?:[^"\n]|"")*+"|'[^'\n]*+'"""
-_ATTRIBUTES = r"\{[^{}\n]*+\}"
+_WHOLE = rf"{_QUOTED}|\{{[^{{}}\n]*+\}}|\([^()]*+\)|\[[^\[\]]*+\]"  # one cell, whatever marks are within it
+_WORD = re.compile(rf"#.*|{_WHOLE}|\S+")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?")
+_TRUTHS = {"true": 1.0, "false": 0.0}
 
 
 def rows_of(source: Source) -> list[Row]:
     """Without blank rows and comments. A list of lists, in JSON or Python, is a table too."""
     text = source.text
-    if re.match(r"\s*\[\s*[\[(]", text):
-        spans = [each.span(1) for each in _LISTED.finditer(text)]
-    else:
-        spans = [each.span() for each in _LINE.finditer(text)]
-    delimiter = _delimiter([text[start:end] for start, end in spans[:200]])
-    if delimiter:
-        cell = rf"(?:(?<={delimiter})|(?<![^\n\[(])) *+({_QUOTED}|{_ATTRIBUTES}|[^{delimiter}]*)"
-    else:
-        cell = rf"(#.*|{_QUOTED}|{_ATTRIBUTES}|\([^()]*+\)|\S+)"
-    rows = (_cells(source, re.compile(cell), start, end, bool(delimiter)) for start, end in spans)
+    opening = _LIST_OF_LISTS.match(text)
+    spans = list(_inner_lists(text, opening.end())) if opening else [each.span() for each in _LINE.finditer(text)]
+    votes = Counter(_delimiter(text[start:end]) for start, end in reversed(spans[:200]))
+    delimiter = max(votes, key=votes.__getitem__, default="")
+    rows = (_row(source, start, end, delimiter) for start, end in spans)
     return [row for row in rows if row]
 
 
-def _delimiter(lines: list[str]) -> str:
-    """The mark that most lines have between their cells, or none for spaces. A comma may be a decimal point."""
+def _inner_lists(text: str, start: int) -> Iterator[tuple[int, int]]:
+    depth = 0
+    for mark in re.compile(rf"{_QUOTED}|([\[(])|([\])])").finditer(text, start):
+        if mark[1]:
+            depth += 1
+            if depth == 1:
+                start = mark.end()
+        elif mark[2] and depth:
+            depth -= 1
+            if depth == 0:
+                yield start, mark.start()
+    if depth:  # a file that was cut short must not lose its last row in silence
+        yield start - 1, start
 
-    def of(line: str) -> str:
-        bare = re.sub(rf"{_QUOTED}|{_ATTRIBUTES}|\([^()]*+\)| #.*", "x", line).strip()
-        words = bare.split()
-        if len(words) > 2 and ";" not in bare and all("," not in w or _DECIMAL_COMMA.fullmatch(w) for w in words):
-            return "\t" if "\t" in bare and all(map(str.strip, bare.split("\t"))) and bare.count("\t") > 1 else ""
-        return next((mark for mark in ";\t," if mark in bare), "")
 
-    votes = Counter(map(of, reversed(lines)))
-    return max(votes, key=votes.__getitem__, default="")
+def _delimiter(line: str) -> str:
+    """The mark between a line's cells, or none for spaces. A comma may be a decimal point."""
+    bare = re.sub(rf"{_WHOLE}| #.*", "x", line).strip()
+    words = bare.split()
+    if len(words) > 2 and ";" not in bare and all("," not in w or _DECIMAL_COMMA.fullmatch(w) for w in words):
+        return "\t" if bare.count("\t") > 1 and all(map(str.strip, bare.split("\t"))) else ""
+    return next((mark for mark in ";\t," if mark in bare), "")
 
 
-def _cells(source: Source, cell: re.Pattern[str], start: int, end: int, delimited: bool) -> Row:
-    row, after = [], start
-    for found in cell.finditer(source.text, start, end):
-        text = found[1].strip()
-        if text.startswith("#") and not delimited:
-            break
-        if found.start() < after:
-            continue
-        after = found.end()
-        quoted = re.fullmatch(_QUOTED, text) is not None
-        span = Span(source, found.start(1), found.start(1) + len(text))
-        row.append(Scalar(text[1:-1].replace('""', '"') if quoted else text.split(" #")[0].strip(), span, quoted))
+def _row(source: Source, start: int, end: int, delimiter: str) -> Row:
+    if not delimiter:
+        return [_cell(source, *word.span()) for word in _WORD.finditer(source.text, start, end) if word[0][0] != "#"]
+    cell, row = re.compile(rf"[ \n]*+((?:{_WHOLE})?[^{delimiter}]*)"), []
+    while start < end and (found := cell.match(source.text, start, end)):
+        row.append(_cell(source, *found.span(1)))
+        start = found.end() + 1
     while row and not row[-1].text:
         row.pop()
     return row
+
+
+def _cell(source: Source, start: int, end: int) -> Scalar:
+    text = source.text[start:end].strip()
+    span = Span(source, start, start + len(text))
+    if quoted := re.fullmatch(rf"({_QUOTED})(?: +#.*)?", text):
+        return Scalar(quoted[1][1:-1].replace('""', '"'), span, True)
+    if text.startswith("["):  # a node of a grid, which JSON may spread over lines
+        text = " ".join(text.split())
+    return Scalar(text.split(" #")[0].strip(), span, False)
 
 
 def number_in(cell: Scalar) -> float | None:
@@ -68,5 +81,5 @@ def number_in(cell: Scalar) -> float | None:
     try:
         value = float(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
     except ValueError:
-        return None
+        return _TRUTHS.get(text.lower())
     return value if abs(value) <= 1e100 and "_" not in text else None

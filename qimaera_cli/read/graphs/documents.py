@@ -1,6 +1,7 @@
 """A graph in YAML or JSON: qim's own, or node-link data as networkx and d3 write it."""
 
 import re
+from collections.abc import Mapping
 
 from ...core.diagnostic import Fault, Findings, QimError
 from ...core.problems import Graph
@@ -17,7 +18,10 @@ _NO_EDGES = Fault("missing-value", "the graph has no `edges`", "write it like `{
 def graph_of(root: Node) -> Graph:
     findings = Findings()
     is_ours = not _is_node_link(root)
-    given = fields(root, "a graph", GRAPH_KEYS if is_ours else None, findings, _EXAMPLE)
+    if isinstance(root, Items):  # pandas' records
+        given: Mapping[str, Node] = {"edges": root}
+    else:
+        given = fields(root, "a graph", GRAPH_KEYS if is_ours else None, findings, _EXAMPLE)
     findings.raise_any()
     if (listed := given.get("edges", given.get("links"))) is None:
         raise _NO_EDGES(root.span, example=_EXAMPLE)
@@ -36,15 +40,14 @@ def _is_node_link(root: Node) -> bool:
     given = {key.text: value for key, value in root.pairs} if isinstance(root, Fields) else {}
     nodes = given.get("nodes")
     has_records = isinstance(nodes, Items) and any(isinstance(each, Fields) for each in nodes.items)
-    return has_records or bool(given.keys() & {"links", "multigraph"})
+    return has_records or isinstance(root, Items) or bool(given.keys() & {"links", "multigraph"})
 
 
 def _edge(node: Node, is_ours: bool, findings: Findings) -> Edge:
     parts: list[Node]
     if isinstance(node, Fields):
         given = fields(node, "an edge", ("source", "target", "weight") if is_ours else None, findings, _EXAMPLE)
-        complete = "source" in given and "target" in given
-        parts = [given[key] for key in ("source", "target", "weight", "value") if key in given and complete][:3]
+        parts = _parts(given)
     elif isinstance(node, Items):
         parts = list(node.items)
     else:
@@ -53,6 +56,18 @@ def _edge(node: Node, is_ours: bool, findings: Findings) -> Edge:
         raise SHAPE(node.span, what="an edge", wanted="two nodes, and perhaps a weight", example="- [a, b, 2.5]")
     first, second = (scalar(part, "a node", "- [a, b]") if is_ours else _name(part) for part in parts[:2])
     return Edge(first, second, real(parts[2], "a weight") if len(parts) == 3 else 1.0)
+
+
+def _parts(given: Mapping[str, Node]) -> list[Node]:
+    """rustworkx keeps an edge's weight within `data`, and graphology within `attributes`."""
+    named = {key.lower(): value for key, value in given.items()}
+    for holder in (given.get("data"), given.get("attributes")):
+        if isinstance(holder, Fields):
+            named = {key.text.lower(): value for key, value in holder.pairs} | named
+    if "source" not in named or "target" not in named:
+        return []
+    weights = [named[key] for key in ("weight", "value") if key in named]
+    return [named["source"], named["target"], *weights[:1]]
 
 
 def _name(node: Node) -> Scalar:
@@ -67,9 +82,12 @@ def _nodes(node: Node, findings: Findings) -> list[Scalar]:
         return numbered(natural(node, "`nodes`"), 0, node.span)
     if isinstance(node, Scalar):
         return [Scalar(name.strip(), node.span) for name in node.text.split(",")]
-    return [
-        _name(fields(item, "a node", None, findings, "").get("id", Scalar(str(index), item.span)))
-        if isinstance(item, Fields)
-        else scalar(item, "a node", "nodes: [a, b]")
-        for index, item in enumerate(items(node, "`nodes`", "nodes: [a, b]"))
-    ]
+    return [_node(item, index, findings) for index, item in enumerate(items(node, "`nodes`", "nodes: [a, b]"))]
+
+
+def _node(item: Node, index: int, findings: Findings) -> Scalar:
+    """d3 knows a node that has no `id` by its place in the list."""
+    if not isinstance(item, Fields):
+        return scalar(item, "a node", "nodes: [a, b]")
+    given = fields(item, "a node", None, findings, "")
+    return _name(given.get("id", given.get("key", Scalar(str(index), item.span))))

@@ -1,7 +1,7 @@
 """From edges as a file lists them to a graph, by the same rules for every format."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...core import limits
@@ -39,21 +39,32 @@ def assembled(nodes: Sequence[Scalar] | None, edges: Sequence[Edge], format: str
     ends = [end for first, second, _ in edges for end in (first, second)]
     names = _in_order([end.text for end in ends]) if nodes is None else _distinct(nodes)
     limits.WIRES.check(len(names), "this graph")
-    wire, findings = {name: index for index, name in enumerate(names)}, Findings()
-    for end in [end for end in ends if end.text not in wire][:50]:
-        remedy = suggest(end.text, names, f"add it to the {plural(len(names), 'node')} that the file declares")
-        findings.add(_UNKNOWN_NODE(end.span, name=end.text, remedy=remedy))
-    findings.raise_any()
+    wire = {name: index for index, name in enumerate(names)}
+    _refuse_strangers([end for end in ends if end.text not in wire], names)
     kept = [edge for edge in (_once_each(edges) if mirrored else edges) if edge.first.text != edge.second.text]
     weights: dict[tuple[int, int], float] = {}
     for first, second, weight in kept:
         low, high = sorted((wire[first.text], wire[second.text]))
         weights[low, high] = weights.get((low, high), 0.0) + weight
-    loops, repeats = sum(first.text == second.text for first, second, _ in edges), len(kept) - len(weights)
-    notes = [f"{plural(loops, 'loop')} left out, as a loop is never cut"] * bool(loops)
-    notes += [f"{plural(repeats, 'repeated edge')} merged, by adding weights"] * bool(repeats)
+    notes = []
+    if loops := sum(first.text == second.text for first, second, _ in edges):
+        notes.append(f"{plural(loops, 'loop')} left out, as a loop is never cut")
+    if repeats := len(kept) - len(weights):
+        notes.append(f"{plural(repeats, 'repeated edge')} merged, by adding weights")
     labels = tuple(map(int, names)) if all(map(INTEGER.fullmatch, names)) else tuple(names)
     return Graph(labels, tuple((*pair, weight) for pair, weight in weights.items()), format, tuple(notes))
+
+
+def unused_note(names: Iterable[str]) -> str:
+    return f"nothing is called `weight`, so {', '.join(f'`{name}`' for name in names)} went unused"
+
+
+def _refuse_strangers(strangers: list[Scalar], names: list[str]) -> None:
+    findings = Findings()
+    for end in strangers[:50]:
+        remedy = suggest(end.text, names, f"add it to the {plural(len(names), 'node')} that the file declares")
+        findings.add(_UNKNOWN_NODE(end.span, name=end.text, remedy=remedy))
+    findings.raise_any()
 
 
 def _once_each(edges: Sequence[Edge]) -> list[Edge]:

@@ -1,4 +1,4 @@
-"""The formats that networkx and scipy read for us: GraphML, GML, graph6 and Matrix Market."""
+"""The formats that networkx and scipy read for us: GraphML, GEXF, GML, graph6 and Matrix Market."""
 
 import io
 import re
@@ -13,10 +13,11 @@ from ...core.extras import needing
 from ...core.problems import Graph
 from ...core.syntax import Scalar
 from ..numbers import real
-from .edges import Edge, assembled, numbered
+from .edges import Edge, assembled, numbered, unused_note
 
 _INVALID = Fault("syntax", "this is not valid {format}: {reason}", "check that the file is whole, or export it again")
 _UNSUPPORTED = Fault("unsupported", "{what}", "{remedy}")
+_BARE_EXPONENT = re.compile(r'"[^"]*+"|(?<=\s)([-+]?[0-9]++)(?=[eE][-+]?[0-9])')
 _LINE = re.compile(r"[Ll]ine (\d+)|at \((\d+),")
 
 
@@ -45,26 +46,48 @@ def _through_networkx(source: Source, format: str, parse: Callable[[Any], Any]) 
         import networkx
     with _reading(source, format):
         graph = parse(networkx)
-    span, labels = _line(source), dict(graph.nodes(data="label"))
-    has_labels = None not in labels.values() and len(set(map(str, labels.values()))) == len(labels)
-    nodes = {node: Scalar(str(label if has_labels else node), span) for node, label in labels.items()}
-    edges = []
+    span = _line(source)
+    nodes = {node: Scalar(name, span) for node, name in _names(graph).items()}
+    edges, numeric = [], set[str]()
     for first, second, data in graph.edges(data=True):
         given = {str(key).lower(): value for key, value in (graph.graph.get("edge_default", {}) | data).items()}
+        numeric.update(key for key, value in given.items() if isinstance(value, int | float) and key != "id")
         weight = Scalar(str(given.get("weight", given.get("value", 1))), span)
         edges.append(Edge(nodes[first], nodes[second], real(weight, f"the weight of the edge {first} {second}")))
-    return assembled(list(nodes.values()), edges, format.lower())
+    found = assembled(list(nodes.values()), edges, format.lower())
+    if numeric and not numeric & {"weight", "value"}:
+        return found._replace(notes=(unused_note(sorted(numeric)), *found.notes))
+    return found
+
+
+def _names(graph: Any) -> dict[Any, str]:
+    """Gephi keeps a node's name as its `label` and igraph as its `name`, beside an id that they make up."""
+    for key in ("label", "name"):
+        names = {node: str(name) for node, name in graph.nodes(data=key) if name is not None}
+        if len(set(names.values())) == len(graph):
+            return names
+    return {node: str(node) for node in graph}
+
+
+def _xml(source: Source) -> str:
+    if (start := source.text.find("<!ENTITY")) >= 0:
+        raise _UNSUPPORTED(Span(source, start, start + 8), what="XML entities are not read", remedy="write them out")
+    return source.text.lstrip()
 
 
 def read_graphml(source: Source) -> Graph:
-    if (start := source.text.find("<!ENTITY")) >= 0:
-        raise _UNSUPPORTED(Span(source, start, start + 8), what="XML entities are not read", remedy="write them out")
-    return _through_networkx(source, "GraphML", lambda networkx: networkx.parse_graphml(source.text.lstrip()))
+    return _through_networkx(source, "GraphML", lambda networkx: networkx.parse_graphml(_xml(source)))
+
+
+def read_gexf(source: Source) -> Graph:
+    return _through_networkx(source, "GEXF", lambda networkx: networkx.read_gexf(io.StringIO(_xml(source))))
 
 
 def read_gml(source: Source) -> Graph:
-    """networkx takes an edge twice only in a multigraph."""
+    """networkx takes an edge twice only in a multigraph, and only ASCII, and reads `1e-05` as 1 and a key `e`."""
     text = source.text if "multigraph" in source.text else re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", source.text)
+    text = _BARE_EXPONENT.sub(lambda found: found[1] + ".0" if found[1] else found[0], text)
+    text = text.encode("ascii", "xmlcharrefreplace").decode()
     return _through_networkx(source, "GML", lambda networkx: networkx.parse_gml(text, label=None))
 
 

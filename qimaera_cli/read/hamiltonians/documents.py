@@ -27,10 +27,7 @@ def hamiltonian_of(root: Node) -> Hamiltonian:
     terms = []
     for node in [listed] if isinstance(listed, Fields) else items(listed, "`terms`", _EXAMPLE):
         try:
-            if (
-                re.fullmatch(r"[0-9],[0-9]", node.span.source.text[node.span.end - 1 : node.span.end + 2])
-                and node.span.text.lstrip("-").isdecimal()
-            ):
+            if _ends_at_decimal_comma(node.span):
                 raise SHAPE(node.span, what="a comma between digits", wanted="followed by a space", example="[1, 2 Z0]")
             terms += _terms(node, findings)
         except QimError as error:
@@ -44,6 +41,12 @@ def hamiltonian_of(root: Node) -> Hamiltonian:
         found, width = plural(len(reference.text), "qubit"), plural(qubits or 0, "qubit")
         raise WIDTH(reference.span, what="`reference`", found=found, width=width)
     return assembled(terms, qubits, root.span, "qim")._replace(reference=reference.text if reference else None)
+
+
+def _ends_at_decimal_comma(span: Span) -> bool:
+    """YAML reads `[0,5 Z0]` as two terms."""
+    around = span.source.text[span.end - 1 : span.end + 2]
+    return re.fullmatch(r"[0-9],[0-9]", around) is not None and span.text.lstrip("-").isdecimal()
 
 
 def _terms(node: Node, findings: Findings) -> list[Term]:

@@ -5,7 +5,6 @@ Orbital p has its spin up on qubit 2p, and its spin down on qubit 2p + 1.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import product
 from typing import TypeAlias
 
@@ -16,10 +15,19 @@ from ...core.problems import Hamiltonian, PauliString, pauli_product
 Pair: TypeAlias = tuple[int, int]  # two orbitals, the larger first, counted from 1; (0, 0) stands for none
 
 _END = re.compile(r"[&$]END|/|\$\s*$", re.I | re.M)
-_INTEGRAL = re.compile(r"\s*([-+]?[0-9]*+\.?[0-9]*+(?:[eEdD][-+]?[0-9]+)?)" + r"[\s,]+([0-9]{1,5})" * 4 + r"\s*")
+_INTEGRAL = re.compile(
+    r"\s*([-+]?(?=\.?[0-9])[0-9]*+\.?[0-9]*+(?:[eEdD][-+]?[0-9]+)?)" + r"[\s,]+([0-9]{1,5})" * 4 + r"\s*"
+)
 _ROUNDING = 1e-14
 _HEADER = Fault("syntax", "the header needs {what}", "begin like `&FCI NORB=2, NELEC=2, MS2=0 &END`")
 _BAD_LINE = Fault("syntax", "this is not a real number and four orbitals from 0 to {count}", "write `0.67 1 1 2 2`")
+_CUT_SHORT = Fault("missing-value", "the file has no one-electron integrals", "check that it is whole: they come last")
+_UNEQUAL = Fault(
+    "unsupported",
+    "this integral was {earlier:.8g} on an earlier line, here or at a place that is the same for real orbitals",
+    "write the integrals from real RHF or ROHF orbitals, in chemists' order (pq|rs)",
+)
+_ANY_SPIN = "the header's MS2 is not imposed: states of every spin are searched"
 _UNRESTRICTED = Fault("unsupported", "these integrals differ between the spins", "write them from RHF or ROHF orbitals")
 
 
@@ -34,26 +42,37 @@ def read_fcidump(source: Source) -> Hamiltonian:
     if "NORB" not in given or not 0 <= given.get("NELEC", -1) <= 2 * given["NORB"]:
         raise _HEADER(first, what="`NORB`, and an `NELEC` of at most twice that")
     limits.WIRES.check(2 * given["NORB"], "this Hamiltonian", first)
-    integrals = dict(_integrals(source, end.end(), given["NORB"]))
+    integrals = _integrals(source, end.end(), given["NORB"])
+    if all(right[0] for _, right in integrals):
+        raise _CUT_SHORT(Span(source, *end.span()))
     limits.WORK.check(len(integrals) * 16 * (4 + given["NORB"]) // 4, "this molecule", first)
     terms = tuple((weight, string) for string, weight in _weights(integrals).items() if abs(weight) > _ROUNDING)
-    notes = ("the header's MS2 is not imposed: states of every spin are searched",) * (given.get("MS2", 0) > 1)
-    return Hamiltonian(2 * given["NORB"], terms, None, given["NELEC"], "fcidump", notes)
+    notes = (_ANY_SPIN,) if given.get("MS2", 0) > 1 else ()
+    return Hamiltonian(2 * given["NORB"], terms, electrons=given["NELEC"], format="fcidump", notes=notes)
 
 
-def _integrals(source: Source, start: int, count: int) -> Iterator[tuple[tuple[Pair, Pair], float]]:
+def _integrals(source: Source, start: int, count: int) -> dict[tuple[Pair, Pair], float]:
     """Each under one name for all its eight symmetric places, as codes differ in which of those they list."""
+    integrals: dict[tuple[Pair, Pair], float] = {}
     for line in re.compile(r"\S[^\n]*").finditer(source.text, start):
-        try:
-            text, *indices = found.groups() if (found := _INTEGRAL.fullmatch(line[0])) else [""]
-            value, (p, q, r, s) = float(text.lower().replace("d", "e")), map(int, indices)
-            if max(p, q, r, s) > count or abs(value) > 1e100 or (bool(r) != bool(s)) or (r and not (p and q)):
-                raise ValueError
-        except ValueError:
-            raise _BAD_LINE(Span(source, *line.span()), count=count) from None
+        span = Span(source, *line.span())
+        value, p, q, r, s = _line(span, count)
+        if bool(p) != bool(q):  # an orbital's energy, which is no part of the Hamiltonian
+            continue
         left, right = (max(p, q), min(p, q)), (max(r, s), min(r, s))
-        if bool(p) == bool(q):  # else it is an orbital's energy, which is no part of the Hamiltonian
-            yield (max(left, right), min(left, right)), value
+        earlier = integrals.setdefault((max(left, right), min(left, right)), value)
+        if abs(earlier - value) > 1e-6 * max(1, abs(value)):
+            raise _UNEQUAL(span, earlier=earlier)
+    return integrals
+
+
+def _line(span: Span, count: int) -> tuple[float, int, int, int, int]:
+    if found := _INTEGRAL.fullmatch(span.text):
+        value = float(found[1].lower().replace("d", "e"))
+        p, q, r, s = map(int, found.groups()[1:])
+        if max(p, q, r, s) <= count and abs(value) <= 1e100 and (r == s == 0 or all((p, q, r, s))):
+            return value, p, q, r, s
+    raise _BAD_LINE(span, count=count)
 
 
 def _hopping(pair: Pair) -> list[tuple[float, PauliString]]:
@@ -69,18 +88,18 @@ def _hopping(pair: Pair) -> list[tuple[float, PauliString]]:
     ]
 
 
+def _places(left: Pair, right: Pair) -> set[tuple[int, ...]]:
+    """The up to eight orders of the orbitals in which an integral is the same."""
+    halves = list(product((left, left[::-1]), (right, right[::-1])))
+    return {a + b for a, b in halves} | {b + a for a, b in halves}
+
+
 def _weights(integrals: dict[tuple[Pair, Pair], float]) -> dict[PauliString, float]:
     """H = sum (h[pq] - sum (pr|rq) / 2) E[pq] + sum (pq|rs) E[pq] E[rs] / 2, where E[pq] moves an electron q to p."""
     products: dict[tuple[Pair, Pair], float] = defaultdict(float)
     for (left, right), value in integrals.items():
         products[left, right] += value / 2 if right[0] and left == right else value
-        places = {
-            (*a, *b)
-            for one, other in ((left, right), (right, left))
-            for a in (one, one[::-1])
-            for b in (other, other[::-1])
-        }
-        for p, r, again, q in places:
+        for p, r, again, q in _places(left, right):
             if r == again and p >= q and r:
                 products[(p, q), (0, 0)] -= value / 2
     weights: dict[PauliString, float] = defaultdict(float)

@@ -7,15 +7,15 @@ from ...core.problems import Hamiltonian
 from ..tree import only_reading, parse_tree
 from .documents import hamiltonian_of
 from .fcidump import read_fcidump
-from .printed import has_order, read_printed
+from .printed import KEYS_FIRST, has_order, read_printed
 
 FORMATS = ("qim", "fcidump", "qiskit", "pennylane", "openfermion", "labels")
 _SIGNS = {
     "fcidump": r"(?i)\A\s*[&$]FCI",
     "qim": r"""(?:^|[{,])[ \t]*+["']?(?:terms|qubits|reference|edges|name)["']? *:|\A\s*\Z""",
-    "qiskit": r"""\A\s*SparsePauliOp|['"]\s*,\s*\[""",
-    "pennylane": r"[IXYZy]\(",
-    "openfermion": r"\[(?:[IXYZ]?[0-9]|\])",
+    "qiskit": r"""\A\s*SparsePauliOp|\( [-+]_[0-9]|['"]\s*,\s*\[""",
+    "pennylane": r"[IXYZy⁺]\(",
+    "openfermion": r"\[(?:[IXYZ]?[0-9]|\])|" + KEYS_FIRST,
 }
 _WHY = ": Qiskit's labels have qubit 0 on the right, and other `labels` have it on the left"
 
@@ -24,10 +24,14 @@ def format_of(source: Source) -> str | None:
     return next((name for name, sign in _SIGNS.items() if re.search(sign, source.text, re.M)), None)
 
 
+def _readings(source: Source) -> list[str]:
+    if format := format_of(source):
+        return [format]
+    return ["qiskit", "labels"] if has_order(source) else ["labels"]
+
+
 def read_hamiltonian(source: Source, format: str | None = None) -> Hamiltonian:
-    format = format or format_of(source)
-    choices = [format] if format else ["qiskit", "labels"] if has_order(source) else ["labels"]
-    format = only_reading(source, choices, FORMATS, "a Hamiltonian", _WHY)
+    format = only_reading(source, [format] if format else _readings(source), FORMATS, "a Hamiltonian", _WHY)
     if format == "qim":
         return hamiltonian_of(parse_tree(source))
     return read_fcidump(source) if format == "fcidump" else read_printed(source, format)

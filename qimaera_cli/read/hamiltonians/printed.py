@@ -11,8 +11,10 @@ from .terms import Term, assembled
 
 T = TypeVar("T")
 _TOKEN = re.compile(
-    r"""(?:\s|\#.*|\b(?:Qubit|Fermion)Operator:|\b(?:np|numpy|qml|qp)\.(?:float64|complex128)?)*+(?:
-      (?P<ladder>(?<=[\[ ])[0-9]{1,9}\^)
+    r"""(?:\s|\#.*|\b(?:Qubit|Fermion)Operator:|Fermionic\ Operator\s+number\ spin.*
+        |\b(?:np|numpy|qml|qp)\.(?:float64|complex128)?)*+(?:
+      (?P<ladder>(?<=[\[ ])[0-9]{1,9}\^|[-+]_[0-9]{1,9}|a⁺?\([0-9]{1,9}\))
+    | (?P<key>\((?:\([0-9]{1,9},\ (?:[01]|'[XYZ]')\),?\ ?)*+\))
     | (?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?j?)
     | (?P<call>(?:Pauli)?(?P<letter>[IXYZ])(?:dentity)?\((?P<wires>(?:q\([0-9]+\)|[^()\n])*+)\))
     | (?P<indexed>[IXYZ]_?[0-9]{1,9}+)
@@ -20,9 +22,11 @@ _TOKEN = re.compile(
     | (?P<mark>\.\.\.|[A-Za-z_]\w*+|.|\Z))""",
     re.X,
 )
+KEYS_FIRST = r"\A\s*\{?\((?:\)|\([0-9]+, )"
+_KEYED = re.compile(r"([0-9]+), '?([01XYZ])")
 _EXPECTED = Fault("syntax", "expected {wanted} here", "{remedy}")
 _EXAMPLE = "write terms like `0.5 [X0 Z1] +`, or `0.5 * X(0) @ Z(1)`"
-_CUT_SHORT = "the library cut its printout short: save `op.to_list()` instead"
+_CUT_SHORT = Fault("syntax", "the library left terms out of this printout", "save `op.to_list()` instead")
 
 
 def has_order(source: Source) -> bool:
@@ -37,6 +41,8 @@ def read_printed(source: Source, format: str) -> Hamiltonian:
     parser = _Parser(source, format == "qiskit")
     if parser.accept("SparsePauliOp"):
         terms = parser.sparse_pauli_op()
+    elif re.match(KEYS_FIRST, source.text):
+        terms = parser.keyed()
     elif re.match(r"""\s*(?:\[\s*[\[(]|\{)\s*['"]""", source.text):
         terms = [term for each in parser.listed(parser.pair) for term in each]
     else:
@@ -47,7 +53,8 @@ def read_printed(source: Source, format: str) -> Hamiltonian:
 
 class _Parser:
     def __init__(self, source: Source, from_the_right: bool) -> None:
-        self.source, self.from_the_right, self.budget = source, from_the_right, limits.Budget()
+        self.source, self.from_the_right = source, from_the_right
+        self.budget = limits.Budget()
         self.tokens = _TOKEN.finditer(source.text)
         self.token, self.end = next(self.tokens), 0
 
@@ -55,7 +62,9 @@ class _Parser:
         return Span(self.source, *self.token.span(self.token.lastgroup or 0))
 
     def advance(self) -> re.Match[str]:
-        token, self.end, self.token = self.token, self.token.end(), next(self.tokens, self.token)
+        token = self.token
+        self.end = token.end()
+        self.token = next(self.tokens, token)
         return token
 
     def accept(self, *marks: str) -> bool:
@@ -66,7 +75,9 @@ class _Parser:
             raise self.error(wanted or f"`{mark}`")
 
     def error(self, wanted: str) -> QimError:
-        return _EXPECTED(self.span(), wanted=wanted, remedy=_CUT_SHORT if self.token["mark"] == "..." else _EXAMPLE)
+        if self.token["mark"] == "...":
+            return _CUT_SHORT(self.span())
+        return _EXPECTED(self.span(), wanted=wanted, remedy=_EXAMPLE)
 
     def starts_a_line(self) -> bool:
         return "\n" in self.source.text[self.end : self.span().start]
@@ -83,7 +94,8 @@ class _Parser:
 
     def product(self, depth: int) -> list[Term]:
         sign = self.sign()
-        start, terms = self.span().start, self.factor(depth, sign)
+        start = self.span().start
+        terms = self.factor(depth, sign)
         while self.accept("*", "@") or (
             not self.starts_a_line() and self.token["mark"] in (None, "(", "[") and not self.token["number"]
         ):
@@ -119,11 +131,10 @@ class _Parser:
 
     def atom(self, in_brackets: bool = False) -> list[Term]:
         token, span = self.token, self.span()
-        if token["mark"] is not None:
+        if token["mark"] is not None or token["key"]:
             raise self.error("a Pauli matrix or `]`" if in_brackets else "a number or a Pauli matrix")
-        if in_brackets and (token["ladder"] or token["number"]):
-            wire = self.wire(span.text.rstrip("^"))
-            terms = [Term(weight, string, span) for weight, string in ladder(wire, bool(token["ladder"]))]
+        if token["ladder"] or (in_brackets and token["number"]):
+            terms = self.ladder(span.text.strip("^+-_a⁺()"), raises=bool(set(span.text) & set("^+⁺")))
         elif token["number"]:
             terms = [Term(complex(span.text), (), span)]
         elif token["call"]:
@@ -138,6 +149,33 @@ class _Parser:
             terms = [Term(1, ((self.wire(span.text[1:].lstrip("_")), span.text[0]),), span)]
         self.advance()
         return terms
+
+    def ladder(self, wire: str, raises: bool) -> list[Term]:
+        return [Term(weight, string, self.span()) for weight, string in ladder(self.wire(wire), raises)]
+
+    def keyed(self) -> list[Term]:
+        """OpenFermion's `op.terms`, and its printed `InteractionOperator`: `((0, 1), (2, 0))`, then a coefficient."""
+        is_dictionary = self.accept("{")
+        terms = []
+        while self.token["key"]:
+            factors = [Term(1, (), self.span())]
+            for wire, kind in _KEYED.findall(self.token["key"]):
+                if kind in "XYZ":
+                    factors = self.times(factors, [Term(1, ((self.wire(wire), kind),), self.span())])
+                else:
+                    factors = self.times(factors, self.ladder(wire, raises=kind == "1"))
+            self.advance()
+            self.accept(":")
+            terms += self.times(self.factor(0, self.sign()), factors)
+            self.accept(",")
+        if is_dictionary:
+            self.expect("}")
+        return terms
+
+    def qubit(self) -> int:
+        wire = self.wire(self.span().text)
+        self.advance()
+        return wire
 
     def wire(self, text: str) -> int:
         if not re.fullmatch(r"[0-9]{1,9}", text):
@@ -164,10 +202,11 @@ class _Parser:
     def pair(self) -> list[Term]:
         """`('XIZ', 0.5)`, `"XIZ": 0.5`, or with its qubits, `('XZ', [0, 2], 0.5)`."""
         closer = ")" if self.accept("(") else "]" if self.accept("[") else None
-        letters, (term,) = self.span().text.strip("'\""), self.label()
+        letters = self.span().text.strip("'\"")
+        (term,) = self.label()
         self.expect("," if closer else ":")
         if self.token["mark"] == "[":
-            wires = self.listed(lambda: (self.wire(self.span().text), self.advance())[0])
+            wires = self.listed(self.qubit)
             if len(wires) != len(letters):
                 raise _EXPECTED(term.span, wanted="as many letters as qubits", remedy="give each letter a qubit")
             term = Term(1, tuple(zip(wires, letters, strict=True)), term.span)
