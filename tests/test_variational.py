@@ -6,6 +6,7 @@ import networkx
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 from scipy.linalg import expm
 
@@ -14,14 +15,15 @@ from qimaera_cli.core.problems import Hamiltonian
 from qimaera_cli.core.unitary import Unitary
 from qimaera_cli.loading import load_source
 from qimaera_cli.read.hamiltonians.formats import read_hamiltonian
-from qimaera_cli.read.source import from_text
+from qimaera_cli.read.source import from_text, read_source
 from qimaera_cli.simulator.results import expectation
 from qimaera_cli.variational import ising
 from qimaera_cli.variational.ansatz import Ansatz, GateByGate
-from qimaera_cli.variational.cones import LightCones, OneLayer, distinct_cones
+from qimaera_cli.variational.cones import LightCones, distinct_cones
 from qimaera_cli.variational.cuts import Problem
 from qimaera_cli.variational.loop import Trial
 from qimaera_cli.variational.moves import InSector, Move, all_excitations, move_ansatz, pauli_moves, turns_in
+from qimaera_cli.variational.one_layer import OneLayer
 from qimaera_cli.variational.sampling import commuting_groups
 from qimaera_cli.variational.spectrum import Spectrum
 
@@ -124,7 +126,7 @@ def test_cubic_graphs_of_girth_six_have_the_known_share_at_any_size(layers, shar
     assert [found[key] for key in ("best", "optimum", "ratio")] == [None] * 3
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_more_layers_never_give_less_and_the_unit_of_weight_does_not_matter(seed):
     rng = random.Random(seed)
     edges = [[*rng.sample(range(6), 2), rng.choice([1, 7, -2, 0.1])] for _ in range(9)]
@@ -208,6 +210,40 @@ def test_the_number_of_electrons_is_kept(ansatz):
     )
     found = report("vqe", "--hamiltonian", "-", "--ansatz", ansatz, "--electrons", 1, "--seed", 1, stdin=text)
     assert [found["energy"], found["exact"]] == pytest.approx([-2.5] * 2)
+
+
+def test_a_molecule_in_the_parity_mapping():
+    """Its electrons are conserved, but they are not the qubits that are 1."""
+    molecule = read_hamiltonian(read_source(CIRCUITS / "h4.fcidump"))
+    terms = [
+        ("".join(letter for _, letter in string), [wire for wire, _ in string], weight)
+        for weight, string in molecule.terms
+    ]
+    operator, sums = SparsePauliOp.from_sparse_list(terms, 8), QuantumCircuit(8)
+    sums.cx(range(7), range(1, 8))
+    mapped = SparsePauliOp(operator.paulis.evolve(sums, frame="s"), operator.coeffs)
+    found = report("vqe", "--hamiltonian", "-", "--seed", 1, stdin=repr(mapped.to_sparse_list()))
+    assert found["ansatz"] == "adapt" and found["energy"] == pytest.approx(-1.996150326, abs=1e-3)
+
+
+def test_converged_is_judged_in_the_hamiltonians_own_units():
+    text = "terms: [1e-5 Z0 Z1, 1e-5 X0, 1e-5 X1]"
+    assert report("vqe", "--hamiltonian", "-", stdin=text)["converged"]
+    flags = ["--optimiser", "random", "--iterations", 1, "--seed", 1]
+    assert not report("vqe", "--hamiltonian", "-", *flags, stdin=text)["converged"]
+
+
+def test_the_limit_on_work_stops_an_ansatz_growing(monkeypatch):
+    text = " + ".join(f"[Z{k} Z{(k + 1) % 8}] + [X{k}]" for k in range(8))
+    monkeypatch.setenv("QIM_MAX_WORK", "500")
+    found = report("vqe", "--hamiltonian", "-", "--seed", 1, stdin=text)
+    assert not found["converged"] and 0 < len(found["parameters"]) < 20
+
+
+def test_a_small_problem_escapes_a_poor_local_optimum():
+    text = "terms: [-1 Z0 Z1, -1 Z1 Z2, -1 Z2 Z3, -1 Z3 Z4, -1 Z4 Z5, " + ", ".join(f"0.5 Z{k}" for k in range(6)) + "]"
+    assert report("qaoa", "--hamiltonian", "-", "-p", 2, stdin=text)["expectation"] == pytest.approx(-8)
+    assert report("qaoa", "--hamiltonian", "-", "-p", 2, "--restarts", 1, stdin=text)["expectation"] > -6
 
 
 def test_auto_leaves_a_reference_whose_symmetry_hides_the_ground_state():

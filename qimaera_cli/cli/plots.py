@@ -8,12 +8,15 @@ import numpy as np
 from ..core.extras import needing
 from ..core.problems import Graph
 from ..drawing.figures import figure_bytes, new_figure
+from ..simulator.arrays import Array
 from ..variational.qaoa import QaoaReport
-from ..variational.vqe import CHEMICAL_ACCURACY, VqeReport
+from ..variational.search import CHEMICAL_ACCURACY
+from ..variational.vqe import VqeReport
 from .files import picture_format, write_atomically
 from .terminal import printable
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#e69f00", "#999999"
+_MOST_BARS = 80
 _LABELLED_UP_TO, _DRAWN_UP_TO = 50, 2000  # nodes
 
 
@@ -28,8 +31,9 @@ def check_plot(path: str | None) -> None:
 
 def plot_vqe(found: VqeReport, path: str) -> None:
     figure = new_figure(5.5 if found.exact is None else 11, 4)
-    panels = figure.subplots(1, 1 + (found.exact is not None), squeeze=False)[0]
-    _convergence(panels[0], found.history, found.exact, "energy", "exact")
+    panels = figure.subplots(1, 1 if found.exact is None else 2, squeeze=False)[0]
+    lowest = None if found.shots else np.minimum.accumulate(found.history)
+    _convergence(panels[0], found.history, lowest, found.exact, "energy", "exact")
     if found.exact is not None:
         panels[1].semilogy(np.maximum(np.abs(np.subtract(found.history, found.exact)), 1e-12), color=_BLUE)
         panels[1].axhline(CHEMICAL_ACCURACY, color=_ORANGE, linestyle="--", label="chemical accuracy")
@@ -41,37 +45,53 @@ def plot_vqe(found: VqeReport, path: str) -> None:
 def plot_qaoa(found: QaoaReport, graph: Graph | None, path: str) -> None:
     drawn = graph if graph and len(graph.nodes) <= _DRAWN_UP_TO else None
     count = 1 + bool(drawn) + bool(found.sampled)
-    figure, what = new_figure(4.8 * count, 4.2), "cut" if graph else "value"
+    figure = new_figure(4.8 * count, 4.2)
+    what = "cut" if graph else "value"
     panels = figure.subplots(1, count, squeeze=False)[0]
-    _convergence(panels[0], found.history, found.optimum, f"expected {what}", "optimum")
+    best = None if found.shots else (np.maximum if graph else np.minimum).accumulate(found.history)
+    _convergence(panels[0], found.history, best, found.optimum, f"expected {what}", "optimum")
     if drawn:
         _cut(panels[1], drawn, found)
     if found.sampled:
-        values, counts = map(np.array, zip(*sorted(found.sampled.items()), strict=True))
-        if len(values) <= 40:
-            panels[-1].bar(values, counts, 0.8 * min(np.diff(values), default=1), color=_BLUE)
-        else:
-            panels[-1].hist(values, 40, weights=counts, color=_BLUE)
-        if found.optimum is not None:
-            panels[-1].axvline(found.optimum, color=_ORANGE, linestyle="--", label="optimum")
-            panels[-1].legend()
-        panels[-1].set(title=f"{counts.sum():,} samples", xlabel=what, ylabel="times seen")
+        _samples(panels[-1], found, what)
     write_atomically(path, figure_bytes(figure, path[-3:].lower()))
 
 
-def _convergence(axes: Any, history: Sequence[float], target: float | None, what: str, name: str) -> None:
-    axes.plot(history, color=_BLUE, marker="." if len(history) < 100 else "")
+def _convergence(
+    axes: Any, history: Sequence[float], best: Array | None, target: float | None, what: str, name: str
+) -> None:
+    """With shots there is no `best` so far, as the luckiest sample would mislead."""
+    if best is None:
+        axes.plot(history, color=_BLUE, linewidth=0.8, label="each estimate")
+    else:
+        axes.plot(history, color=_GREY, linestyle="", marker=".", markersize=4, label="each value")
+        axes.plot(best, color=_BLUE, label="best so far")
     if target is not None:
         axes.axhline(target, color=_ORANGE, linestyle="--", label=f"{name}: {target:.8g}")
-        axes.legend()
+    axes.legend()
+    axes.xaxis.get_major_locator().set_params(integer=True)
     axes.ticklabel_format(useOffset=False)
     axes.set(title="Convergence", xlabel="evaluation", ylabel=what)
+
+
+def _samples(axes: Any, found: QaoaReport, what: str) -> None:
+    values, counts = map(np.array, zip(*sorted(found.sampled.items()), strict=True))
+    gap = min(np.diff(values), default=1)
+    if np.ptp(values) <= _MOST_BARS * gap:
+        axes.bar(values, counts, 0.8 * gap, color=_BLUE)
+    else:  # bars as narrow as that gap could not be seen
+        axes.hist(values, 40, weights=counts, color=_BLUE)
+    if found.optimum is not None:
+        axes.axvline(found.optimum, color=_ORANGE, linestyle="--", label="optimum")
+        axes.legend()
+    axes.set(title=f"{counts.sum():,} samples", xlabel=what, ylabel="times seen")
 
 
 def _cut(axes: Any, graph: Graph, found: QaoaReport) -> None:
     import networkx
 
-    shape, count = networkx.Graph(), len(graph.nodes)
+    count = len(graph.nodes)
+    shape = networkx.Graph()
     shape.add_nodes_from(range(count))
     shape.add_edges_from(edge[:2] for edge in graph.edges)
     is_small = count <= _LABELLED_UP_TO

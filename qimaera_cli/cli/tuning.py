@@ -48,4 +48,4 @@ def report(
         shots = f"{found.shots:,} shots each" if found.shots else None
         how = filter(None, [f"{found.evaluations:,}", found.optimiser, shots, f"seed {found.seed}"])
         show(table([*rows, ["evaluations", ", ".join(how)], ["read as", found.format]]))
-    return INTERRUPTED * found.interrupted
+    return INTERRUPTED if found.interrupted else 0

@@ -1,19 +1,30 @@
 """ADAPT-VQE (Grimsley et al., arXiv:1812.11173): grow an ansatz by the moves that would lower its energy most."""
 
 from collections.abc import Callable, Iterable
-from heapq import nlargest
 from itertools import islice
 
 import numpy as np
 
+from ..core import limits
 from ..simulator.arrays import Array
 from .loop import Loop, Objective, Tuned
-from .moves import InSector, Turn
+from .moves import InSector, Turn, Wires
 
 MOST_PARAMETERS = 600
 _KEPT_ENTRIES = 2**24
+_A_UNIT = 1000  # amplitudes turned, for a unit of work
 _SHAKES = 4
 _ON_THE_WAY = 1e-11  # a tolerance, as a share of the objective's unit
+_ROUND = 80  # steps of the optimiser: after that, new moves gain more than further steps would
+
+
+def affordable(model: InSector, spent: int = 0) -> int:
+    """How many more evaluations the limit on work allows."""
+    return max(1, (_A_UNIT * limits.WORK.value - spent) // _work(model))
+
+
+def _work(model: InSector) -> int:
+    return sum(len(turn.partners) for turn in model.turns) + int(model.sector.matrix.nnz) // 8 + 1
 
 
 def grown(
@@ -23,24 +34,52 @@ def grown(
 
     Every slope is zero at an excited state too, so an ansatz that is stuck is shaken a few times before it gives up.
     """
-    most = _KEPT_ENTRIES // len(model.sector.states)
-    kept, best, shakes, is_stuck = list(islice(pool(), most)), (model, tuned), 0, False
+    best_model, best = model, tuned
+    shakes, spent, is_stuck = 0, 0, False
+    gain = 1e-9 * unit
     try:
-        while tuned.cost > goal and len(model.turns) < MOST_PARAMETERS and shakes < _SHAKES and not loop.interrupted:
-            x = tuned.x + loop.rng.normal(0, 0.4, len(tuned.x)) if is_stuck else tuned.x
-            shakes += is_stuck
-            added = _steepest(model, model.state(x, []), kept if len(kept) < most else pool(), 1 + len(x) // 6)
+        pool = _kept(pool, _KEPT_ENTRIES // len(model.sector.states))
+        while tuned.cost > goal and len(model.turns) < MOST_PARAMETERS and shakes < _SHAKES:
+            if loop.interrupted or affordable(model, spent) < _ROUND:
+                break
+            x = tuned.x
+            if is_stuck:
+                x = x + loop.rng.normal(0, 0.4, len(x))
+                shakes += 1
+            added = _steepest(model, x, pool(), min(1 + len(x) // 6, MOST_PARAMETERS - len(x)))
             model = model._replace(turns=[*model.turns, *added])
-            start = np.hstack([x, loop.rng.normal(0, 0.4 * is_stuck, len(added))])
-            found = loop.tune(Objective(model, unit=unit), [start], _ON_THE_WAY)
-            is_stuck, tuned = not is_stuck and found.cost > tuned.cost - 1e-9 * unit, found
-            best = (model, tuned) if tuned.cost < best[1].cost - 1e-9 * unit else best
+            start = np.hstack([x, loop.rng.normal(0, 0.4 if is_stuck else 0, len(added))])
+            found = loop.tune(Objective(model, unit=unit), [start], _ON_THE_WAY, _ROUND)
+            spent += len(found.history) * _work(model)
+            is_stuck = not is_stuck and found.cost > tuned.cost - gain
+            tuned = found
+            if tuned.cost < best.cost - gain:
+                best_model, best = model, tuned
     except KeyboardInterrupt:
         loop.interrupted = True
-    return best
+    if best.cost > goal and not best.settled:
+        found = loop.tune(Objective(best_model, unit=unit), [best.x], _ON_THE_WAY, affordable(best_model, spent))
+        best = min(best, found, key=lambda each: each.cost)
+    return best_model, best
 
 
-def _steepest(model: InSector, state: Array, pool: Iterable[Turn], count: int) -> list[Turn]:
+def _kept(pool: Callable[[], Iterable[Turn]], most: int) -> Callable[[], Iterable[Turn]]:
+    """A small pool is made once, and a large one anew for each round."""
+    turns = list(islice(pool(), most))
+    return turns.copy if len(turns) < most else pool
+
+
+def _steepest(model: InSector, x: Array, pool: Iterable[Turn], count: int) -> list[Turn]:
+    """Moves that change the same wires do much the same, so a round takes only one of them."""
+    state = model.state(x, [])
     costate = model.sector.matrix @ state
-    slopes = ((abs(np.vdot(costate[turn.places], turn.factors * state[turn.partners]).real), turn) for turn in pool)
-    return [turn for _, turn in nlargest(count, slopes, key=lambda each: float(f"{each[0]:.7g}"))]
+    steepest: dict[tuple[Wires, ...], tuple[float, Turn]] = {}
+    for turn in pool:
+        slope = abs(np.vdot(costate[turn.places], turn.factors * state[turn.partners]).real)
+        slope = float(f"{slope:.7g}")  # so that rounding breaks no ties
+        changed = turn.move.raised, turn.move.lowered, turn.move.flipped
+        if changed not in steepest or slope > steepest[changed][0]:
+            steepest[changed] = slope, turn
+            if len(steepest) > count:
+                del steepest[min(reversed(steepest), key=lambda key: steepest[key][0])]
+    return [turn for _, turn in sorted(steepest.values(), key=lambda each: -each[0])]

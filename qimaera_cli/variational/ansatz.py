@@ -45,8 +45,10 @@ def layered_ansatz(hamiltonian: Hamiltonian, layers: int) -> Ansatz:
     gates: list[Gate] = []
     symbols: list[Free] = []
     for layer in range(layers + 1):
-        gates += [cnot(wire, wire + 1) for wire in range(qubits - 1) if layer]
-        gates += prepared(hamiltonian.reference) if layer == layers else []
+        if layer > 0:
+            gates += [cnot(wire, wire + 1) for wire in range(qubits - 1)]
+        if layer == layers:
+            gates += prepared(hamiltonian.reference)
         for wire, base in product(range(qubits), ("RY",) if is_real else ("RY", "RZ")):
             symbols.append(Free("theta", len(symbols)))
             gates.append(Gate(base, (wire,), (Angle.unknown(symbols[-1]),)))
@@ -76,7 +78,8 @@ class GateByGate:
 
     def __init__(self, ansatz: Ansatz, operator: Hamiltonian) -> None:
         require_memory(100 << ansatz.qubits, f"tuning a circuit on {ansatz.qubits:,} qubits")
-        self.qubits, self.operator, self.space = ansatz.qubits, operator, space_of(operator, None)
+        self.qubits, self.operator = ansatz.qubits, operator
+        self.space = space_of(operator, None)
         self.steps = [self._step(gate, ansatz.symbols) for gate in ansatz.gates]
 
     def _step(self, gate: Gate, symbols: Sequence[Hashable]) -> _Step:
@@ -90,7 +93,8 @@ class GateByGate:
 
     def _forward(self, x: Array) -> tuple[list[tuple[Gate, Array]], Array, Array]:
         """The gates with their matrices, the state, and the operator times the state."""
-        state, gates = np.zeros((2,) * self.qubits, complex), []
+        gates = []
+        state = np.zeros((2,) * self.qubits, complex)
         state[(0,) * self.qubits] = 1
         for step in self.steps:
             gate = step.gate
@@ -111,7 +115,8 @@ class GateByGate:
         value, gradient = float(np.vdot(state, costate).real), np.zeros(len(x))
         for step, (gate, matrix) in zip(reversed(self.steps), reversed(gates), strict=True):
             inverse = matrix.conj().T
-            (later, earlier), (pull, _) = step.turn(state, inverse), step.turn(costate, inverse)
+            later, earlier = step.turn(state, inverse)
+            pull, _ = step.turn(costate, inverse)
             for position, weights in enumerate(step.weights):
                 moved = _generator(gate.base) @ later if gate.kind.period else _derivative(gate, position) @ earlier
                 gradient += 2 * np.vdot(pull, moved).real * weights

@@ -1,7 +1,7 @@
 """QAOA on problems too wide to hold. After p layers, a term depends only on the qubits within p steps of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..simulator.arrays import Array, one_blas_thread
-from ..simulator.memory import require_memory
 from .ising import Terms, WholeState
 from .loop import Spread
 
@@ -35,13 +34,15 @@ def distinct_cones(terms: Terms, layers: int, most: float) -> dict[Cone, float] 
             touching[wire].append(term)
     found: dict[Cone, float] = defaultdict(float)
     for weight, roots in terms:
-        wires: Iterable[int] = roots
+        wires = set(roots)
         for _ in range(layers):
             inside = {term for wire in wires for term in touching[wire]}
-            if 2 ** len(wires := {wire for _, each in inside for wire in each}) > most:
+            wires = {wire for _, each in inside for wire in each}
+            if 2 ** len(wires) > most:
                 return None
         cone = _renumbered(roots, inside)
-        most -= 0 if cone in found else 2 ** max(cone.qubits, _SMALL)
+        if cone not in found:
+            most -= 2 ** max(cone.qubits, _SMALL)
         if most < 0:
             return None
         found[cone] += weight
@@ -54,12 +55,14 @@ def _renumbered(roots: Sequence[int], terms: set[Term]) -> Cone:
     for term in sorted(terms):
         for wire in term[1]:
             around[wire].append(term)
-    colour, count = {wire: int(wire not in roots) for wire in around}, 0
+    colour = {wire: int(wire not in roots) for wire in around}
 
     def look(term: Term) -> tuple[float, list[int]]:
         return term[0], sorted(map(colour.__getitem__, term[1]))
 
-    while count < (count := len(set(colour.values()))):
+    count = 0
+    while count < len(set(colour.values())):
+        count = len(set(colour.values()))
         views = {wire: (colour[wire], sorted(map(look, near))) for wire, near in around.items()}
         ranked = sorted(views.values())
         colour = {wire: ranked.index(view) for wire, view in views.items()}
@@ -83,7 +86,8 @@ def _results(x: Array, with_gradient: bool, parts: Sequence[Cone | WholeState]) 
 
 class LightCones:
     def __init__(self, cones: dict[Cone, float], spread: Spread | None) -> None:
-        self.weights, self.spread = np.array(list(cones.values())), spread if len(cones) >= _JOBS else None
+        self.weights = np.array(list(cones.values()))
+        self.spread = spread if len(cones) >= _JOBS else None
         keeps = not self.spread and sum(1 << cone.qubits for cone in cones) <= _KEPT_AMPLITUDES
         self.parts = [_state(cone) if keeps else cone for cone in cones]
 
@@ -103,48 +107,3 @@ class LightCones:
     def value_and_gradient(self, x: Array) -> tuple[float, Array]:
         total = self._sum(x, True)
         return float(total[0]), total[1:]
-
-
-class OneLayer:
-    """The closed form for fields and couplings, of Ozaeta, van Dam and McMahon (arXiv:2012.03421).
-
-    Each product of cosines in it runs over one row of a sparse matrix.
-    """
-
-    def __init__(self, qubits: int, terms: Terms) -> None:
-        from scipy.sparse import coo_array, vstack
-
-        # A field is a coupling to one more qubit, which no gate turns.
-        weights = np.array([weight for weight, _ in terms])
-        first, second = np.array([(*wires, qubits)[:2] for _, wires in terms], int).reshape(-1, 2).T
-        rows, shape = np.arange(len(terms)), (len(terms), qubits + 1)
-        couplings = coo_array((weights, (first, second)), (qubits + 1,) * 2).tocsr()
-        couplings = couplings + couplings.T
-        self.weights, self.is_pair = weights, second < qubits
-        degrees = np.diff(couplings.indptr)
-        require_memory(200 * int(degrees[first].sum() + degrees[second] @ self.is_pair), "this graph")
-        one = couplings[first] - coo_array((weights, (rows, second)), shape)
-        pairs = coo_array((self.is_pair * 1.0, (rows, second)), shape).tocsr()
-        other = pairs @ couplings - coo_array((weights * self.is_pair, (rows, first)), shape)
-        angles = vstack([one, other, one + other, one - other], format="csr")
-        self.levels, places = np.unique(np.abs(angles.data), return_inverse=True)
-        self.counts = type(couplings)((np.ones(len(places)), places, angles.indptr), (4 * len(terms), len(self.levels)))
-        self.counts.sum_duplicates()
-
-    def value(self, x: Array) -> float:
-        return self.value_and_gradient(x)[0]
-
-    def value_and_gradient(self, x: Array) -> tuple[float, Array]:
-        (gamma, beta), weights, is_pair = x, self.weights, self.is_pair
-        turns = 2 * gamma * self.levels
-        cosines = np.cos(turns)
-        products = np.exp(self.counts @ np.log(np.abs(cosines))) * (1 - 2 * (self.counts @ (cosines < 0) % 2))
-        slopes = products * (self.counts @ (-2 * self.levels * np.tan(turns)))
-        one, other, added, taken = np.stack([products, slopes]).reshape(2, 4, -1).transpose(1, 0, 2)
-        ends = one + other * is_pair
-        direct = np.sin(2 * gamma * weights) * ends  # with its derivative in gamma, as the other parts have
-        direct[1] += 2 * weights * np.cos(2 * gamma * weights) * ends[0]
-        parts = np.stack([direct * ~is_pair, direct * is_pair, (taken - added) * is_pair]) @ weights
-        of_beta = np.array([np.sin(2 * beta), np.sin(4 * beta) / 2, np.sin(2 * beta) ** 2 / 2])
-        slope_of_beta = np.array([2 * np.cos(2 * beta), 2 * np.cos(4 * beta), np.sin(4 * beta)])
-        return float(of_beta @ parts[:, 0]), np.array([of_beta @ parts[:, 1], slope_of_beta @ parts[:, 0]])

@@ -18,11 +18,13 @@ from ..simulator.results import bit_string
 from ..transform.controls import h
 from ..transform.paulis import rotation
 from .ansatz import Ansatz
-from .cones import LightCones, OneLayer, distinct_cones
+from .cones import LightCones, distinct_cones
 from .ising import WholeState, held_wires
 from .loop import Estimate, Model, Spread
+from .one_layer import OneLayer
 from .sampling import Device, Group, diagonalised, mean_and_error
 
+_SMALL = 10  # wires held: a state of no more costs next to nothing
 LISTED_UP_TO = 25  # wires held: past this, the optimum and a sample are not worth a state of their own
 
 _NOT_DIAGONAL = Fault("type-mismatch", "QAOA needs a sum of Z terms, and this has X or Y", "give it to `qim vqe`")
@@ -58,6 +60,7 @@ class Problem:
         self.terms = [(w, tuple(wire for wire, _ in string)) for w, string in self.cost.terms if string and w]
         self.held = held_wires(self.qubits, self.terms)
         self.fits = 112 << self.held <= available_memory()
+        self.is_small = self.held <= _SMALL
         self.is_listed = self.fits and self.held <= LISTED_UP_TO
         self.size = sum(abs(weight) for weight, _ in self.terms) or 1.0
         active = len({wire for _, wires in self.terms for wire in wires}) or 1
@@ -68,19 +71,28 @@ class Problem:
     def whole(self) -> WholeState:
         return WholeState(self.qubits, self.terms)
 
+    @cached_property
+    def _one_layer(self) -> OneLayer:
+        return OneLayer(self.qubits, self.terms)
+
     def model(self, layers: int, spread: Spread | None = None) -> Model:
-        if self.held <= 10:
-            return _Shifted(self.whole, self.constant)
-        if (layers == 1 and all(len(wires) <= 2 for _, wires in self.terms)) or not self.terms:
-            return _Shifted(OneLayer(self.qubits, self.terms) if self.terms else WholeState(0, []), self.constant)
+        return _Shifted(self._cheapest(layers, spread), self.constant)
+
+    def _cheapest(self, layers: int, spread: Spread | None) -> Model:
+        if self.is_small:
+            return self.whole
+        if not self.terms:
+            return WholeState(0, [])
+        if layers == 1 and all(len(wires) <= 2 for _, wires in self.terms):
+            return self._one_layer
         widest = available_memory() // 56
         cones = distinct_cones(self.terms, layers, 2**self.qubits if self.fits else 64 * widest)
         if cones and all(1 << cone.qubits <= widest for cone in cones):
-            return _Shifted(LightCones(cones, spread), self.constant)
+            return LightCones(cones, spread)
         if not self.fits:
             raise _TOO_WIDE(layers=layers, qubits=self.qubits)
-        self.is_listed = True
-        return _Shifted(self.whole, self.constant)
+        self.is_listed = True  # the state is held anyway
+        return self.whole
 
     def optimum(self) -> float | None:
         return self.sign * np.min(self.sign * self.whole.cost.levels) + self.constant if self.is_listed else None

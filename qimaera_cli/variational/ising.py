@@ -23,12 +23,15 @@ def _hadamards(wires: int, parts: int, dtype: np.dtype[np.floating]) -> Array:
 
 def transformed(values: Array, spare: Array) -> tuple[Array, Array]:
     """The unscaled transform, and the array that is left free. Each product moves its wires from first to last."""
-    real, parts, left = values.real.dtype, 1 + np.iscomplexobj(values), len(values).bit_length() - 1
+    real = values.real.dtype
+    parts = 2 if np.iscomplexobj(values) else 1
+    left = len(values).bit_length() - 1
     while left:
         count = left if left + parts - 1 <= _BLOCK else min(_BLOCK, left - 1)
         matrix = _hadamards(count, parts if count == left else 1, real)
         _multiply(values.view(real).reshape(len(matrix), -1).T, matrix, spare.view(real).reshape(-1, len(matrix)))
-        values, spare, left = spare, values, left - count
+        values, spare = spare, values
+        left -= count
     return values, spare
 
 
@@ -44,7 +47,8 @@ def _multiply(rows: Array, matrix: Array, out: Array) -> None:
 
 def held_wires(qubits: int, terms: Terms) -> int:
     """If flipping every bit changes no term, as for a cut, wire 0 can stay 0 and half the state is enough."""
-    return qubits - (qubits > 0 and all(len(wires) % 2 == 0 for _, wires in terms))
+    is_symmetric = all(len(wires) % 2 == 0 for _, wires in terms)
+    return qubits - 1 if qubits and is_symmetric else qubits
 
 
 def values_of(terms: Terms, qubits: int, held: int) -> Array:
@@ -75,7 +79,8 @@ class _Diagonal(NamedTuple):
 def _mixer(qubits: int, held: int) -> _Diagonal:
     """The sum of X. A state that the flip of every bit keeps has an even number of 1s in this basis."""
     ones = np.bitwise_count(np.arange(1 << held)).astype(np.intp)
-    ones += ones & 1 if held < qubits else 0
+    if held < qubits:
+        ones += ones & 1
     levels = qubits - 2.0 * np.arange(qubits + 1)
     return _Diagonal(levels[ones], levels, ones)
 
@@ -84,7 +89,8 @@ class WholeState:
     """The expectation of some terms, by default the cost itself. x is the gammas, then the betas."""
 
     def __init__(self, qubits: int, terms: Terms, observed: Terms | None = None) -> None:
-        self.qubits, self.held, self._recipe = qubits, held_wires(qubits, terms), (qubits, terms, observed)
+        self.qubits, self.held = qubits, held_wires(qubits, terms)
+        self._recipe = qubits, terms, observed
         require_memory(112 << self.held, f"QAOA on {qubits:,} qubits")
         self.cost = _Diagonal.of(values_of(terms, qubits, self.held))
         self.observed = self.cost.values if observed is None else values_of(observed, qubits, self.held)
@@ -120,10 +126,10 @@ class WholeState:
         trail: list[Array] | None = [] if fits(16 * (len(x) + 4) << self.held) else None
         state, spare = self._state(x, np.complex64 if self.held >= SINGLE_FROM else complex, trail)
         weights = np.square(state.real, dtype=float) + np.square(state.imag, dtype=float)
-        value, scale, gradient = weights @ self.observed / weights.sum(), 0.5 ** (self.held / 2), np.zeros(len(x))
-        costate = np.multiply(
-            state, self.observed - value, dtype=state.dtype
-        )  # less the mean, which only adds rounding
+        value = weights @ self.observed / weights.sum()
+        scale = 0.5 ** (self.held / 2)
+        gradient = np.zeros(len(x))
+        costate = np.multiply(state, self.observed - value, dtype=state.dtype)  # the mean would only add rounding
         for index, diagonal in reversed(self._steps(x)):
             costate, spare = transformed(costate, spare)
             if trail is None:

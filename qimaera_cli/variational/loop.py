@@ -71,9 +71,14 @@ class Trial:
         return cost / self.objective.unit
 
     def measure(self, x: Array) -> Estimate:
-        model, sampler = self.objective[:2]
-        found = sampler(x, self.rng) if sampler or not model else Estimate(model.value(x))  # type: ignore[misc]
-        self.samples = sorted([*self.samples, *filter(None, [found.best])])[:1]
+        model, sampler = self.objective.model, self.objective.sampler
+        if sampler:
+            found = sampler(x, self.rng)
+        else:
+            assert model
+            found = Estimate(model.value(x))
+        if found.best:
+            self.samples = [min([*self.samples, found.best])]
         self._record(x, found.value)
         return found
 
@@ -94,10 +99,10 @@ class Trial:
 class Tuned(NamedTuple):
     x: Array
     cost: float
-    settled: bool
-    interrupted: bool
     history: list[float]
     samples: list[tuple[float, str]]
+    settled: bool = False
+    interrupted: bool = False
 
 
 def _tuned(
@@ -105,7 +110,8 @@ def _tuned(
 ) -> Tuned:
     """It depends on its arguments alone, so it may run anywhere."""
     start, rng = job
-    trial, settled = Trial(objective, start, rng, progress), True
+    trial = Trial(objective, start, rng, progress)
+    settled = True
     try:
         with one_blas_thread():
             if len(start):
@@ -114,34 +120,39 @@ def _tuned(
             is_known = not objective.sampler and trial.history and np.array_equal(start, trial.x)
             cost = trial.lowest if is_known else objective.sign * trial.measure(start).value
     except KeyboardInterrupt:
-        return Tuned(trial.x, trial.lowest, False, True, trial.history, trial.samples)
-    return Tuned(start, cost, settled, False, trial.history, trial.samples)
+        return Tuned(trial.x, trial.lowest, trial.history, trial.samples, interrupted=True)
+    return Tuned(start, cost, trial.history, trial.samples, settled=settled)
 
 
 class Loop:
     """All the tuning of one command, and its record. After Ctrl-C it tunes no more."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.seed = settings, draw_seed() if settings.seed is None else settings.seed
+        self.settings = settings
+        self.seed = draw_seed() if settings.seed is None else settings.seed
         self.rng = np.random.default_rng(self.seed)
         self.optimiser = choose_optimiser(settings.optimiser, settings.iterations, bool(settings.shots))
         self.interrupted = False
         self.history: list[float] = []
         self.samples: list[tuple[float, str]] = []
 
-    def tune(self, objective: Objective, starts: Sequence[Array], tolerance: float = 1e-13) -> Tuned:
+    def tune(
+        self, objective: Objective, starts: Sequence[Array], tolerance: float = 1e-13, most_steps: int | None = None
+    ) -> Tuned:
         """The best of the results, or the first of those that differ only by rounding."""
         if not self.optimiser.is_scaled:
             objective = objective._replace(unit=1.0, steps=1.0)
         spread = self.settings.spread if len(starts) > 1 else None
-        work = partial(_tuned, objective, self.optimiser.roughly(tolerance), None if spread else self.settings.progress)
-        best = Tuned(starts[0], np.inf, False, True, [], [])
+        optimiser = self.optimiser.roughly(tolerance, None if self.settings.iterations else most_steps)
+        work = partial(_tuned, objective, optimiser, None if spread else self.settings.progress)
+        best = Tuned(starts[0], np.inf, history=[], samples=[], interrupted=True)
         try:
             jobs = [] if self.interrupted else list(zip(starts, self.rng.spawn(len(starts)), strict=True))
             for found in (spread or map)(work, jobs):
                 self.history += found.history
                 self.samples += found.samples
-                best = found if found.cost < best.cost - 1e-10 * objective.unit else best
+                if found.cost < best.cost - 1e-10 * objective.unit:
+                    best = found
                 if found.interrupted:
                     raise KeyboardInterrupt
         except KeyboardInterrupt:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.angle import Angle, Free
 from ..core.gates import Gate
-from ..core.problems import Hamiltonian
+from ..core.problems import Hamiltonian, PauliString
 from ..core.unitary import Unitary
 from ..simulator.arrays import Array
 from ..transform.controls import around, cnot
@@ -33,16 +33,20 @@ class Move(NamedTuple):
     imaginary: bool = False
 
     def __str__(self) -> str:
-        words = (f"{mark}{wire}" for mark, wires in zip(_MARKS, self[:4], strict=True) for wire in wires)
-        return " ".join(["i"] * self.imaginary + list(words))
+        words = [f"{mark}{wire}" for mark, wires in zip(_MARKS, self[:4], strict=True) for wire in wires]
+        return " ".join(["i", *words] if self.imaginary else words)
 
     @staticmethod
     def parsed(text: str, qubits: int) -> "Move | None":
-        wires = [tuple(map(int, re.findall(re.escape(mark) + "([0-9]{1,9})", text))) for mark in _MARKS]
-        move, changed = Move(wires[0], wires[1], wires[2], wires[3], text.startswith("i")), sum(wires[:3], ())
-        is_sound = move.raised and move.raised[0] not in move.signs and max(changed + move.signs) < qubits
-        is_sound = is_sound and len(set(changed)) == len(changed) and len(set(move.signs)) == len(move.signs)
-        return move if is_sound and str(move) == text else None
+        raised, lowered, flipped, signs = (
+            tuple(map(int, re.findall(re.escape(mark) + "([0-9]{1,9})", text))) for mark in _MARKS
+        )
+        changed = raised + lowered + flipped
+        if not raised or raised[0] in signs or max(changed + signs) >= qubits:
+            return None
+        move = Move(raised, lowered, flipped, signs, text.startswith("i"))
+        has_repeats = len(set(changed)) < len(changed) or len(set(signs)) < len(signs)
+        return move if str(move) == text and not has_repeats else None
 
     def gates(self, angle: Angle) -> list[Gate]:
         """CNOTs leave the two states of a pair differing on one wire, and CZs there give the sign."""
@@ -74,12 +78,19 @@ def all_excitations(qubits: int) -> Iterator[Move]:
 
 def pauli_moves(hamiltonian: Hamiltonian) -> list[Move]:
     """Pauli strings that flip what some term flips, or any one or two wires, with the term's Zs or at most one."""
-    wires = range(hamiltonian.qubits)
-    own = [[tuple(w for w, letter in string if letter != other) for other in "ZX"] for _, string in hamiltonian.terms]
-    flip_sets = dict.fromkeys([*combinations(wires, 1), *combinations(wires, 2), *(flips for flips, _ in own)])
-    strings = [*own, *([flips, signs] for flips in flip_sets for signs in [(), *combinations(wires, 1)])]
-    moves = (Move(f[:1], (), f[1:], tuple(w for w in signs if w != f[0])) for f, signs in strings if f)
-    return list(dict.fromkeys(moves))
+    singles, pairs = (list(combinations(range(hamiltonian.qubits), count)) for count in (1, 2))
+    own = [(_wires_with("XY", string), _wires_with("YZ", string)) for _, string in hamiltonian.terms]
+    flip_sets = dict.fromkeys([*singles, *pairs, *(flips for flips, _ in own)])
+    strings = [*own, *product(flip_sets, [(), *singles])]
+    return list(dict.fromkeys(_pauli_move(flips, signs) for flips, signs in strings if flips))
+
+
+def _wires_with(letters: str, string: PauliString) -> Wires:
+    return tuple(wire for wire, letter in string if letter in letters)
+
+
+def _pauli_move(flips: Wires, signs: Wires) -> Move:
+    return Move(raised=flips[:1], flipped=flips[1:], signs=tuple(wire for wire in signs if wire != flips[0]))
 
 
 def move_ansatz(reference: str, moves: Sequence[Move]) -> Ansatz:
@@ -92,7 +103,7 @@ class Turn(NamedTuple):
     """A move within a sector. Its generator gives each of `places` the amplitude of its partner, times its factor."""
 
     move: Move
-    places: Array
+    places: Array | slice
     partners: Array
     factors: Array
 
@@ -109,7 +120,12 @@ def turn_in(sector: Sector, qubits: int, move: Move) -> Turn | None:
         return None
     sign = signs_of(sector.states[sources], signs)
     factors = np.hstack([-1j * sign, -1j * sign] if move.imaginary else [-sign, sign])
-    return Turn(move, np.hstack([sources, targets]), np.hstack([targets, sources]), factors)
+    places, partners = np.hstack([sources, targets]), np.hstack([targets, sources])
+    if len(places) < len(sector.states):
+        return Turn(move, places, partners, factors)
+    order = np.empty_like(places)  # in the sector's own order, a turn of every state needs half the look-ups
+    order[places] = np.arange(len(places))
+    return Turn(move, slice(None), partners[order], factors[order])
 
 
 def turns_in(sector: Sector, qubits: int, moves: Iterable[Move]) -> Iterator[Turn]:
@@ -125,6 +141,10 @@ class InSector(NamedTuple):
     sector: Sector
     reference: int
     turns: Sequence[Turn]
+
+    @property
+    def moves(self) -> list[Move]:
+        return [turn.move for turn in self.turns]
 
     def state(self, x: Array, trail: list[Array]) -> Array:
         is_complex = np.iscomplexobj(self.sector.matrix.data) or any(turn.move.imaginary for turn in self.turns)
@@ -142,11 +162,11 @@ class InSector(NamedTuple):
         """The adjoint method."""
         trail: list[Array] = []
         state = self.state(x, trail)
-        costate, slopes = self.sector.matrix @ state, []
+        costate = self.sector.matrix @ state
         value = np.vdot(state, costate).real
-        for (_, places, partners, factors), cos, sin in zip(
-            self.turns[::-1], np.cos(x[::-1]), np.sin(x[::-1]), strict=True
-        ):
+        slopes = []
+        steps = list(zip(self.turns, np.cos(x), np.sin(x), trail, strict=True))
+        for (_, places, partners, factors), cos, sin, moved in reversed(steps):
             costate[places] = before = cos * costate[places] - sin * factors * costate[partners]
-            slopes.append(np.vdot(before, trail.pop()))
+            slopes.append(np.vdot(before, moved))
         return float(value), 2 * np.real(slopes[::-1])

@@ -22,7 +22,9 @@ _OWN = Fault("usage", "the optimiser `{name}` {problem}", "it must be a `functio
 OwnOptimiser: TypeAlias = Callable[[Callable[[Any], Any], Array, Generator], Any]
 
 
-class Objective(Protocol):
+class Costs(Protocol):
+    """What an optimiser may ask."""
+
     def observe(self, x: Array) -> tuple[float, Mapping[str, int] | None]: ...
     def cost(self, x: Array) -> float: ...
     def cost_and_gradient(self, x: Array) -> tuple[float, Array]: ...
@@ -33,7 +35,7 @@ class Result(NamedTuple):
     settled: bool  # it stopped because it could do no better, not because its iterations ran out
 
 
-def _lbfgs(objective: Objective, start: Array, iterations: int, _: Generator, tolerance: float = 1e-13) -> Result:
+def _lbfgs(objective: Costs, start: Array, iterations: int, _: Generator, tolerance: float = 1e-13) -> Result:
     from scipy.optimize import minimize
 
     costs: list[float] = []
@@ -55,7 +57,7 @@ def _lbfgs(objective: Objective, start: Array, iterations: int, _: Generator, to
     return Result(found.x, found.nit < iterations)
 
 
-def _cobyla(objective: Objective, start: Array, iterations: int, _: Generator) -> Result:
+def _cobyla(objective: Costs, start: Array, iterations: int, _: Generator) -> Result:
     from scipy.optimize import minimize
 
     options = {"maxiter": max(iterations, len(start) + 2), "rhobeg": 1.0}
@@ -63,27 +65,32 @@ def _cobyla(objective: Objective, start: Array, iterations: int, _: Generator) -
     return Result(found.x, bool(found.success))
 
 
-def _spsa(objective: Objective, start: Array, iterations: int, rng: Generator) -> Result:
+def _spsa(objective: Costs, start: Array, iterations: int, rng: Generator) -> Result:
     """Spall's simultaneous perturbation. Steps are scaled by the slopes seen, and bounded by the curvature."""
-    x, trail, squares, base, curvatures = start, [], 0.0, objective.cost(start), [1e-9]
+    x, base = start, objective.cost(start)
+    trail = []
+    squares = 0.0
+    curvatures = [1e-9]
     for step in range(1, iterations + 1):
-        direction, reach = rng.choice((-1.0, 1.0), len(x)), 0.6 / step**0.101 / len(x) ** 0.25
+        direction = rng.choice((-1.0, 1.0), len(x))
+        reach = 0.6 / step**0.101 / len(x) ** 0.25
         above, below = objective.cost(x + reach * direction), objective.cost(x - reach * direction)
         slope = (above - below) / (2 * reach)
         squares += slope**2
-        curvatures += [abs(above + below - 2 * base) / reach**2] * (step <= 3)
+        if step <= 3:
+            curvatures.append(abs(above + below - 2 * base) / reach**2)
         if squares:
             x = x - slope * direction / max(np.sqrt(len(x) * squares), np.mean(curvatures))
         trail.append(x)
     return Result(np.mean(trail[-max(1, iterations // 3) :], axis=0), False)  # the average has less of the noise
 
 
-def _random(objective: Objective, start: Array, iterations: int, rng: Generator) -> Result:
+def _random(objective: Costs, start: Array, iterations: int, rng: Generator) -> Result:
     """The paper's own: draw the angles at random, and keep the best."""
     return Result(min((rng.uniform(0, 2 * np.pi, len(start)) for _ in range(iterations)), key=objective.cost), False)
 
 
-def _own(function: str | OwnOptimiser, name: str, objective: Objective, start: Array, _: int, rng: Generator) -> Result:
+def _own(function: str | OwnOptimiser, name: str, objective: Costs, start: Array, _: int, rng: Generator) -> Result:
     def checked(x: Any, problem: str) -> Array:
         try:
             if (point := np.array(x, float)).shape == start.shape and np.isfinite(point).all():
@@ -125,13 +132,17 @@ class Optimiser(NamedTuple):
     """One that `descends` never ends above its start, so it can run again each time that the circuit grows."""
 
     name: str
-    minimise: Callable[[Objective, Array, int, Generator], Result]
+    minimise: Callable[[Costs, Array, int, Generator], Result]
     iterations: int = 0
     descends: bool = False
     is_scaled: bool = True  # else it is given the problem's own units, and radians
 
-    def roughly(self, tolerance: float) -> "Optimiser":
-        return self._replace(minimise=partial(_lbfgs, tolerance=tolerance)) if self.name == "lbfgs" else self
+    def roughly(self, tolerance: float, most_steps: int | None) -> "Optimiser":
+        """Only `lbfgs` can be told when to stop in these terms."""
+        if self.name != "lbfgs":
+            return self
+        iterations = min(self.iterations, most_steps or self.iterations)
+        return self._replace(minimise=partial(_lbfgs, tolerance=tolerance), iterations=iterations)
 
 
 OPTIMISERS = {

@@ -16,6 +16,8 @@ from .loop import Loop, Objective, Settings, Tuned
 from .sampling import Device
 
 FINAL_SHOTS = 4096
+_SCATTERED = 12  # more starts at each depth, for a small problem
+_SCATTERED_UP_TO = 3  # layers: past this, a start at random seldom beats the curve
 _ROUGH, _FINE = 1e-5, 1e-10  # when to stop, on the way and at the end, as a share of the sum of the weights
 
 _ANGLES = Fault(
@@ -59,37 +61,39 @@ def qaoa(
     """`angles` are gammas and betas: those to evaluate or, if it `tunes`, those to start from."""
     gammas, betas = angles or ((), ())
     layers = layers or len(gammas or betas or [0])
-    if angles and not (len(gammas) == len(betas) == layers or (tunes and 0 < len(gammas) == len(betas) < layers)):
+    are_enough = 0 < len(gammas) <= layers if tunes else len(gammas) == layers
+    if angles and not (are_enough and len(gammas) == len(betas)):
         raise _ANGLES(gammas=len(gammas), betas=len(betas), layers=layers)
-    problem, loop, x = Problem(given), Loop(settings), np.array([*gammas, *betas], float)
+    problem, loop = Problem(given), Loop(settings)
     limits.GATES.check(layers * (len(problem.terms) + problem.qubits + 1), "this circuit")
+    x = np.array([*gammas, *betas], float)
     with one_blas_thread():
         objective = _objective(problem, layers, settings)
         if tunes:
-            x = _tuned(problem, objective, layers, x if angles else _first_angles(problem), loop)
+            x = _tuned(problem, objective, layers, x if angles else None, loop)
         found = last = loop.measure(objective, x)
         if not settings.shots and problem.is_listed:
             last = problem.sampled(None, FINAL_SHOTS, x, loop.rng)
-    counts, optimum = dict(last.counts or {}), problem.optimum()
-    best = min([*loop.samples, *filter(None, [last.best])], default=None)
+    samples = [*loop.samples, last.best] if last.best else loop.samples
+    optimum = problem.optimum()
     return QaoaReport(
-        problem.nodes,
-        found.value,
-        found.error if settings.shots else None,
-        x[:layers].tolist(),
-        x[layers:].tolist(),
-        _best(problem, best[1]) if best else None,
-        None if optimum is None else _tidy(optimum, problem),
-        found.value / optimum if optimum and problem.sign * _tidy(optimum, problem) < 0 else None,
-        len(loop.history),
-        given.format,
-        loop.optimiser.name if tunes else None,
-        settings.shots,
-        loop.seed,
-        loop.interrupted,
-        problem.ansatz(layers).circuit_at(x),
-        loop.history,
-        tallied((_tidy(each, problem) for each in problem.values(counts)), counts.values()) if counts else {},
+        nodes=problem.nodes,
+        expectation=found.value,
+        standard_error=found.error if settings.shots else None,
+        gammas=x[:layers].tolist(),
+        betas=x[layers:].tolist(),
+        best=_best(problem, min(samples)[1]) if samples else None,
+        optimum=None if optimum is None else _tidy(optimum, problem),
+        ratio=found.value / optimum if optimum and problem.sign * _tidy(optimum, problem) < 0 else None,
+        evaluations=len(loop.history),
+        format=given.format,
+        optimiser=loop.optimiser.name if tunes else None,
+        shots=settings.shots,
+        seed=loop.seed,
+        interrupted=loop.interrupted,
+        circuit=problem.ansatz(layers).circuit_at(x),
+        history=loop.history,
+        sampled=_by_value(problem, dict(last.counts)) if last.counts else {},
     )
 
 
@@ -123,27 +127,53 @@ def _padded(x: Array, layers: int) -> Array:
     return np.pad(x.reshape(2, -1), ((0, 0), (0, layers - len(x) // 2))).reshape(-1)
 
 
-def _tuned(problem: Problem, objective: Objective, layers: int, x: Array, loop: Loop) -> Array:
-    """Each depth starts from the best angles of the one before, and falls back on them if it does worse."""
+def _tuned(problem: Problem, objective: Objective, layers: int, given: Array | None, loop: Loop) -> Array:
+    """Each depth starts from the angles of the one before, and falls back on them if it does worse.
+
+    The best angles of a scattered start seldom lie on a curve, so they are kept apart from those that are deepened.
+    """
+    settings = loop.settings
+    x = _first_angles(problem) if given is None else given
+    scatters = given is None and problem.is_small and loop.optimiser.name == "lbfgs"
+    scatters = scatters and not settings.iterations and settings.restarts != 1
     before: Tuned | None = None
+    lucky: Tuned | None = None
     for depth in range(len(x) // 2, layers + 1):
         starts = [x if len(x) == 2 * depth else _deepened(x)]
         if depth < layers and not loop.optimiser.descends:
             x = starts[0]
             continue
-        here = objective if depth == layers else _objective(problem, depth, loop.settings)
-        restarts = (loop.settings.restarts or 1) if depth == layers else 1
-        starts += [starts[0] * loop.rng.uniform(0.2, 2.5, 2 * depth) for _ in range(1, restarts)]
+        here = objective if depth == layers else _objective(problem, depth, settings)
+        if depth == layers:
+            starts += [starts[0] * loop.rng.uniform(0.2, 2.5, 2 * depth) for _ in range(1, settings.restarts or 1)]
         found = loop.tune(here, starts, _FINE if depth == layers else _ROUGH)
         if before and found.cost > before.cost - 10 * _ROUGH * problem.size:
-            again = loop.tune(
-                here, [_padded(loop.tune(_objective(problem, depth - 1, loop.settings), [x], _FINE).x, depth)], _FINE
-            )
+            shallower = loop.tune(_objective(problem, depth - 1, settings), [x], _FINE)
+            again = loop.tune(here, [_padded(shallower.x, depth)], _FINE)
             found = min(found, again, before, key=lambda each: each.cost)
         before, x = found, _padded(found.x, depth)
+        if scatters and depth <= _SCATTERED_UP_TO:
+            lucky = _scattered(problem, here, depth, lucky, loop)
         if loop.interrupted:
             break
+    if lucky and before and lucky.cost < before.cost - 1e-8 * problem.size:
+        x = lucky.x
     return _padded(x, layers)
+
+
+def _scattered(problem: Problem, objective: Objective, depth: int, before: Tuned | None, loop: Loop) -> Tuned:
+    """The best from starts far apart. They ignore the seed, so that a deeper run repeats a shallower one first."""
+    reach = np.repeat([1.5 / problem.field, np.pi / 2], depth)
+    starts = list(np.random.default_rng(depth).uniform(-reach, reach, (_SCATTERED, 2 * depth)))
+    if before:
+        starts.append(_deepened(_padded(before.x, depth - 1)))
+    rough = loop.tune(objective, starts, _ROUGH, most_steps=30)
+    found = loop.tune(objective, [rough.x], _FINE)
+    return min(before or rough, rough, found, key=lambda each: each.cost)
+
+
+def _by_value(problem: Problem, counts: dict[str, int]) -> Mapping[float, int]:
+    return tallied((_tidy(each, problem) for each in problem.values(counts)), counts.values())
 
 
 def _best(problem: Problem, bits: str) -> Best:

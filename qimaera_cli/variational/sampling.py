@@ -16,6 +16,7 @@ from ..simulator.results import bit_string
 from ..transform.controls import cnot, h
 from .ansatz import Ansatz
 from .loop import Estimate
+from .spectrum import masks_of
 
 T = TypeVar("T")
 
@@ -36,7 +37,7 @@ def commuting_groups(hamiltonian: Hamiltonian) -> list[Group]:
     """Sorted insertion (Crawford et al., arXiv:1908.06942): the heaviest term joins the first group that it can."""
     groups: list[list[tuple[int, int, float, PauliString]]] = [[]]
     for weight, string in sorted(hamiltonian.terms, key=lambda term: -abs(term[0])):
-        xs, zs = (sum(1 << wire for wire, letter in string if letter != other) for other in "ZX")
+        xs, zs = masks_of(string, hamiltonian.qubits)
         fitting = (group for group in groups if not any((xs & z ^ zs & x).bit_count() & 1 for x, z, _, _ in group))
         if (group := next(fitting, None)) is None:
             groups.append(group := [])
@@ -57,7 +58,8 @@ def diagonalised(terms: Sequence[tuple[float, PauliString]], qubits: int) -> Gro
             if others := np.flatnonzero(xs[:, index]).tolist():
                 pivot = others.pop(0)
                 yield from (cnot(pivot, wire) for wire in others)
-                yield from [Gate("S", (pivot,))] * int(zs[pivot, index])
+                if zs[pivot, index]:
+                    yield Gate("S", (pivot,))
                 yield h(pivot)
 
     gates = []

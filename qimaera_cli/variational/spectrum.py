@@ -8,25 +8,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core import limits
-from ..core.problems import Hamiltonian, PauliString, pauli_product
+from ..core.problems import Hamiltonian, PauliString
 from ..simulator.arrays import Array
 from ..simulator.memory import available_memory
 
 _DENSE_UP_TO = 300  # states
 _MOST_STATES = 2**20
+_MOST_QUBITS = 62  # a basis state is a signed 64-bit integer
 _A_UNIT = 200  # entries of the matrix for a unit of work
 _NOISE = 1e-10  # of the largest weight: a coupling under this joins no sectors
 
 
 def conserves(hamiltonian: Hamiltonian) -> bool:
     """Whether the number of 1s never changes: the operator commutes with the sum of all Zs."""
-    commutator: dict[PauliString, complex] = defaultdict(complex)
+    commutator: dict[tuple[int, int], float] = defaultdict(float)
     for weight, string in hamiltonian.terms:
+        flips, signs = masks_of(string, hamiltonian.qubits)
         for wire, letter in string:
-            if letter != "Z":
-                sign, changed = pauli_product((*string, (wire, "Z")))
-                commutator[changed] += sign * weight
-    return all(abs(weight) <= 1e-7 * largest_weight(hamiltonian) for weight in commutator.values())
+            if letter != "Z":  # XZ is -iY, and YZ is iX
+                commutator[flips, signs ^ mask([wire], hamiltonian.qubits)] += weight if letter == "Y" else -weight
+    return max(map(abs, commutator.values()), default=0.0) <= 1e-7 * largest_weight(hamiltonian)
 
 
 def largest_weight(hamiltonian: Hamiltonian) -> float:
@@ -35,6 +36,12 @@ def largest_weight(hamiltonian: Hamiltonian) -> float:
 
 def mask(wires: Iterable[int], qubits: int) -> int:
     return sum(1 << qubits - 1 - wire for wire in wires)
+
+
+def masks_of(string: PauliString, qubits: int) -> tuple[int, int]:
+    """The wires that it flips, which have X or Y, and those that give it a sign, which have Z or Y."""
+    flips = mask((wire for wire, letter in string if letter != "Z"), qubits)
+    return flips, mask((wire for wire, letter in string if letter != "X"), qubits)
 
 
 def signs_of(states: Array, wires: int) -> Array:
@@ -71,28 +78,38 @@ class Sector(NamedTuple):
 
 
 def _with_ones(qubits: int, ones: int) -> Array:
-    by_count = {0: np.zeros(1, np.int64)}
+    by_count, none = {0: np.zeros(1, np.int64)}, np.zeros(0, np.int64)
     for bit in range(qubits):
-        none, counts = np.zeros(0, np.int64), range(max(0, ones - (qubits - 1 - bit)), ones + 1)
+        counts = range(max(0, ones - (qubits - 1 - bit)), ones + 1)
         by_count = {k: np.hstack([by_count.get(k, none), by_count.get(k - 1, none) | 1 << bit]) for k in counts}
     return by_count[ones]
 
 
+def _by_flips(hamiltonian: Hamiltonian) -> dict[int, list[tuple[complex, int]]]:
+    """Terms that flip the same wires fill the same entries of the matrix. Each Y is iXZ."""
+    groups: dict[int, list[tuple[complex, int]]] = {0: []}
+    for weight, string in hamiltonian.terms:
+        flips, signs = masks_of(string, hamiltonian.qubits)
+        groups.setdefault(flips, []).append((weight * (1, 1j, -1, -1j)[(flips & signs).bit_count() % 4], signs))
+    return groups
+
+
 def space_of(hamiltonian: Hamiltonian, electrons: int | None) -> Sector | None:
     """The states with that many 1s, if a number is given. None if they are too many."""
-    qubits, by_flips = hamiltonian.qubits, defaultdict[int, list[tuple[complex, int]]](list, {0: []})
-    count = 0 if qubits > 62 else 2**qubits if electrons is None else comb(qubits, electrons)
-    for weight, string in hamiltonian.terms if count else ():
-        flips, signs = (mask((wire for wire, letter in string if letter != other), qubits) for other in "ZX")
-        by_flips[flips].append((weight * (1, 1j, -1, -1j)[(flips & signs).bit_count() % 4], signs))
-    is_too_large = count * (400 + 60 * len(by_flips)) > available_memory() or count > _MOST_STATES
-    if not count or is_too_large or count * len(hamiltonian.terms) > _A_UNIT * limits.WORK.value:
+    qubits = hamiltonian.qubits
+    if qubits > _MOST_QUBITS:
+        return None
+    count = 2**qubits if electrons is None else comb(qubits, electrons)
+    if count > _MOST_STATES or count * len(hamiltonian.terms) > _A_UNIT * limits.WORK.value:
+        return None
+    groups = _by_flips(hamiltonian)
+    if count * (400 + 60 * len(groups)) > available_memory():
         return None
     from scipy.sparse import csr_array
 
     states = np.arange(count) if electrons is None else _with_ones(qubits, electrons)
     entries = []
-    for flips, terms in by_flips.items():
+    for flips, terms in groups.items():
         rows, inside = places_in(states, states ^ flips)
         sources = states[inside]
         values = sum((weight * signs_of(sources, signs) for weight, signs in terms), np.zeros(len(sources)))
@@ -108,16 +125,20 @@ class Spectrum:
     def __init__(self, space: Sector, scale: float) -> None:
         from scipy.sparse.csgraph import connected_components
 
-        self.space, sizes = space, abs(space.matrix)
+        self.space = space
+        sizes = abs(space.matrix)
         count, self.labels = connected_components(sizes > _NOISE * scale, directed=False)
-        diagonal, floors = space.matrix.diagonal().real, np.full(count, np.inf)
+        diagonal = space.matrix.diagonal().real
+        floors = np.full(count, np.inf)
         np.minimum.at(floors, self.labels, diagonal - (sizes.sum(axis=1) - abs(diagonal)))  # Gershgorin's bound
         energies: dict[int, float] = {}
-        self.exact, slack = np.inf, 1e-8 * scale
+        self.exact = np.inf
+        slack = 1e-8 * scale
         for label in np.argsort(floors, kind="stable"):
-            if floors[label] < self.exact - slack:
-                energies[label] = space.only(np.flatnonzero(self.labels == label)).lowest_energy()
-                self.exact = min(self.exact, energies[label])
+            if floors[label] >= self.exact - slack:
+                break
+            energies[label] = space.only(np.flatnonzero(self.labels == label)).lowest_energy()
+            self.exact = min(self.exact, energies[label])
         self.is_lowest = np.isin(self.labels, [key for key, each in energies.items() if each <= self.exact + slack])
 
     @staticmethod
@@ -128,7 +149,20 @@ class Spectrum:
     def around(self, state: int) -> Sector:
         return self.space.only(np.flatnonzero(self.labels == self.labels[np.searchsorted(self.space.states, state)]))
 
+    def with_parities_of(self, state: int) -> Sector:
+        """All that the flips within its sector reach, in any order, so that no Pauli string of those flips leaves.
+
+        A molecule in the parity or Bravyi-Kitaev mapping has smaller sectors, which every such string does leave.
+        """
+        reached, missing = np.array([state]), self.around(state).states
+        while len(missing := np.setdiff1d(missing, reached, assume_unique=True)):
+            reached = np.hstack([reached, reached ^ missing[0] ^ state])
+        return self.space.only(np.flatnonzero(np.isin(self.space.states, reached)))
+
     def starts(self, reference: int | None) -> list[int]:
         """Basis states from which the ground state can be reached: the reference if it is one, and the lowest."""
         ground = self.space.only(np.flatnonzero(self.is_lowest))
-        return list(dict.fromkeys([reference] * (reference in ground.states) + [ground.lowest_state()]))  # type: ignore[arg-type]
+        lowest = ground.lowest_state()
+        if reference is not None and reference != lowest and reference in ground.states:
+            return [reference, lowest]
+        return [lowest]

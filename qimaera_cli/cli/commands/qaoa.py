@@ -49,10 +49,8 @@ def run(
     tunes = gammas is None and betas is None
     if start and not tunes:
         raise USAGE(problem="`--start` is for tuning, and `--gammas` and `--betas` are not", remedy="choose one")
-    format, angles = (
-        output_format(output, to),
-        None if tunes else (_angles("--gammas", gammas), _angles("--betas", betas)),
-    )
+    format = output_format(output, to)
+    angles = None if tunes else (_angles("--gammas", gammas), _angles("--betas", betas))
     check_backend(backend, shots)
     check_plot(plot)
     if start:
@@ -64,15 +62,17 @@ def run(
     for each in problem.notes:
         note(each)
     with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
-        found = qaoa(
-            problem,
-            layers,
-            angles,
-            tunes,
-            Settings(
-                optimiser, iterations, restarts, shots, seed, backend, progress, workers.spread if workers else None
-            ),
+        settings = Settings(
+            optimiser=optimiser,
+            iterations=iterations,
+            restarts=restarts,
+            shots=shots,
+            seed=seed,
+            backend=backend,
+            progress=progress,
+            spread=workers.spread if workers else None,
         )
+        found = qaoa(problem, layers, angles, tunes, settings)
     if plot:
         plot_qaoa(found, cut_of, plot)
     return report(found, _rows(found, cut_of is not None), output, format, as_json)
@@ -94,9 +94,10 @@ def _angles(flag: str, text: str | None) -> list[float]:
 def _rows(found: QaoaReport, is_cut: bool) -> list[list[str]]:
     noise = "" if found.standard_error is None else f" +/- {found.standard_error:.2g}"
     share = "" if found.ratio is None else f"  ({found.ratio:.2%} of the optimum)"
-    rows, best = [["expectation", f"{found.expectation:.6f}{noise}{share}"]], found.best
-    rows += [["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"]] if best else []
-    rows += [["optimum", "unknown: too wide to list or sample" if found.optimum is None else f"{found.optimum:.10g}"]]
+    rows = [["expectation", f"{found.expectation:.6f}{noise}{share}"]]
+    if best := found.best:
+        rows.append(["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"])
+    rows.append(["optimum", "unknown: too wide to list" if found.optimum is None else f"{found.optimum:.10g}"])
     if best and is_cut:
         rest = [node for node, bit in zip(found.nodes, best.bits, strict=True) if bit == "0"]
         rows += [["one side", ", ".join(map(str, best.side))], ["other side", ", ".join(map(str, rest))]]

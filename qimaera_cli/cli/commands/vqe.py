@@ -6,7 +6,8 @@ from ...read.hamiltonians.formats import read_hamiltonian
 from ...read.reports import Report
 from ...read.source import read_source
 from ...variational import loop
-from ...variational.vqe import ANSATZES, CHEMICAL_ACCURACY, Earlier, OwnAnsatz, VqeReport, vqe
+from ...variational.search import CHEMICAL_ACCURACY, Earlier, OwnAnsatz
+from ...variational.vqe import ANSATZES, VqeReport, vqe
 from ..files import circuit_of, load, output_format
 from ..flags import USAGE, EntryName, Flag, Format, From, Json, Output, Seed, Settings
 from ..plots import check_plot, plot_vqe
@@ -42,7 +43,8 @@ def run(
 
     Example: qim vqe --hamiltonian circuits/h2.yaml
     """
-    format, operator = output_format(output, to), read_hamiltonian(read_source(hamiltonian), source_format)
+    format = output_format(output, to)
+    operator = read_hamiltonian(read_source(hamiltonian), source_format)
     check_backend(backend, shots)
     check_plot(plot)
     for each in operator.notes:
@@ -57,7 +59,14 @@ def run(
     earlier = _earlier(Report(read_source(start), "vqe")) if start else None
     with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
         how = loop.Settings(
-            optimiser, iterations, restarts, shots, seed, backend, progress, workers.spread if workers else None
+            optimiser=optimiser,
+            iterations=iterations,
+            restarts=restarts,
+            shots=shots,
+            seed=seed,
+            backend=backend,
+            progress=progress,
+            spread=workers.spread if workers else None,
         )
         found = vqe(operator, choice, electrons, earlier, how)
     if plot:
@@ -74,14 +83,10 @@ def _rows(found: VqeReport) -> list[list[str]]:
     rows = [["energy", f"{found.energy:.9f}{noise}"]]
     if found.exact is not None:
         rows += [["exact", f"{found.exact:.9f}"], ["error", f"{found.error:.2g}"]]
-    yes = "yes" if abs(found.error or 0) <= CHEMICAL_ACCURACY else "as far as this many shots can tell"
+    is_in_the_noise = found.shots and abs(found.error or 0) > CHEMICAL_ACCURACY
+    yes = "as far as this many shots can tell" if is_in_the_noise else "yes"
     converged = yes if found.converged else "no: try `--restarts`, `--iterations` or another `--ansatz`"
-    return [
-        *rows,
-        ["converged", converged],
-        [
-            "ansatz",
-            f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"
-            + f", from {found.reference}" * bool(found.reference),
-        ],
-    ]
+    ansatz = f"{found.ansatz}, {plural(len(found.parameters), 'parameter')}"
+    if found.reference:
+        ansatz += f", from {found.reference}"
+    return [*rows, ["converged", converged], ["ansatz", ansatz]]
