@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import statistics
 import subprocess
@@ -56,7 +57,8 @@ def test_the_example_in_the_help_runs_and_both_parsers_read_it_alike(name, monke
     monkeypatch.chdir(ROOT)
     command = main.command(name)
     words = shlex.split(command.__doc__.partition("Example: qim ")[2])
-    assert "Example:" in qim(name, "--help").out
+    shown = qim(name, "--help").out
+    assert "Example:" in shown and not re.search("--json +<bool>", shown)
     assert report(*words)["ok"]
     received = {}
 

@@ -1,5 +1,6 @@
 """Each wrong file gives exactly the errors marked in it, and a snapshot holds what the user reads."""
 
+import json
 import re
 from pathlib import Path
 
@@ -70,8 +71,8 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k}: &a{k} [{f'*a{k - 1}, ' * 9}]\n
     ids=lambda text: text[:40],
 )
 def test_limits(text):
-    assert [code for _, code in errors("simulate", "-", "--exact", stdin=text)] == ["limit"]
-    assert qim("simulate", "-", "--exact", stdin=text).code == 3
+    result = qim("simulate", "-", "--exact", "--json", stdin=text)
+    assert (result.code, [each["code"] for each in json.loads(result.out)["diagnostics"]]) == (3, ["limit"])
 
 
 def test_a_setting_moves_a_limit(monkeypatch):

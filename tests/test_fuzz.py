@@ -79,6 +79,7 @@ EXPRESSIONS = st.recursive(
 )
 PLACES = ["P({}) 0", "H {}", "{} 0", "let v = {}"]
 CIRCUIT_COMMANDS = ["check -", "simulate - --shots 5", "draw -", "stats -", "convert - --to qasm3", "adjoint -"]
+DESCRIPTION_COMMANDS = [*CIRCUIT_COMMANDS, "test -", "check - --skip-others"]
 READERS = {
     "expression": (
         st.builds(
@@ -90,8 +91,8 @@ READERS = {
         ),
         CIRCUIT_COMMANDS,
     ),
-    "yaml": (mutants(YAML), [*CIRCUIT_COMMANDS, "test -"]),
-    "json": (mutants([json.dumps(yaml.load(each, yaml.BaseLoader)) for each in YAML]), [*CIRCUIT_COMMANDS, "test -"]),
+    "yaml": (mutants(YAML), DESCRIPTION_COMMANDS),
+    "json": (mutants([json.dumps(yaml.load(each, yaml.BaseLoader)) for each in YAML]), DESCRIPTION_COMMANDS),
     "qasm": (mutants(QASM), [*CIRCUIT_COMMANDS, "convert -"]),
     "graph": (mutants(GRAPHS), ["qaoa --graph - --iterations 2"]),
     "operator": (

@@ -10,6 +10,7 @@ from .. import __version__
 from .flags import USAGE, Flag, declared
 
 Command = Callable[..., int | None]
+_NO_VALUE = " "  # or the help would show `<bool>`, as if a switch took a value
 
 
 def application(commands: Mapping[str, Command], hidden: Sequence[str] = ()) -> typer.Typer:
@@ -17,7 +18,9 @@ def application(commands: Mapping[str, Command], hidden: Sequence[str] = ()) -> 
 
     @app.callback()
     def qim(
-        version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_version)] = False,
+        version: Annotated[
+            bool, typer.Option("--version", help="Print the version.", metavar=_NO_VALUE, callback=_version)
+        ] = False,
     ) -> None:
         """Check, draw, optimise and simulate quantum circuits and programs, and run QAOA and VQE."""
 
@@ -37,7 +40,7 @@ def _for_typer(command: Command) -> Command:
     def wrapper(**values: Any) -> int | None:
         return command(**values)
 
-    hints = {name: Annotated[hint, _parameter(flag)] for name, (hint, flag) in declared(command).items()}
+    hints = {name: Annotated[hint, _parameter(hint, flag)] for name, (hint, flag) in declared(command).items()}
     signature = inspect.signature(command)
     parameters = [each.replace(annotation=hints[name]) for name, each in signature.parameters.items()]
     wrapper.__annotations__ = hints
@@ -45,10 +48,11 @@ def _for_typer(command: Command) -> Command:
     return wrapper
 
 
-def _parameter(flag: Flag) -> Any:
+def _parameter(hint: Any, flag: Flag) -> Any:
     if not flag.names:
         return typer.Argument(help=flag.help, metavar=(flag.metavar or "").removesuffix("..."))  # typer adds the dots
-    return typer.Option(*flag.names.split(), help=flag.help, metavar=flag.metavar, min=flag.least, max=flag.most)
+    metavar = _NO_VALUE if hint is bool else flag.metavar
+    return typer.Option(*flag.names.split(), help=flag.help, metavar=metavar, min=flag.least, max=flag.most)
 
 
 def run_with_typer(app: typer.Typer, words: Sequence[str]) -> int:

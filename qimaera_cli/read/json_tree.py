@@ -24,7 +24,6 @@ class _Parser:
         self.source = source
         self.tokens = _TOKEN.finditer(source.text)
         self.token = next(self.tokens)
-        self.budget = limits.Budget()
 
     def span(self) -> Span:
         return Span(self.source, *self.token.span(self.token.lastindex or 0))
@@ -45,7 +44,6 @@ class _Parser:
 
     def value(self, depth: int) -> Node:
         start = self.span()
-        self.budget.charge(1, "this document", start)
         if depth > limits.NESTING:
             raise limits.too_deep(start)
         if self.token["mark"] is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+from ..core import limits
 from ..core.diagnostic import Fault, Findings, QimError, Source, Span, suggest
 from ..core.syntax import Fields, Items, Node, Scalar
 
@@ -24,6 +25,8 @@ def only_reading(source: Source, choices: Sequence[str], known: Collection[str],
 
 def parse_tree(source: Source) -> Node:
     """JSON if it reads as JSON; else YAML. Each parser is imported only when it is needed."""
+    values = sum(map(source.text.count, ",:[{-?"))  # about one for each value, and known before any is built
+    limits.WORK.check(values, "reading this file", Span(source, 0, 0))
     text = source.text.lstrip()
     if text.startswith(("//", "/*")):
         start = len(source.text) - len(text)

@@ -44,7 +44,6 @@ def _build(source: Source) -> Node:
     stack = [root]
     anchors: dict[str, tuple[Node, int]] = {}
     most = limits.ALIAS_GROWTH * max(len(source.text), _SMALL_FILE)
-    budget = limits.Budget()
     total = 0
     event: Any
     for event in yaml.parse(source.text, _LOADER):
@@ -75,7 +74,6 @@ def _build(source: Source) -> Node:
                 raise limits.FIXED(span, what=what, remedy="repeat steps with `for`, `power` or a definition")
         else:
             continue
-        budget.charge(1, "this document", span)
         if event.anchor:
             anchors[event.anchor] = node, size
         stack[-1].children.append(node)
