@@ -8,7 +8,7 @@ from .core.program import Program
 from .core.syntax import Module
 from .core.unitary import Unitary
 from .language.entry import Entry, load_entry
-from .language.modules import Defined, open_file
+from .language.modules import Defined, Namespace, open_file
 from .transform.endings import circuit_before_measurements, settled
 
 _NOT_A_CIRCUIT = Fault("not-unitary", "{what} needs a circuit, and this is a program", "{remedy}")
@@ -24,28 +24,27 @@ def load_source(source: Source | Module, settings: Mapping[str, object], entry: 
 
 
 def load_both(sources: Sequence[Source], settings: Mapping[str, object], entry: str | None) -> list[Entry]:
-    """Each file gets the settings and the entry that it has. What neither has is an error."""
+    """Each file gets the settings and the entry that it has. What neither has goes to both, and is an error there."""
+    if not settings and not entry:
+        return [load_source(source, {}, None) for source in sources]
     with room_for_recursion():
-        homes = [open_file(source, Findings()) for source in sources] if settings or entry else []
-    names = [entry if entry and home.find(entry) else None for home in homes] or [None] * len(sources)
-    names = names if any(names) else [entry] * len(sources)
-    found = [home.find(name) if name else Defined(home, "main") for home, name in zip(homes, names, strict=False)]
-    known = [
-        {each.name for each in one.definition.params} if one and one.name in one.home.module.definitions else set()
-        for one in found
-    ]
+        homes = [open_file(source, Findings()) for source in sources]
+    names = [entry if entry and home.find(entry) else None for home in homes]
+    if not any(names):
+        names = [entry for _ in homes]
+    parameters = list(map(_parameters, homes, names))
+    strays = set(settings).difference(*parameters)
     return [
-        load_source(
-            source,
-            {
-                key: value
-                for key, value in settings.items()
-                if key in known[index] or not any(key in each for each in known)
-            },
-            name,
-        )
-        for index, (source, name) in enumerate(zip(sources, names, strict=True))
+        load_source(source, {key: value for key, value in settings.items() if key in own | strays}, name)
+        for source, name, own in zip(sources, names, parameters, strict=True)
     ]
+
+
+def _parameters(home: Namespace, name: str | None) -> set[str]:
+    found = home.find(name) if name else Defined(home, "main")
+    if not found or found.name not in found.home.module.definitions:
+        return set()
+    return {each.name for each in found.definition.params}
 
 
 def is_qasm_file(entry: Entry) -> bool:

@@ -18,6 +18,7 @@ from qimaera_cli.optimiser.hadamards import fewer_hadamards
 from qimaera_cli.optimiser.network import Network
 from qimaera_cli.optimiser.phases import realised
 from qimaera_cli.optimiser.rotations import merge_rotations
+from qimaera_cli.optimiser.schedule import shallower
 from qimaera_cli.simulator import results
 from qimaera_cli.transform.atoms import gates_of, inverted
 from qimaera_cli.verify.scalars import ratio
@@ -51,6 +52,7 @@ PASSES = {
     "cancel": lambda atoms, *_: search.cancelled(atoms),
     "phases": lambda atoms, width, rng: realised(Network(atoms, width), rng),
     "windows and hops": lambda atoms, width, rng: list(islice(search.rounds(atoms, width, 3, rng), 2))[-1],
+    "schedule": lambda atoms, *_: shallower(atoms),
     "layers": lambda atoms, width, rng: [a for _, after in layers.layered(atoms, width, rng, 10**5) for a in after],
 }
 
@@ -117,6 +119,12 @@ def test_effort_3_goes_below_what_merging_can_reach(monkeypatch):
     merged, found = (report("optimise", "-", "--goal", "t", "--effort", effort, stdin=text) for effort in (2, 3))
     assert found["after"]["t"] < merged["after"]["t"] and not found["refused"]
     assert_allclose(matrix(found["output"]), qiskit_matrix(circuit), atol=1e-9)
+
+
+def test_gates_that_commute_share_a_layer():
+    ladder = json.dumps({"qubits": 12, "gates": [f"CNOT {a} {b}" for a in range(6) for b in range(6, 12)]})
+    found = report("optimise", "-", "--goal", "depth", "--effort", 1, stdin=ladder)
+    assert (found["before"]["depth"], found["refused"]) == (11, 0) and found["after"]["depth"] <= 8
 
 
 def test_a_small_rotation_is_never_dropped():

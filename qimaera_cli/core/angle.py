@@ -127,5 +127,4 @@ def _exact_if_short(number: Scalar) -> Scalar:
     return number
 
 
-ZERO = Angle()
 PI = Angle(1)

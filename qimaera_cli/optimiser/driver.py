@@ -17,7 +17,7 @@ from ..transform.stats import stats
 from ..transform.stretches import map_stretches
 from .cancel import cancel_and_merge
 from .search import quickly
-from .steps import GOALS, Improvement
+from .steps import GOALS, Improvement, Progress, silently
 
 # For each effort: the most rounds, the sweeps in each, and the gates that all the sweeps together may pass over.
 _SEARCH = {2: (6, 4, 400_000), 3: (60, 8, 3_000_000)}
@@ -40,7 +40,7 @@ def figures(body: Unitary | Program) -> Figures:
     return Figures(found.gates, found.depth, found.cnot, found.t)
 
 
-def optimise(body: Unitary | Program, goal: str = "gates", effort: int = 2) -> Optimised:
+def optimise(body: Unitary | Program, goal: str = "gates", effort: int = 2, progress: Progress = silently) -> Optimised:
     for what, name, known in (("goal", goal, GOALS), ("effort", effort, (1, 2, 3))):
         if name not in known:
             raise _USAGE(what=what, name=name, known=", ".join(map(str, known)))
@@ -48,37 +48,42 @@ def optimise(body: Unitary | Program, goal: str = "gates", effort: int = 2) -> O
 
     def improved(circuit: Unitary) -> Unitary:
         nonlocal refused
-        best, count = _best(circuit, goal, effort)
+        best, count = _best(circuit, goal, effort, progress)
         refused += count
         return Unitary(circuit.arity, _gates(best))
 
     before, output = figures(body), map_stretches(body, improved)
     after = figures(output)
     if getattr(after, goal) > getattr(before, goal):  # stretches that are each no deeper may be deeper together
-        output, after = (
-            map_stretches(body, lambda each: Unitary(each.arity, lowered(flatten(each.parts), to_hxp))),
-            before,
-        )
+        output = map_stretches(body, lambda each: Unitary(each.arity, lowered(flatten(each.parts), to_hxp)))
+        after = before
     return Optimised(output, before, after, True, refused)
 
 
 def _gates(found: Improvement) -> list[Gate]:
     turn = turn_of(found.phase)
     is_rounding = isinstance(turn, Angle) and not turn.terms and abs(turn.phasor() - 1) < 1e-14
-    return gates_of(found.atoms) + [phase(angle_of(turn))] * bool(turn and not is_rounding)
+    gates = gates_of(found.atoms)
+    return [*gates, phase(angle_of(turn))] if turn and not is_rounding else gates
 
 
-def _best(circuit: Unitary, goal: str, effort: int) -> tuple[Improvement, int]:
+def _best(circuit: Unitary, goal: str, effort: int, progress: Progress = silently) -> tuple[Improvement, int]:
     gates = list(flatten(circuit.parts, fold_powers=True))
-    work = Improvement(*atoms_of(gates), circuit.arity, goal)
+    work = Improvement(*atoms_of(gates), circuit.arity, goal, progress)
     best, most_t = copy(work), figures_of(work.atoms).t
+    if goal == "depth":
+        best.reschedule()
     for _ in _stages(work, gates, effort):
         found = copy(work)
+        if goal == "depth":
+            found.reschedule()
         if goal == "t" and (extra := figures_of(found.atoms).t - most_t) > 0:
             found.atoms = _with_ts_halved(found.atoms, extra)
         if work.cost(found.atoms) < work.cost(best.atoms):
             best = found
-    return best, work.refused
+    if effort > 1:
+        best.reschedule()
+    return best, max(best.refused, work.refused)
 
 
 def _with_ts_halved(atoms: Sequence[Atom], count: int) -> list[Atom]:

@@ -6,7 +6,7 @@ from itertools import combinations
 from random import Random
 
 from ..core.bits import Basis, members
-from ..transform.atoms import Atom
+from ..transform.atoms import Atom, wires_in
 from .todd import WIDEST, Todd
 
 _FEWEST, _MOST = 10, 1200  # T gates in a block that is worth a try
@@ -56,10 +56,10 @@ def _by_levels(atoms: Sequence[Atom], backwards: bool) -> list[Atom]:
     """With the H gates in as few layers as their order allows."""
     clocks: dict[int, int] = {}
     levels = []
-    for kind, a, b in reversed(atoms) if backwards else atoms:
-        wires = (a, b) if kind == "C" else (a,)
+    for atom in reversed(atoms) if backwards else atoms:
+        wires = wires_in(atom)
         level = max(clocks.get(wire, 0) for wire in wires)
-        level += level % 2 != (kind == "H")
+        level += level % 2 != (atom[0] == "H")
         clocks.update(dict.fromkeys(wires, level))
         levels.append(level)
     keys = [-each for each in reversed(levels)] if backwards else levels

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
+from math import ceil
 from random import Random
+from typing import TypeAlias
 
 from ..core.angle import Angle
 from ..transform.atoms import Atom, figures_of, total_phase, wires_in
 from ..verify.matrices import small_matrix, small_ratio
 from ..verify.scalars import Ratio, ratio
 from . import blocks, layers, search
+from .schedule import shallower
 
 TOLERANCE = 1e-10  # of rounding, in all the steps together
 GOALS = {
@@ -19,19 +22,26 @@ GOALS = {
 }
 _PIECE = 4000  # gates that are searched together, so that cost grows linearly
 
+Progress: TypeAlias = Callable[[], None]  # told of each candidate that is weighed
+
+
+def silently() -> None:
+    pass
+
 
 class Improvement:
     """The circuit is exp(i phase) times `atoms`. `refused` counts the steps that could not be verified."""
 
-    def __init__(self, atoms: list[Atom], phase: Angle, width: int, goal: str) -> None:
+    def __init__(self, atoms: list[Atom], phase: Angle, width: int, goal: str, progress: Progress = silently) -> None:
         self.atoms, self.phase, self.width, self.goal = atoms, phase, width, goal
-        self.error, self.refused = 0.0, 0
+        self.error, self.refused, self.progress = 0.0, 0, progress
 
     def cost(self, atoms: Sequence[Atom]) -> tuple[float, ...]:
         """To the goal of fewer T gates, any other rotation is far dearer than one."""
+        self.progress()
         figures = figures_of(atoms)
-        rotations = sum(isinstance(atom[2], Angle) for atom in atoms) if self.goal == "t" else 0
-        return (*[rotations] * (self.goal == "t"), *(getattr(figures, name) for name in GOALS[self.goal]))
+        counts = tuple(getattr(figures, name) for name in GOALS[self.goal])
+        return (sum(isinstance(atom[2], Angle) for atom in atoms), *counts) if self.goal == "t" else counts
 
     def _ratio(self, before: Sequence[Atom], after: Sequence[Atom], width: int) -> Ratio | None:
         found = ratio(before, after, width, (TOLERANCE - self.error) / 100)
@@ -50,10 +60,14 @@ class Improvement:
         if atoms != self.atoms and (found := self._ratio(self.atoms, atoms, self.width)):
             self._take([atoms], [found])
 
+    def reschedule(self) -> None:
+        if self.cost(atoms := shallower(self.atoms)) < self.cost(self.atoms):
+            self.replace(atoms)
+
     def by_pieces(self, candidates: Callable[[list[Atom], int], Iterable[list[Atom]]]) -> None:
         """Each piece becomes the best of its candidates that can be verified, if that is better."""
         pieces, ratios = [], []
-        size = -(-len(self.atoms) // -(-len(self.atoms) // _PIECE)) if self.atoms else 1
+        size = ceil(len(self.atoms) / ceil(len(self.atoms) / _PIECE)) if self.atoms else 1
         for start in range(0, len(self.atoms), size):
             wires = sorted({wire for atom in self.atoms[start : start + size] for wire in wires_in(atom)})
             piece = _moved(self.atoms[start : start + size], {wire: index for index, wire in enumerate(wires)})
@@ -86,10 +100,9 @@ class Improvement:
         """First the T gates are gathered into blocks, and then each block is exchanged for its rival."""
         pieces = layers.layered(self.atoms, self.width, rng, most_work)
         if len(pieces) > 1:
-            pairs = [(self.atoms, [atom for before, _ in pieces for atom in before])]
-            ratios = [
-                self._ratio(*pair, self.width) for pair in pairs + [each for each in pieces if each[0] is not each[1]]
-            ]
+            gathered = [atom for before, _ in pieces for atom in before]
+            pairs = [(self.atoms, gathered), *(each for each in pieces if each[0] is not each[1])]
+            ratios = [self._ratio(before, after, self.width) for before, after in pairs]
             if all(ratios):
                 self._take([after for _, after in pieces], [each for each in ratios if each])
 

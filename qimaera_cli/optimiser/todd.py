@@ -46,9 +46,8 @@ class Todd:
         shifts = list(pairs)
         rng.shuffle(shifts)
         chosen = sorted(shifts, key=lambda z: -len(pairs[z]))[:_CANDIDATES] if always else []
-        chosen += sorted(self._promising(parities, pairs, crossed), key=lambda z: (-len(pairs[z]), rng.random()))[
-            :_CANDIDATES
-        ]
+        promising = self._promising(parities, pairs, crossed)
+        chosen += sorted(promising, key=lambda z: (-len(pairs[z]), rng.random()))[:_CANDIDATES]
         moves = (
             move
             for z in chosen

@@ -5,7 +5,7 @@ from ...core.diagnostic import plural
 from ...optimiser.driver import optimise
 from ..files import circuit_text, deliver, load, output_format
 from ..flags import EntryName, File, Flag, Format, Json, Output, Settings
-from ..terminal import plain_data, show, table
+from ..terminal import plain_data, progress_bar, show, table
 
 
 def run(
@@ -25,11 +25,14 @@ def run(
     """
     format = output_format(output, to)
     loaded = load(file, settings, entry)
-    found = optimise(loaded.body, goal, effort)
+    with progress_bar("candidates") as advance:
+        found = optimise(loaded.body, goal, effort, lambda: advance(1, None, ""))
     report = {key: plain_data(getattr(found, key)) for key in ("before", "after", "verified", "refused")}
     deliver(circuit_text(found.output, loaded.free, format), output, as_json, report)
     if not as_json:
         rows = [[name, *(f"{count:,}" for count in getattr(found, name))] for name in ("before", "after")]
-        verdict = "verified" + f"; {plural(found.refused, 'step')} that could not be, left out" * bool(found.refused)
+        verdict = (
+            f"verified; {plural(found.refused, 'step')} that could not be, left out" if found.refused else "verified"
+        )
         sys.stdout.flush()
         show([*table([["", "gates", "depth", "CNOT", "T"], *rows], header=True, numbers=True), [verdict]], sys.stderr)
