@@ -190,6 +190,7 @@ def test_fermions_in_many_forms(text):
         ("1 [Z0] +\n1 [X0 Y0]", 2, "not-hermitian"),
         ("1 [Z0] +\n1 [Q0]", 2, "syntax"),
         ("1 [Z0] +\n1e999 [Z1]", 2, "type-mismatch"),
+        ("\n", 1, "missing-value"),
         ("1 [Z0] +", 1, "syntax"),
         ('[["IZ", 1]]', 1, "ambiguous"),
         ("SparsePauliOp(['ZZ', ...],\n coeffs=[1, ...])", 1, "syntax"),

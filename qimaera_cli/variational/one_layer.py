@@ -61,4 +61,5 @@ class OneLayer:
         ends = one + other * is_pair
         direct = np.sin(2 * gamma * weights) * ends
         direct[1] += 2 * weights * np.cos(2 * gamma * weights) * ends[0]
-        return np.stack([direct * ~is_pair, direct * is_pair, (taken - added) * is_pair]) @ weights
+        parts: Array = np.stack([direct * ~is_pair, direct * is_pair, (taken - added) * is_pair]) @ weights
+        return parts

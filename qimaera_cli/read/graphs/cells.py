@@ -53,7 +53,7 @@ def weight_in(cell: Scalar) -> float:
     if (value := number_in(cell)) is not None:
         return value
     if not re.fullmatch(r"-?[0-9]+/[0-9]+", cell.text):
-        wanted = "a plain number, with no separator of thousands"
+        wanted = "a finite number, with no unit or separator of thousands"
         raise SHAPE(cell.span, what="a weight", wanted=wanted, example="-1200.5")
     return real(cell, "a weight")
 
@@ -77,5 +77,6 @@ def edges_in(rows: Sequence[Row]) -> list[Edge]:
 
 def _edge(row: Row) -> Edge:
     if len(row) not in (2, 3) or any(cell.text[:1] in ("", "{") for cell in row[:2]):
-        raise SHAPE(span_of(row), what="an edge", wanted="two nodes, and perhaps a weight", example="a b 2.5")
+        example = '"New York" Boston 2.5' if len(row) > 3 and not is_numeric(row[:2]) else "a b 2.5"
+        raise SHAPE(span_of(row), what="an edge", wanted="two nodes, and perhaps a weight", example=example)
     return Edge(node_in(row[0]), node_in(row[1]), weight_in(row[2]) if has_weight(row) else 1.0)
