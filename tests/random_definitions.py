@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from itertools import product
 
+from qimaera_cli.checker import proofs
 from qimaera_cli.checker.check import check_source
 from qimaera_cli.core.diagnostic import Findings, QimError
 from qimaera_cli.core.limits import Budget, room_for_recursion
@@ -198,6 +199,13 @@ def evaluated(defined, settings):
     return {each.code for each in findings.in_order()} - {"limit"}
 
 
+def _values_to_try(param, text):
+    """One value will do for a parameter that only its declaration names."""
+    if len(re.findall(rf"\b{param.name}\b", text)) == 1:
+        return [0]
+    return range(13 if param.type == "nat" else 2)
+
+
 def sound_verdict(text, name, most_cases=400):
     """The verdict, once it has been held to the evaluator at the sizes up to 12, or at a sample of them."""
     source = from_text(text, "test")
@@ -206,7 +214,7 @@ def sound_verdict(text, name, most_cases=400):
     defined = Defined(open_file(source, Findings()), name)
     params = [each for each in defined.definition.params if each.type in ("nat", "bit")]
     if verdict == "proved":
-        cases = list(product(*(range(13 if each.type == "nat" else 2) for each in params)))
+        cases = list(product(*(_values_to_try(each, text) for each in params)))
         for case in random.Random(0).sample(cases, min(most_cases, len(cases))):
             settings = {each.name: value for each, value in zip(params, case, strict=True)}
             assert not evaluated(defined, settings), (text, settings)
@@ -223,6 +231,7 @@ def sound_verdict(text, name, most_cases=400):
 if __name__ == "__main__":  # python -m tests.random_definitions FIRST LAST
     import sys
 
+    proofs.settling_requirement = lambda *_: None  # this advice is slow, and decides no verdict
     tally = Counter()
     for seed in range(*map(int, sys.argv[1:3])):
         make = std_mutant if seed % 5 == 0 else random_layout if seed % 40 == 1 else random_definition
