@@ -226,6 +226,11 @@ def test_a_molecule_in_the_parity_mapping():
     assert found["ansatz"] == "adapt" and found["energy"] == pytest.approx(-1.996150326, abs=1e-3)
 
 
+def test_adapt_leaves_a_saddle_that_needs_a_real_and_an_imaginary_turn():
+    found = report("vqe", "--hamiltonian", "-", "--seed", 1, stdin="terms: [0.89 X0, 0.15 Z1, -0.24 Y0 Z1]")
+    assert found["energy"] == pytest.approx(-0.15 - np.hypot(0.89, 0.24))
+
+
 def test_converged_is_judged_in_the_hamiltonians_own_units():
     text = "terms: [1e-5 Z0 Z1, 1e-5 X0, 1e-5 X1]"
     assert report("vqe", "--hamiltonian", "-", stdin=text)["converged"]

@@ -35,7 +35,11 @@ def plot_vqe(found: VqeReport, path: str) -> None:
     lowest = None if found.shots else np.minimum.accumulate(found.history)
     _convergence(panels[0], found.history, lowest, found.exact, "energy", "exact")
     if found.exact is not None:
-        panels[1].semilogy(np.maximum(np.abs(np.subtract(found.history, found.exact)), 1e-12), color=_BLUE)
+        distances = np.maximum(np.abs(np.subtract(found.history, found.exact)), 1e-12)
+        if found.shots:
+            panels[1].semilogy(distances, color=_BLUE, linewidth=0.8, label="each estimate")
+        else:
+            panels[1].semilogy(np.minimum.accumulate(distances), color=_BLUE, label="best so far")
         panels[1].axhline(CHEMICAL_ACCURACY, color=_ORANGE, linestyle="--", label="chemical accuracy")
         panels[1].set(title="Distance from the exact energy", xlabel="evaluation")
         panels[1].legend()

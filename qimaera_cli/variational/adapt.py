@@ -8,12 +8,13 @@ import numpy as np
 from ..core import limits
 from ..simulator.arrays import Array
 from .loop import Loop, Objective, Tuned
-from .moves import InSector, Turn, Wires
+from .moves import InSector, Move, Turn
 
-MOST_PARAMETERS = 600
+MOST_PARAMETERS = 1000
 _KEPT_ENTRIES = 2**24
 _A_UNIT = 1000  # amplitudes turned, for a unit of work
 _SHAKES = 4
+_WHEN_STUCK = 4  # moves added at least: a short ansatz may gain nothing from any one alone
 _ON_THE_WAY = 1e-11  # a tolerance, as a share of the objective's unit
 _ROUND = 80  # steps of the optimiser: after that, new moves gain more than further steps would
 
@@ -46,7 +47,8 @@ def grown(
             if is_stuck:
                 x = x + loop.rng.normal(0, 0.4, len(x))
                 shakes += 1
-            added = _steepest(model, x, pool(), min(1 + len(x) // 6, MOST_PARAMETERS - len(x)))
+            count = max(1 + len(x) // 6, _WHEN_STUCK if is_stuck else 0)
+            added = _steepest(model, x, pool(), min(count, MOST_PARAMETERS - len(x)))
             model = model._replace(turns=[*model.turns, *added])
             start = np.hstack([x, loop.rng.normal(0, 0.4 if is_stuck else 0, len(added))])
             found = loop.tune(Objective(model, unit=unit), [start], _ON_THE_WAY, _ROUND)
@@ -70,14 +72,14 @@ def _kept(pool: Callable[[], Iterable[Turn]], most: int) -> Callable[[], Iterabl
 
 
 def _steepest(model: InSector, x: Array, pool: Iterable[Turn], count: int) -> list[Turn]:
-    """Moves that change the same wires do much the same, so a round takes only one of them."""
+    """Moves that differ only in their signs do much the same, so a round takes only one of them."""
     state = model.state(x, [])
     costate = model.sector.matrix @ state
-    steepest: dict[tuple[Wires, ...], tuple[float, Turn]] = {}
+    steepest: dict[Move, tuple[float, Turn]] = {}
     for turn in pool:
         slope = abs(np.vdot(costate[turn.places], turn.factors * state[turn.partners]).real)
         slope = float(f"{slope:.7g}")  # so that rounding breaks no ties
-        changed = turn.move.raised, turn.move.lowered, turn.move.flipped
+        changed = turn.move._replace(signs=())
         if changed not in steepest or slope > steepest[changed][0]:
             steepest[changed] = slope, turn
             if len(steepest) > count:
