@@ -213,6 +213,23 @@ def test_samples_never_prove(tmp_path):
     assert equiv(tmp_path, first, second)["verdict"] in ("unknown", "different")
 
 
+@pytest.mark.parametrize("flags", [[], ["--up-to-phase"]])
+@pytest.mark.parametrize("width", [16, 60])
+def test_a_difference_is_found_where_states_are_not_sparse(tmp_path, monkeypatch, width, flags):
+    monkeypatch.setattr("qimaera_cli.verify.equivalence._LONG", 0)
+    monkeypatch.setattr("qimaera_cli.verify.equivalence._SHORT", 0)
+    turns = [f"RY({1 + wire / 9}) {wire}" for wire in range(width)]
+    links = [f"CRX(0.7) {wire} {wire + 1}" for wire in range(width - 1)]
+
+    def verdict(*steps):
+        first, second = (json.dumps({"qubits": width, "gates": each}) for each in ([*turns, *links], steps))
+        return equiv(tmp_path, first, second, *flags)["verdict"]
+
+    assert verdict(*turns, *links[:9], *links[10:]) == verdict("T 3", *turns, *links) == "different"
+    same = [f"U({1 + wire / 9}, 0, 0) {wire}" for wire in range(width)]
+    assert verdict("P(1) 0", "RZ(-1) 0", "phase(-0.5)", *same, *links, "CSWAP 0 1 2", "CSWAP 0 2 1") != "different"
+
+
 def test_a_setting_goes_to_the_file_that_has_it(tmp_path):
     (path := tmp_path / "a.qasm").write_text(
         report("convert", CIRCUITS / "qft.yaml", "--set", "n=30", "--to", "qasm3")["output"]
@@ -253,7 +270,8 @@ def test_the_tolerance_is_the_operator_norm(tmp_path):
     assert equiv(tmp_path, "unitary: P(1e-13)", "unitary: I", "--tolerance", "0")["verdict"] != "equivalent"
 
 
-def test_large_angles_hide_no_small_one(tmp_path):
+def test_large_angles_hide_no_small_one(tmp_path, monkeypatch):
+    monkeypatch.setattr("qimaera_cli.verify.equivalence._LONG", 0)
     text = "qubits: 20\ngates: [H range(20), P(1e8) 0, P(3e-8) 0, P(-1e8) 0, phase(1e308), phase(-1e308)]"
     assert equiv(tmp_path, text, "qubits: 20\ngates: [H range(20)]")["verdict"] != "equivalent"
     assert report("optimise", "-", stdin=text)["after"]["gates"] == 21

@@ -6,6 +6,7 @@ the true Schmidt values. Only those that are rounding error are dropped, unless 
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -62,6 +63,8 @@ class Chain:
                     self._entangle(gate)
                 elif gate.targets:
                     self.tensors[gate.targets[0]] = np.array(gate.matrix) @ self.tensors[gate.targets[0]]
+                elif self.tensors:  # a global phase
+                    self.tensors[0] = gate.matrix[0][0] * self.tensors[0]
                 self.options.progress(1, 0)
 
     def _reorder_for(self, gates: Sequence[Gate]) -> None:
@@ -128,6 +131,11 @@ class Chain:
 
     def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
         return self._divided(qubits, 1.0, lambda weights, shares: weights[:, None] * shares, floor)
+
+    def amplitude(self, qubits: Sequence[int], outcome: int) -> complex:
+        """Of a basis state of all the qubits."""
+        bits = bits_of([self.sites[qubit] for qubit in qubits], outcome)
+        return complex(reduce(np.matmul, (tensor[:, bits[site]] for site, tensor in enumerate(self.tensors)))[0, 0])
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
         twin = self.copy()

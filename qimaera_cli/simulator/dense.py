@@ -199,6 +199,10 @@ class Dense:
         index = (*(bits.get(qubit, slice(None)) for qubit in self.qubits), ...)
         return self._like(self.amplitudes[index], (qubit for qubit in self.axes if qubit not in bits))
 
+    def amplitude(self, qubits: Sequence[int], outcome: int) -> complex:
+        """Of a basis state of all the qubits."""
+        return complex(self.part(bits_of(qubits, outcome)).amplitudes)
+
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
         rest = self.part(bits_of(qubits, outcome)).copy()
         chunks = rest._chunks()

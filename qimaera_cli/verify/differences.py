@@ -12,7 +12,6 @@ from ..simulator.backend import Options
 from ..simulator.sparse import Sparse
 
 _MOST_ENTRIES = 2**23  # bits of a state
-_MOST_WORK = 2**31
 
 
 def trial_inputs(width: int, count: int) -> list[str]:
@@ -62,33 +61,36 @@ def _state(bits: Array, amplitudes: Array) -> Sparse:
 class Trials:
     """Runs inputs through two circuits, many at a time: each has its number on some more wires."""
 
-    def __init__(self, first: Sequence[Gate], second: Sequence[Gate], width: int) -> None:
-        self.circuits, self.width, self.work = (list(_narrowly(first)), list(_narrowly(second))), width, 0
+    def __init__(self, first: Sequence[Gate], second: Sequence[Gate], width: int, work: int) -> None:
+        self.circuits = list(_narrowly(first)), list(_narrowly(second))
+        self.width, self.work_left = width, work
 
     def _outputs(self, gates: Sequence[Gate], inputs: Sequence[str]) -> Sparse | None:
         labelled = [text + format(index, "08b") for index, text in enumerate(inputs)]
         state = _state(np.array([list(each) for each in labelled]).T == "1", np.ones(len(inputs), complex))
         for gate in gates:
             state.apply([gate])
-            self.work += 3000 + state.size * (1 if gate.kind.permutes else 40 + self.width)
-            if state.bits.size > _MOST_ENTRIES or self.work > _MOST_WORK:
+            self.work_left -= 3000 + state.size * (1 if gate.kind.permutes else 40 + self.width)
+            if state.bits.size > _MOST_ENTRIES or self.work_left < 0:
                 return None
         return state
 
     def difference(self, inputs: Sequence[str], tolerance: float, up_to_phase: bool) -> list[str] | None:
         """One input that shows it; or two, on whose even superposition the circuits differ by more than a phase."""
+        batches = [inputs[:4], *([inputs[0], *inputs[start : start + 63]] for start in range(4, len(inputs), 63))]
+        return next(filter(None, (self._among(batch, tolerance, up_to_phase) for batch in batches)), None)
+
+    def _among(self, inputs: Sequence[str], tolerance: float, up_to_phase: bool) -> list[str] | None:
         ours = self._outputs(self.circuits[0], inputs)
         theirs = ours and self._outputs(self.circuits[1], inputs)
         if not ours or not theirs:
             return None
-        alone = self._distances(
-            ours, theirs, self._phases(ours, theirs, len(inputs)) if up_to_phase else np.ones(len(inputs))
-        )
+        phases = self._phases(ours, theirs, len(inputs)) if up_to_phase else np.ones(len(inputs))
+        alone = self._distances(ours, theirs, phases)
         if alone.max() > tolerance:
             return [inputs[int(np.argmax(alone > alone.max() / 2))]]
-        phases = self._phases(ours, theirs, len(inputs))
         apart = np.abs(phases - phases[0])
-        return [inputs[0], inputs[int(apart.argmax())]] if up_to_phase and apart.max() > 4 * tolerance else None
+        return [inputs[0], inputs[int(apart.argmax())]] if apart.max() > 4 * tolerance else None
 
     def _labels(self, state: Sparse) -> Array:
         return np.packbits(state.bits[self.width :], axis=0)[0]  # type: ignore[no-any-return]

@@ -9,14 +9,18 @@ import numpy as np
 from ..core.angle import Angle, Free
 from ..core.gates import Gate
 from ..core.unitary import Unitary, bound, flatten, free_parameters
-from ..simulator.results import bit_string, matrix
+from ..simulator.arrays import bit_string
+from ..simulator.results import matrix
 from ..transform.atoms import angle_of, atoms_of
 from .differences import Trials, trial_inputs
+from .overlaps import by_overlaps
 from .reduction import Reduced
 from .scalars import ratio_of, remainder
 from .stabiliser import return_phase
 
 _CHEAP, _DEAR = 2**23, 2**31  # entries of a matrix, times gates
+_SHORT, _LONG = 2**26, 2**31  # amplitudes of sparse states, times gates
+_FEW_INPUTS = 8
 _NOISE = 1e-12  # of a simulation, which no tolerance can go below
 
 
@@ -36,7 +40,7 @@ class Equivalence(NamedTuple):
             return " in width: {} qubits against {}".format(*shown["qubits"])
         state = f"|{shown['input']}> + |{shown['plus']}>" if "plus" in shown else shown["input"] or "with no qubits"
         values = ", ".join(f"{name} = {value}" for name, value in shown.get("set", {}).items())
-        return f" on the input {state}" + f" when {values}" * bool(values)
+        return f" on the input {state} when {values}" if values else f" on the input {state}"
 
 
 def equivalence(first: Unitary, second: Unitary, up_to_phase: bool = False, tolerance: float = 1e-9) -> Equivalence:
@@ -84,11 +88,10 @@ class _Question:
                 return None if self.values else Equivalence("equivalent", "matrix")
             return None if np.linalg.norm(gap, 2) <= allowed else Equivalence("different", "matrix")
         alone = np.linalg.norm(ours - (np.exp(1j * np.angle(overlaps)) if self.up_to_phase else 1) * theirs, axis=0)
-        states = (
-            [np.argmax(alone > max(allowed, alone.max() / 2))]
-            if alone.max() > allowed
-            else [turns.argmin(), turns.argmax()]
-        )
+        if alone.max() > allowed:
+            states = [np.argmax(alone > max(allowed, alone.max() / 2))]
+        else:
+            states = [turns.argmin(), turns.argmax()]
         return self.different("matrix", [bit_string(int(each), self.width) for each in states])
 
     def by_reduction(self) -> Equivalence | None:
@@ -124,12 +127,14 @@ class _Question:
         return None
 
     def by_simulation(self) -> Equivalence | None:
-        trials = Trials(self.sampled(self.gates[0]), self.sampled(self.gates[1]), self.width)
+        """Sparse states allow many inputs, so they get a short turn first, and a long one last."""
+        first, second = map(self.sampled, self.gates)
+        tolerance = self.tolerance + 1e-7 * self.up_to_phase + 100 * _NOISE
         inputs = trial_inputs(self.width, min(2000, 200_000 // (self.width + 1)))
-        batches = [inputs[:4], *(inputs[:1] + inputs[start : start + 63] for start in range(4, len(inputs), 63))]
-        for batch in batches:
-            if found := trials.difference(
-                batch, self.tolerance + 1e-7 * self.up_to_phase + 100 * _NOISE, self.up_to_phase
-            ):
-                return self.different("simulation", found)
-        return None
+        few = inputs[2:_FEW_INPUTS] + inputs[:2]  # all zeros and all ones hide the most
+        found = (
+            Trials(first, second, self.width, _SHORT).difference(inputs, tolerance, self.up_to_phase)
+            or by_overlaps(first, second, few, tolerance, self.up_to_phase)
+            or Trials(first, second, self.width, _LONG).difference(inputs, tolerance, self.up_to_phase)
+        )
+        return self.different("simulation", found) if found else None
