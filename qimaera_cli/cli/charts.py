@@ -7,8 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ..core.diagnostic import plural
-from ..simulator.arrays import Array
-from ..simulator.results import bit_string
+from ..simulator.arrays import Array, bit_string
 from .terminal import Line, has_unicode, table, width
 
 MOST_ROWS = 64
@@ -48,7 +47,7 @@ def _with_bars(rows: Sequence[Sequence[str]], weights: Sequence[float]) -> list[
 
 def _rest(count: int, noun: str) -> list[Line]:
     text = f"... and {plural(count - MOST_ROWS, 'more ' + noun)}, none more likely; `--json` lists them all"
-    return [[(text, "dim")]] * (count > MOST_ROWS)
+    return [[(text, "dim")]] if count > MOST_ROWS else []
 
 
 def _bit_names(bits: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal
 
+from ..core.diagnostic import plural
 from ..variational.qaoa import QaoaReport
 from ..variational.vqe import VqeReport
 from .files import circuit_text, deliver
@@ -45,7 +46,7 @@ def report(
     elif as_json:
         print_json(fields)
     if not as_json and output != "-":
-        shots = f"{found.shots:,} shots each" if found.shots else None
+        shots = f"{plural(found.shots, 'shot')} each" if found.shots else None
         how = filter(None, [f"{found.evaluations:,}", found.optimiser, shots, f"seed {found.seed}"])
         show(table([*rows, ["evaluations", ", ".join(how)], ["read as", found.format]]))
     return INTERRUPTED if found.interrupted else 0

@@ -38,6 +38,25 @@ def pauli_product(factors: Iterable[tuple[int, str]]) -> tuple[complex, PauliStr
     return phase, tuple(sorted(item for item in letters.items() if item[1] != "I"))
 
 
+def mask(wires: Iterable[int], qubits: int) -> int:
+    return sum(1 << qubits - 1 - wire for wire in wires)
+
+
+def masks_of(string: PauliString, qubits: int) -> tuple[int, int]:
+    """The wires that it flips, which have X or Y, and those that give it a sign, which have Z or Y."""
+    flips = mask((wire for wire, letter in string if letter != "Z"), qubits)
+    return flips, mask((wire for wire, letter in string if letter != "X"), qubits)
+
+
+def by_flips(terms: Iterable[tuple[float, PauliString]], qubits: int) -> dict[int, list[tuple[complex, int]]]:
+    """What the terms do to a basis state: for each mask of flips, factors and the masks that give them their signs."""
+    groups: dict[int, list[tuple[complex, int]]] = {0: []}
+    for weight, string in terms:
+        flips, signs = masks_of(string, qubits)
+        groups.setdefault(flips, []).append((weight * (1, 1j, -1, -1j)[(flips & signs).bit_count() % 4], signs))
+    return groups
+
+
 def cut_weight(graph: Graph) -> Hamiltonian:
     """The weight of a cut as an operator: each edge gives w (1 - ZZ) / 2."""
     couplings = [(-weight / 2, tuple((wire, "Z") for wire in sorted(ends))) for *ends, weight in graph.edges]

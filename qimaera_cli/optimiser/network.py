@@ -112,7 +112,8 @@ class Network:
             if flips[node.target if node.control is None else node.control]:
                 flips[node.target] ^= True
                 count += 1 if flips[node.target] else -1
-                met += [node] * (node.control is None)
+                if node.control is None:
+                    met.append(node)
                 if count < best[0]:
                     best = count, place, list(flips), len(met)
         return best[1], best[2], set(met[: best[3]])

@@ -45,7 +45,8 @@ def merge_rotations(atoms: Sequence[Atom], width: int) -> list[Atom]:
                     xs[a] = x, z, (power + 3) % 4
                 continue
             latest.setdefault(string, []).append((len(strings), place, power))
-            unions += [0] * (len(strings) % _GROUP == 0)
+            if len(strings) % _GROUP == 0:
+                unions.append(0)
             unions[-1] |= string
             strings.append(string)
     return [atom for atom in out if atom]

@@ -36,6 +36,11 @@ def number(bits: Iterable[int]) -> int:
     return int("0" + "".join(map(str, bits)), 2)
 
 
+def signs_of(states: Array, masks: Array | int) -> Array:
+    signs: Array = 1.0 - 2.0 * (np.bitwise_count(states & masks) & 1)
+    return signs
+
+
 def tallied(outcomes: Iterable[Key], weights: Iterable[Any]) -> dict[Key, Any]:
     totals: dict[Key, Any] = {}
     for outcome, weight in zip(outcomes, weights, strict=True):

@@ -228,8 +228,7 @@ class Dense:
         return self._like(total, self.axes)
 
     def expectation(self, terms: Terms) -> float:
-        shifts = {qubit: shift for shift, qubit in enumerate(reversed(self.qubits))}
-        return from_chunks(self._chunks(), shifts, terms)
+        return from_chunks(self._chunks(), self.axes, terms)
 
 
 def _weights(amplitudes: Array) -> Array:

@@ -40,7 +40,7 @@ class Lazy:
         """What is left of a gate once the plain bits have had their say. A global phase is dropped."""
         bits = self.bits
         if not any(wire in bits for wire in gate.wires):
-            return [gate] * bool(gate.wires)
+            return [gate] if gate.wires else []
         if any(bits.get(wire, 2) == (wire in gate.negated) for wire in gate.controls):
             return []
         controls = tuple(wire for wire in gate.controls if wire not in bits)

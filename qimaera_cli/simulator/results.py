@@ -13,7 +13,6 @@ from ..core.problems import Hamiltonian
 from ..core.program import Program, free_symbols, measuring_all
 from ..core.unitary import Unitary, flatten
 from .arrays import PRECISIONS, Array, amplitude_bytes
-from .arrays import bit_string as bit_string
 from .backend import DEFAULTS, Backend, Options, Outgrown
 from .code import Code, compiled, without_branches
 from .dense import Dense

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..core.gates import Gate
-from .arrays import Array, aligned, digits
+from .arrays import Array, aligned, digits, drawn, likely
 from .backend import Options, Outgrown
 from .memory import require_memory
 
@@ -71,7 +71,8 @@ class Sparse:
             amplitudes.append((self.amplitudes * entries[column])[kept])
             bits[-1][list(gate.targets)] = np.array(digits(state, len(gate.targets)), bool)[:, None]
         self.bits, self.amplitudes = np.concatenate(bits, axis=1), np.concatenate(amplitudes)
-        self.gather()
+        if column.min() < column.max():  # else no two of the new states can be the same
+            self.gather()
         if self.size > self.most:
             raise Outgrown
 
@@ -89,18 +90,15 @@ class Sparse:
 
     def _marginal(self, qubits: Sequence[int]) -> tuple[list[int], Array]:
         outcomes, group = self.outcomes(qubits)
-        weights = np.bincount(group, np.abs(self.amplitudes) ** 2)
-        return outcomes, weights / weights.sum()
+        return outcomes, np.bincount(group, np.abs(self.amplitudes) ** 2)
 
     def sample(self, qubits: Sequence[int], shots: int, rng: Generator) -> dict[int, int]:
-        outcomes, shares = self._marginal(qubits)
-        return {
-            key: count for key, count in zip(outcomes, rng.multinomial(shots, shares).tolist(), strict=True) if count
-        }
+        outcomes, weights = self._marginal(qubits)
+        return {outcomes[index]: count for index, count in drawn(weights, shots, rng).items()}
 
     def probabilities(self, qubits: Sequence[int], floor: float) -> dict[int, float]:
-        outcomes, shares = self._marginal(qubits)
-        return {key: share for key, share in zip(outcomes, shares.tolist(), strict=True) if share >= floor}
+        outcomes, weights = self._marginal(qubits)
+        return {outcomes[index]: share for index, share in likely(weights, floor).items()}
 
     def measured(self, qubits: Sequence[int], outcome: int) -> Self:
         seen = np.array(digits(outcome, len(qubits)), bool)[:, None]

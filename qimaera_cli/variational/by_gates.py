@@ -8,7 +8,7 @@ from ..core import limits
 from ..core.diagnostic import Fault, plural
 from ..core.problems import Hamiltonian
 from ..core.unitary import Unitary
-from ..simulator.results import bit_string
+from ..simulator.arrays import bit_string
 from .ansatz import Ansatz, GateByGate, layered_ansatz, prepared
 from .search import Found, OwnAnsatz, Search
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..core.diagnostic import Fault
-from ..simulator.results import bit_string
+from ..simulator.arrays import bit_string
 from .adapt import affordable, grown
 from .moves import InSector, Move, all_excitations, move_ansatz, pauli_moves, singles_and_doubles, turn_in, turns_in
 from .search import OTHER_START, Found, Search

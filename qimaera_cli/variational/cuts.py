@@ -12,9 +12,8 @@ from ..core.diagnostic import Fault
 from ..core.gates import Gate
 from ..core.problems import Graph, Hamiltonian, cut_weight
 from ..core.unitary import Unitary
-from ..simulator.arrays import Array
+from ..simulator.arrays import Array, bit_string
 from ..simulator.memory import available_memory
-from ..simulator.results import bit_string
 from ..transform.controls import h
 from ..transform.paulis import rotation
 from .ansatz import Ansatz

@@ -25,6 +25,11 @@ class Settings(NamedTuple):
     progress: Progress | None = None
     spread: Spread | None = None
 
+    @property
+    def shows_error(self) -> bool:
+        """One shot says nothing of its own scatter."""
+        return self.shots is not None and self.shots > 1
+
 
 class Model(Protocol):
     """An expectation as a function of the parameters, with no sampling."""

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..core.angle import Angle, Free
 from ..core.gates import Gate
-from ..core.problems import Hamiltonian, PauliString
+from ..core.problems import Hamiltonian, PauliString, mask
 from ..core.unitary import Unitary
-from ..simulator.arrays import Array
+from ..simulator.arrays import Array, signs_of
 from ..transform.controls import around, cnot
 from .ansatz import Ansatz, prepared
-from .spectrum import Sector, mask, places_in, signs_of
+from .spectrum import Sector, places_in
 
 Wires = tuple[int, ...]
 _MARKS = "+-XZ"

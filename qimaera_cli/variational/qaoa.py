@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import limits
-from ..core.diagnostic import Fault
+from ..core.diagnostic import Fault, plural
 from ..core.problems import Graph, Hamiltonian
 from ..core.unitary import Unitary
 from ..simulator.arrays import Array, one_blas_thread, tallied
@@ -20,9 +20,7 @@ _SCATTERED = 12  # more starts at each depth, for a small problem
 _SCATTERED_UP_TO = 3  # layers: past this, a start at random seldom beats the curve
 _ROUGH, _FINE = 1e-5, 1e-10  # when to stop, on the way and at the end, as a share of the sum of the weights
 
-_ANGLES = Fault(
-    "usage", "there are {gammas} gammas and {betas} betas, for p = {layers}", "give one of each for every layer"
-)
+_ANGLES = Fault("usage", "the angles are {gammas} and {betas}, for p = {layers}", "give one of each for every layer")
 
 
 class Best(NamedTuple):
@@ -63,7 +61,7 @@ def qaoa(
     layers = layers or len(gammas or betas or [0])
     are_enough = 0 < len(gammas) <= layers if tunes else len(gammas) == layers
     if angles and not (are_enough and len(gammas) == len(betas)):
-        raise _ANGLES(gammas=len(gammas), betas=len(betas), layers=layers)
+        raise _ANGLES(gammas=plural(len(gammas), "gamma"), betas=plural(len(betas), "beta"), layers=layers)
     problem, loop = Problem(given), Loop(settings)
     limits.GATES.check(layers * (len(problem.terms) + problem.qubits + 1), "this circuit")
     x = np.array([*gammas, *betas], float)
@@ -79,7 +77,7 @@ def qaoa(
     return QaoaReport(
         nodes=problem.nodes,
         expectation=found.value,
-        standard_error=found.error if settings.shots else None,
+        standard_error=found.error if settings.shows_error else None,
         gammas=x[:layers].tolist(),
         betas=x[layers:].tolist(),
         best=_best(problem, min(samples)[1]) if samples else None,

@@ -8,15 +8,13 @@ import numpy as np
 from numpy.random import Generator
 
 from ..core.gates import Gate
-from ..core.problems import Hamiltonian, PauliString
-from ..simulator.arrays import Array
+from ..core.problems import Hamiltonian, PauliString, masks_of
+from ..simulator.arrays import Array, bit_string
 from ..simulator.backend import Backend, Options
 from ..simulator.engines import on_an_engine
-from ..simulator.results import bit_string
 from ..transform.controls import cnot, h
 from .ansatz import Ansatz
 from .loop import Estimate
-from .spectrum import masks_of
 
 T = TypeVar("T")
 

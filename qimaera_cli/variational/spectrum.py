@@ -1,15 +1,14 @@
 """What a Hamiltonian conserves, the sectors that it never leaves, and their lowest energies by linear algebra."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core import limits
-from ..core.problems import Hamiltonian, PauliString
-from ..simulator.arrays import Array
+from ..core.problems import Hamiltonian, by_flips, mask, masks_of
+from ..simulator.arrays import Array, signs_of
 from ..simulator.memory import available_memory
 
 _DENSE_UP_TO = 300  # states
@@ -32,20 +31,6 @@ def conserves(hamiltonian: Hamiltonian) -> bool:
 
 def largest_weight(hamiltonian: Hamiltonian) -> float:
     return max((abs(weight) for weight, string in hamiltonian.terms if string), default=1.0)
-
-
-def mask(wires: Iterable[int], qubits: int) -> int:
-    return sum(1 << qubits - 1 - wire for wire in wires)
-
-
-def masks_of(string: PauliString, qubits: int) -> tuple[int, int]:
-    """The wires that it flips, which have X or Y, and those that give it a sign, which have Z or Y."""
-    flips = mask((wire for wire, letter in string if letter != "Z"), qubits)
-    return flips, mask((wire for wire, letter in string if letter != "X"), qubits)
-
-
-def signs_of(states: Array, wires: int) -> Array:
-    return 1.0 - 2.0 * (np.bitwise_count(states & wires) & 1)  # type: ignore[no-any-return]
 
 
 def places_in(states: Array, wanted: Array) -> tuple[Array, Array]:
@@ -85,15 +70,6 @@ def _with_ones(qubits: int, ones: int) -> Array:
     return by_count[ones]
 
 
-def _by_flips(hamiltonian: Hamiltonian) -> dict[int, list[tuple[complex, int]]]:
-    """Terms that flip the same wires fill the same entries of the matrix. Each Y is iXZ."""
-    groups: dict[int, list[tuple[complex, int]]] = {0: []}
-    for weight, string in hamiltonian.terms:
-        flips, signs = masks_of(string, hamiltonian.qubits)
-        groups.setdefault(flips, []).append((weight * (1, 1j, -1, -1j)[(flips & signs).bit_count() % 4], signs))
-    return groups
-
-
 def space_of(hamiltonian: Hamiltonian, electrons: int | None) -> Sector | None:
     """The states with that many 1s, if a number is given. None if they are too many."""
     qubits = hamiltonian.qubits
@@ -102,7 +78,7 @@ def space_of(hamiltonian: Hamiltonian, electrons: int | None) -> Sector | None:
     count = 2**qubits if electrons is None else comb(qubits, electrons)
     if count > _MOST_STATES or count * len(hamiltonian.terms) > _A_UNIT * limits.WORK.value:
         return None
-    groups = _by_flips(hamiltonian)
+    groups = by_flips(hamiltonian.terms, hamiltonian.qubits)
     if count * (400 + 60 * len(groups)) > available_memory():
         return None
     from scipy.sparse import csr_array

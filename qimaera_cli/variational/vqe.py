@@ -52,7 +52,7 @@ def vqe(
     error = None if exact is None else last.value - exact
     return VqeReport(
         energy=last.value,
-        standard_error=last.error if settings.shots else None,
+        standard_error=last.error if settings.shows_error else None,
         exact=exact,
         error=error,
         converged=found.tuned.settled if error is None else abs(error) <= search.tolerance + 3 * last.error,

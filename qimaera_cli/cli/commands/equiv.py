@@ -53,5 +53,6 @@ def _lines(found: Equivalence, up_to_phase: bool) -> list[Line]:
     if found.verdict == "unknown":
         return [[("unknown", "bold yellow"), ": no proof was found, and no difference either"]]
     if found.verdict == "equivalent":
-        return [[("equivalent", "bold green"), " up to a global phase" * up_to_phase, f", by {found.method}"]]
-    return [[("different", "bold red"), found.where, f", by {found.method}" * (found.method != "width")]]
+        phase = " up to a global phase" if up_to_phase else ""
+        return [[("equivalent", "bold green"), f"{phase}, by {found.method}"]]
+    return [[("different", "bold red"), found.where, "" if found.method == "width" else f", by {found.method}"]]

@@ -10,7 +10,7 @@ from ...language.entry import Entry
 from ...read.hamiltonians.formats import read_hamiltonian
 from ...read.source import read_source
 from ...simulator import results
-from ...simulator.arrays import Array
+from ...simulator.arrays import Array, bit_string
 from ...simulator.backend import Options
 from ...simulator.memory import require_listing
 from ..charts import amplitude_lines, histogram, matrix_lines
@@ -77,8 +77,9 @@ class _Answer(NamedTuple):
 
 
 def _footer(*facts: str, truncation: float | None) -> list[Line]:
-    cut = [] if truncation is None else [f"cutting bonds moved the state by at most {min(truncation, 2):.2g}"]
-    return [[(", ".join([*facts, *cut]), "dim")]] * bool(facts or cut)
+    if truncation is not None:
+        facts += (f"cutting bonds moved the state by at most {min(truncation, 2):.2g}",)
+    return [[(", ".join(facts), "dim")]] if facts else []
 
 
 def _expectation(loaded: Entry, observable: Hamiltonian, start: str | None, options: Options) -> _Answer:
@@ -103,7 +104,7 @@ def _state(loaded: Entry, start: str | None, options: Options) -> _Answer:
 
     def report() -> dict[str, Any]:
         require_listing(len(states), "amplitude")
-        names = (results.bit_string(int(each), circuit.arity) for each in states)
+        names = (bit_string(int(each), circuit.arity) for each in states)
         return {"amplitudes": dict(zip(names, _pairs(values), strict=True))}
 
     return _Answer(report, lambda: amplitude_lines(states, values, circuit.arity))
@@ -111,7 +112,7 @@ def _state(loaded: Entry, start: str | None, options: Options) -> _Answer:
 
 def _exact(loaded: Entry, start: str | None, options: Options) -> _Answer:
     found = results.distribution(loaded.body, start, options)
-    facts = [f"unresolved: {found.unresolved:.3g}, in loops that were cut short"] * (found.unresolved >= 1e-12)
+    facts = [f"unresolved: {found.unresolved:.3g}, in loops that were cut short"] if found.unresolved >= 1e-12 else []
     footer = _footer(*facts, truncation=found.truncation)
     return _Answer(lambda: plain_data(found), lambda: histogram(found.bits, found.probabilities, None) + footer)
 
