@@ -264,6 +264,12 @@ def test_later_keywords_are_names_in_version_2():
     assert probabilities(text) == {"1": 1}
 
 
+@pytest.mark.parametrize(("index", "call", "code"), [("k", "f(q, 1);", 0), ("k", "f(q, 3);", 1), ("7", "", 1)])
+def test_a_subroutine_need_not_suit_every_integer(index, call, code):
+    text = f'include "stdgates.inc"; qubit[3] q; def f(qubit[3] r, int k) {{ x r[{index}]; }} {call}'
+    assert qim("check", "-", stdin=text).code == code
+
+
 def test_an_input_is_a_free_parameter():
     text = V3 + "input float theta; input uint n; qubit q; pow(n) @ ry(theta / 2) q;"
     assert "RY(theta/2)" in written("draw", text, "--set", "n=1")

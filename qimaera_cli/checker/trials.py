@@ -87,10 +87,24 @@ def for_all_values(defined: Defined, sizes: Mapping[str, int], budget: limits.Bu
         is_complete = all(each.name in case or each.type == "unitary" for each in params)
         found = errors_at(defined, case, budget, None) if bits else general
         if found != [] and not is_complete:
-            found = next(filter(None, (errors_at(defined, case, budget, each) for each in _SAMPLES)), None)
+            found = _at_samples(defined, case, budget)
             doubt = "its wiring depends on the values of its parameters"
         errors += found or []
     return Trial(tuple(errors), doubt)
+
+
+def _at_samples(defined: Defined, case: Mapping[str, Value], budget: limits.Budget) -> list[Diagnostic] | None:
+    """OpenQASM has no `requires` to rule values out, so there an error counts only if no sample escapes it."""
+    first = None
+    for sample in _SAMPLES:
+        errors = errors_at(defined, case, budget, sample)
+        if defined.home.module.format != "qasm":
+            if errors:
+                return errors
+        elif errors == []:
+            return None
+        first = first or errors
+    return first
 
 
 def _bit_widths(params: list[Declaration]) -> dict[str, int | None]:
