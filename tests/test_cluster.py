@@ -127,6 +127,14 @@ def test_a_note_says_when_the_cluster_had_no_work(client):
     assert "this ran here" in qim("simulate", CIRCUITS / "bell.yaml", "--scheduler", client.scheduler.address).err
 
 
+def test_workers_run_the_optimiser_that_is_here_now(client, tmp_path):
+    for angle in (0.25, 0.5):
+        (path := tmp_path / str(angle) / "mine.py").parent.mkdir()
+        path.write_text(f"ANGLE = {angle}\ndef jump(evaluate, x0, rng):\n    return [ANGLE]")
+        flags = ["--restarts", 2, "--optimiser", f"{path}:jump", "--scheduler", client.scheduler.address, "--json"]
+        assert json.loads(process("vqe", "--hamiltonian", CIRCUITS / "h2.yaml", *flags).stdout)["parameters"] == [angle]
+
+
 def test_light_cones(client):
     edges = [[a, b, 1 + a / 50] for a, b in networkx.cycle_graph(50).edges]
     alone, spread = both(client, "qaoa", "--graph", "-", "-p", 2, "--iterations", 3, stdin=json.dumps({"edges": edges}))

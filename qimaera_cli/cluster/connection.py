@@ -5,7 +5,7 @@ import logging
 import pkgutil
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
@@ -28,19 +28,23 @@ _COPIES_OF_A_STATE, _COPIES_OF_A_SHARD = 4, 8  # that a thread needs room for
 _MOST_LOCAL_WORKERS = 256
 _SPILLING = {"target": 0.75, "spill": 0.85, "pause": 0.9}  # of a local worker's memory; later than Dask would
 _LOOPBACK = "127.0.0.1"
+_IGNORE_CTRL_C = (
+    "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"  # which reaches a terminal's every process
+)
+_START = "start one with `dask scheduler`, or use `--scheduler local:2`; one with certificates needs `tls://`"
+_TLS = "check the address, and the files in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, ..._CLIENT__CERT and ..._CLIENT__KEY"
 
 
 class Workers(Tasks):
     def __init__(self, client: Client) -> None:
-        super().__init__(client)
         free, workers = client.run(available_memory), client.scheduler_info(n_workers=-1)["workers"]
         rooms = [  # a worker that has joined between the two questions is left out
             (min(each["memory_limit"] or free[name], free[name]), each["nthreads"])
             for name, each in workers.items()
             if name in free
         ]
+        super().__init__(client, sum(threads for _, threads in rooms))
         self.memory = sum(memory for memory, _ in rooms)
-        self.threads = sum(threads for _, threads in rooms)
         self.memory_a_thread: int = min(memory // threads for memory, threads in rooms)
 
     def _widest(self, copies: int, precision: str) -> int:
@@ -75,13 +79,17 @@ def connected(address: str) -> Iterator[Workers]:
             is_local = re.match(r"local\b", address)
             scheduler = stack.enter_context(_local(address)).scheduler_address if is_local else address
             asyncio.run(_greet(scheduler))
-            client = stack.enter_context(Client(scheduler, timeout=PATIENCE, set_as_default=False))
+            client = Client(scheduler, timeout=PATIENCE, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            remedy = "start one with `dask scheduler`, or use `--scheduler local:2`"
-            raise TROUBLE(
-                problem=f"no scheduler answers at `{address}`: {str(error)[:200] or 'timed out'}", remedy=remedy
-            ) from None
+            problem = f"cannot reach a scheduler at `{address}`: {str(error)[:200] or 'timed out'}"
+            raise TROUBLE(problem=problem, remedy=_TLS if address.startswith("tls:") else _START) from None
+        stack.callback(_close, client)
         yield _checked(client, address)
+
+
+def _close(client: Client) -> None:
+    with suppress(Exception):  # if the scheduler has gone, that is the error to show
+        client.close(timeout=PATIENCE)
 
 
 async def _greet(address: str) -> None:
@@ -125,6 +133,7 @@ def _local(address: str) -> Iterator[LocalCluster]:
     configuration: dict[str, object] = {
         "distributed.nanny.pre-spawn-environ": {},
         "distributed.nanny.environ": settings,
+        "distributed.worker.preload": [_IGNORE_CTRL_C],
     }
     configuration |= {f"distributed.worker.memory.{key}": share for key, share in _SPILLING.items()}
     with (

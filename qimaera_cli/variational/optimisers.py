@@ -3,8 +3,8 @@
 import os
 import sys
 import traceback
-from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from importlib import import_module, invalidate_caches
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -90,7 +90,7 @@ def _random(objective: Costs, start: Array, iterations: int, rng: Generator) -> 
     return Result(min((rng.uniform(0, 2 * np.pi, len(start)) for _ in range(iterations)), key=objective.cost), False)
 
 
-def _own(function: str | OwnOptimiser, name: str, objective: Costs, start: Array, _: int, rng: Generator) -> Result:
+def _own(function: OwnOptimiser, name: str, objective: Costs, start: Array, _: int, rng: Generator) -> Result:
     def checked(x: Any, problem: str) -> Array:
         try:
             if (point := np.array(x, float)).shape == start.shape and np.isfinite(point).all():
@@ -103,16 +103,30 @@ def _own(function: str | OwnOptimiser, name: str, objective: Costs, start: Array
         cost, counts = objective.observe(checked(x, "evaluated"))
         return cost if counts is None else (cost, counts)
 
-    if not isinstance(function, str):
-        return Result(checked(function(evaluate, start.copy(), rng), "returned"), False)
-    module, _colon, attribute = function.rpartition(":")
+    return Result(checked(function(evaluate, start.copy(), rng), "returned"), False)
+
+
+def _named(name: str) -> OwnOptimiser:
+    """It is imported here and now, so that a cluster runs the code that this machine has."""
+    module, _, attribute = name.rpartition(":")
+    with _blaming(name):
+        return partial(_guarded, name, getattr(_imported(module), attribute))
+
+
+def _guarded(name: str, function: OwnOptimiser, *arguments: Any) -> Any:
+    with _blaming(name):
+        return function(*arguments)
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
     try:
         with redirect_stdout(sys.stderr):  # which is kept for the report
-            return _own(getattr(_imported(module), attribute), name, objective, start, 0, rng)
+            yield
     except (QimError, MemoryError):
         raise
     except (Exception, SystemExit) as error:
-        frames = [each for each in traceback.extract_tb(error.__traceback__) if each.name == attribute]
+        frames = [each for each in traceback.extract_tb(error.__traceback__) if each.name == name.rpartition(":")[2]]
         place = "".join(f" at {each.filename}:{each.lineno}" for each in frames[:1])
         raise _OWN(name=name, problem=f"failed{place}: {type(error).__name__}: {error}") from None
 
@@ -160,7 +174,8 @@ def choose_optimiser(choice: str | OwnOptimiser | None, iterations: int | None, 
     choice = choice or ("spsa" if sampled else "lbfgs")
     if not isinstance(choice, str) or ":" in choice:
         name = choice if isinstance(choice, str) else getattr(choice, "__name__", "own")
-        return Optimiser(name, partial(_own, choice, name), is_scaled=False)
+        function = _named(choice) if isinstance(choice, str) else choice
+        return Optimiser(name, partial(_own, function, name), is_scaled=False)
     if choice not in OPTIMISERS:
         otherwise = f"choose from {', '.join(OPTIMISERS)}, or give your own as `module:function`"
         raise _UNKNOWN(name=choice, remedy=suggest(choice, OPTIMISERS, otherwise))
