@@ -41,12 +41,11 @@ def _within(gates: Iterable[Gate], bits: Bits) -> Iterator[Gate]:
 
 
 def piece(shard: Shard, bits: Bits, scale: float = 1.0) -> Shard:
-    """With its axes in ascending order, so that pieces of different shards fit together."""
     part = Dense(*shard).part(bits)
-    amplitudes = part.in_order().copy()
+    amplitudes = part.amplitudes.copy()
     if scale != 1:
         amplitudes *= scale
-    return amplitudes, sorted(part.axes)
+    return amplitudes, part.qubits
 
 
 def advanced(
@@ -62,8 +61,8 @@ def advanced(
     if pieces:
         example, qubits = next(iter(pieces.values()))
         whole = np.zeros((2,) * len(incoming) + example.shape, example.dtype)
-        for place, (amplitudes, _) in pieces.items():
-            whole[tuple(digits(place, len(incoming)))] = amplitudes
+        for place, (amplitudes, axes) in pieces.items():  # which mostly have their axes in one order
+            whole[tuple(digits(place, len(incoming)))] = amplitudes.transpose(list(map(axes.index, qubits)))
         state = Dense(whole, (*incoming, *qubits), options)
     for qubit, bit in fresh.items():
         state.new([qubit], bit)
