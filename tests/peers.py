@@ -15,9 +15,11 @@ def first_register(key):
     return key.split()[-1][::-1]
 
 
-def aer_counts(circuit, shots, outcome):
-    simulator = AerSimulator(seed_simulator=1)
-    found = simulator.run(transpile(circuit, simulator, optimization_level=0), shots=shots).result().get_counts()
+def aer_counts(circuit, shots, outcome, method="automatic"):
+    simulator = AerSimulator(seed_simulator=1, method=method)
+    if method == "automatic":  # the transpiler would refuse the width that the other methods are for
+        circuit = transpile(circuit, simulator, optimization_level=0)
+    found = simulator.run(circuit, shots=shots).result().get_counts()
     counts = Counter()
     for key, count in found.items():
         counts[outcome(key)] += count

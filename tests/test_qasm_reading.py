@@ -308,6 +308,23 @@ def shared_files(pattern):
     return pytest.mark.parametrize("path", paths or [None], ids=lambda path: path.stem if path else "absent")
 
 
+def wide_counts(circuit):
+    is_clifford = set(circuit.count_ops()) <= {"h", "x", "cx", "measure", "barrier", "if_else"}
+    return aer_counts(circuit, 200, by_registers, "stabilizer" if is_clifford else "matrix_product_state")
+
+
+def assert_alike(ours, theirs):
+    """Outcomes seldom repeat, so this compares how often each bit is 1, and how often it differs from the next."""
+
+    def shares(counts):
+        bits = np.array([list(key) for key in counts]) == "1"
+        return np.average(np.hstack([bits, bits[:, 1:] ^ bits[:, :-1]]), axis=0, weights=list(counts.values()))
+
+    first, second = shares(ours), shares(theirs)
+    mean, scale = (first + second) / 2, 1 / sum(ours.values()) + 1 / sum(theirs.values())
+    assert np.all(abs(first - second) <= 5 * np.sqrt(mean * (1 - mean) * scale) + scale)
+
+
 @shared_files("data/qasmbench/*.qasm")
 def test_qasmbench(shared, path):
     if path.stem == "vqe_uccsd_n4":
@@ -320,6 +337,7 @@ def test_qasmbench(shared, path):
         assert again["qubits"] == counted["qubits"] == theirs.num_qubits
         assert again["atomic"]["cnot"] == counted["atomic"]["cnot"]
     if theirs.num_qubits > 20:
+        assert_alike(report("simulate", path, "--shots", 1000, "--seed", 1)["counts"], wide_counts(theirs))
         return
     bare = theirs.remove_final_measurements(inplace=False)
     if {"measure", "reset", "if_else"} & set(bare.count_ops()):
