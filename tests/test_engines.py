@@ -113,6 +113,14 @@ def test_measurements_that_nothing_reads_are_put_off(seed):
     assert_distribution(found["probabilities"], probabilities(text, "--input", "0110", "--backend", "dense"))
 
 
+def test_the_input_is_the_same_qubits_when_measurements_are_put_off():
+    read = {"takes": "qubit a", "returns": "qubit a, bit x", "program": ["new t", "CNOT a t", "measure t -> x"]}
+    steps = ["new q", "read q -> q first", *["observe q -> x", "X q"] * 10, "discard q"]
+    text = json.dumps({"define": {"read": read}, "program": steps})
+    found = report("simulate", "-", "--exact", "--input", "1", stdin=text)
+    assert (found["engine"], found["probabilities"]) == ("stim", {"10": 1})
+
+
 def test_an_expectation_is_summed_a_chunk_at_a_time(tiny_slices, tmp_path):
     text, circuit = plain_circuit(3, 7, 50)
     rng = random.Random(0)

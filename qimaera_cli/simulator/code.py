@@ -81,7 +81,8 @@ def compiled(program: Program) -> Code:
 
 def without_branches(program: Program) -> Code | None:
     """On more qubits, with every measurement at the end, if nothing in the program waits for one."""
-    entry = measured_last(_taking_first_qubits(inlined(program)))
+    first, *others = program.procedures  # the input is settled before a callee's qubits can join it
+    entry = measured_last(inlined(program._replace(procedures=(_taking_first_qubits(first), *others))))
     if entry is None or len(entry.wires) > _MOST_DEFERRED:
         return None
     return compiled(program._replace(procedures=(entry,)))

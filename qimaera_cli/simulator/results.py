@@ -79,10 +79,10 @@ def _run(
     if isinstance(body, Unitary):
         body = measuring_all(body, body.wire_names or [f"q{wire}" for wire in range(body.arity)])
     code, floor = compiled(body), _ROUNDING[options.precision]
+    first = _basis_state(start, len(code.routines[0].procedure.takes))
 
     def job(code: Code, state: Backend, slots: range) -> Outcomes:
         """It may be sent to a worker, so it leaves `options` alone."""
-        first = _basis_state(start, len(code.routines[0].procedure.takes))
         split = Split(None if seed is None else np.random.default_rng(seed), floor)
         return run(code, Lazy(state), first, weight, split, slots)
 
