@@ -1,14 +1,17 @@
 """The flags and the output that `qaoa` and `vqe` share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Literal
 
 from ..core.diagnostic import plural
+from ..variational.loop import Settings
 from ..variational.qaoa import QaoaReport
 from ..variational.vqe import VqeReport
 from .files import circuit_text, deliver
 from .flags import MOST_SHOTS, USAGE, Flag
-from .terminal import note, plain_data, print_json, show, table
+from .scheduler import workers_at
+from .terminal import note, plain_data, print_json, progress_bar, show, table
 
 INTERRUPTED = 130
 
@@ -33,6 +36,13 @@ _NOT_PRINTED = ("circuit", "history", "sampled")
 def check_backend(backend: str, shots: int | None) -> None:
     if backend not in ("auto", "dense") and not shots:
         raise USAGE(problem=f"`--backend {backend}` gives samples, not gradients", remedy="add `--shots N`")
+
+
+@contextmanager
+def under_way(settings: Settings, scheduler: str | None) -> Iterator[Settings]:
+    """The settings with a progress bar, and with a cluster if one was asked for."""
+    with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
+        yield settings._replace(progress=progress, spread=workers.spread if workers else None)
 
 
 def report(

@@ -32,7 +32,7 @@ def bits_of(qubits: Sequence[int], outcome: int) -> dict[int, int]:
     return dict(zip(qubits, digits(outcome, len(qubits)), strict=True))
 
 
-def number(bits: Iterable[int]) -> int:
+def number(bits: Iterable[int] | str) -> int:
     return int("0" + "".join(map(str, bits)), 2)
 
 

@@ -12,7 +12,7 @@ from ..core.diagnostic import Fault, plural
 from ..core.problems import Hamiltonian
 from ..core.program import Program, free_symbols, measuring_all
 from ..core.unitary import Unitary, flatten
-from .arrays import PRECISIONS, Array, amplitude_bytes
+from .arrays import PRECISIONS, Array, amplitude_bytes, number
 from .backend import DEFAULTS, Backend, Options, Outgrown
 from .code import Code, compiled, without_branches
 from .dense import Dense
@@ -97,7 +97,7 @@ def _basis_state(text: str | None, qubits: int) -> int:
         return 0
     if len(text) != qubits or text.strip("01"):
         raise _BAD_INPUT(text=text, wanted=plural(qubits, "bit"))
-    return int("0" + text, 2)
+    return number(text)
 
 
 def _prepared(state: S, circuit: Unitary, start: str | None) -> S:

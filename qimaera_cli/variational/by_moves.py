@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..core.diagnostic import Fault
-from ..simulator.arrays import bit_string
+from ..simulator.arrays import bit_string, number
 from .adapt import affordable, grown
 from .moves import InSector, Move, all_excitations, move_ansatz, pauli_moves, singles_and_doubles, turn_in, turns_in
 from .search import OTHER_START, Found, Search
@@ -52,12 +52,12 @@ def _references(search: Search, spectrum: Spectrum, choice: str) -> list[int]:
     """Only `auto` leaves the file's reference, and only if the ground state cannot be reached from it."""
     if search.start:
         bits = search.start.reference or ""
-        if len(bits) != search.qubits or bits.strip("01") or int("0" + bits, 2) not in spectrum.space.states:
+        if len(bits) != search.qubits or bits.strip("01") or number(bits) not in spectrum.space.states:
             raise OTHER_START(reason="it starts from other qubits or electrons")
-        return [int("0" + bits, 2)]
+        return [number(bits)]
     if search.hamiltonian.reference is None:
         return spectrum.starts(None)
-    state = int("0" + search.hamiltonian.reference, 2)
+    state = number(search.hamiltonian.reference)
     return spectrum.starts(state) if choice == "auto" else [state]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.gates import Gate
 from ..simulator.arrays import Array
-from ..simulator.backend import Options
+from ..simulator.backend import DEFAULTS
 from ..simulator.sparse import Sparse
 
 _MOST_ENTRIES = 2**23  # bits of a state
@@ -55,7 +55,7 @@ def _narrowly(gates: Sequence[Gate]) -> Iterator[Gate]:
 
 
 def _state(bits: Array, amplitudes: Array) -> Sparse:
-    return Sparse(bits, amplitudes, range(len(bits)), Options(), _MOST_ENTRIES)
+    return Sparse(bits, amplitudes, range(len(bits)), DEFAULTS, _MOST_ENTRIES)
 
 
 class Trials:

@@ -14,9 +14,9 @@ from ...variational.qaoa import QaoaReport, qaoa
 from ..files import output_format
 from ..flags import USAGE, Flag, Format, From, Json, Output, Seed
 from ..plots import check_plot, plot_qaoa
-from ..scheduler import Scheduler, workers_at
-from ..terminal import note, progress_bar
-from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report
+from ..scheduler import Scheduler
+from ..terminal import note
+from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report, under_way
 
 
 def run(
@@ -61,17 +61,7 @@ def run(
     cut_of = problem if isinstance(problem, Graph) else None
     for each in problem.notes:
         note(each)
-    with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
-        settings = Settings(
-            optimiser=optimiser,
-            iterations=iterations,
-            restarts=restarts,
-            shots=shots,
-            seed=seed,
-            backend=backend,
-            progress=progress,
-            spread=workers.spread if workers else None,
-        )
+    with under_way(Settings(optimiser, iterations, restarts, shots, seed, backend), scheduler) as settings:
         found = qaoa(problem, layers, angles, tunes, settings)
     if plot:
         plot_qaoa(found, cut_of, plot)

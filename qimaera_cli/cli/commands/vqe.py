@@ -11,9 +11,9 @@ from ...variational.vqe import ANSATZES, VqeReport, vqe
 from ..files import circuit_of, load, output_format
 from ..flags import USAGE, EntryName, Flag, Format, From, Json, Output, Seed, Settings
 from ..plots import check_plot, plot_vqe
-from ..scheduler import Scheduler, workers_at
-from ..terminal import note, progress_bar
-from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report
+from ..scheduler import Scheduler
+from ..terminal import note
+from ..tuning import Backend, Iterations, Optimiser, Plot, Restarts, Shots, Start, check_backend, report, under_way
 
 
 def run(
@@ -57,17 +57,7 @@ def run(
     elif settings or entry:
         raise USAGE(problem="`--set` and `--entry` are for an ansatz in a file", remedy="give `--ansatz FILE`")
     earlier = _earlier(Report(read_source(start), "vqe")) if start else None
-    with workers_at(scheduler) as workers, progress_bar("evaluations") as progress:
-        how = loop.Settings(
-            optimiser=optimiser,
-            iterations=iterations,
-            restarts=restarts,
-            shots=shots,
-            seed=seed,
-            backend=backend,
-            progress=progress,
-            spread=workers.spread if workers else None,
-        )
+    with under_way(loop.Settings(optimiser, iterations, restarts, shots, seed, backend), scheduler) as how:
         found = vqe(operator, choice, electrons, earlier, how)
     if plot:
         plot_vqe(found, plot)
