@@ -1,6 +1,5 @@
 """Choosing the qubits on which a circuit's wires start."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -14,6 +13,7 @@ from ...core.diagnostic import Fault
 from ...transform.linalg import Array
 from .annealing import annealed
 from .coupling import CouplingGraph
+from .goals import loss
 
 Pairs: TypeAlias = Mapping[tuple[int, int], int]  # how many two-qubit gates each pair of wires has
 
@@ -47,6 +47,18 @@ def completed(placed: Mapping[int, int], qubits: Sequence[int]) -> list[int]:
     return [placed[wire] if wire in placed else next(free) for wire in range(len(qubits))]
 
 
+def with_nearest(layout: Sequence[int], width: int, pairs: Pairs, coupling: CouplingGraph) -> list[int]:
+    """A layout of the first wires, extended to `width`: each further wire takes the free qubit nearest its partners."""
+    extended = list(layout)
+    for wire in range(len(layout), width):
+        partners = {first: gates for (first, second), gates in pairs.items() if second == wire}
+        weights = partners or dict.fromkeys(range(wire), 1)
+        distances = coupling.distance[:, [extended[other] for other in weights]] @ np.array([*weights.values()], float)
+        distances[extended] = np.inf
+        extended.append(int(distances.argmin()))
+    return extended
+
+
 def layout_without_swaps(width: int, pairs: Pairs, coupling: CouplingGraph) -> list[int] | None:
     """A layout that puts every pair on a coupling, if one is found. Wires stay where they are if they can."""
     if all(coupling.distance[pair] == 1 for pair in pairs):
@@ -73,17 +85,12 @@ def with_fewest_errors(pairs: Pairs, read: Sequence[int], coupling: CouplingGrap
         free = (qubit for qubit in best_read_first if qubit not in taken)
         return completed({**embedding, **dict(zip(alone, free, strict=False))}, best_read_first)
 
-    def loss(layout: Sequence[int]) -> float:
-        of_gates = sum(count * _loss(errors.two_qubit[layout[a], layout[b]]) for (a, b), count in pairs.items())
-        return of_gates + sum(_loss(errors.readout[layout[wire]]) for wire in read)
+    def loss_in(layout: Sequence[int]) -> float:
+        of_gates = sum(count * loss(errors.two_qubit[layout[a], layout[b]]) for (a, b), count in pairs.items())
+        return of_gates + sum(loss(errors.readout[layout[wire]]) for wire in read)
 
     others = map(layout_of, islice(_embeddings(pairs, coupling), _MOST_EMBEDDINGS))
-    return min([list(range(coupling.size)), *others], key=loss)
-
-
-def _loss(error: float) -> float:
-    """What an operation takes from the logarithm of the chance of success."""
-    return -math.log1p(-error) if error < 1 else math.inf
+    return min([list(range(coupling.size)), *others], key=loss_in)
 
 
 def starting_layouts(width: int, pairs: Pairs, coupling: CouplingGraph, count: int, rng: np.random.Generator) -> Array:

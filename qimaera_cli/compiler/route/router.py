@@ -18,7 +18,7 @@ from .builder import Builder
 from .coupling import CouplingGraph
 from .dependencies import Operation, propagated
 from .operations import Costs, Routable, routable
-from .placement import check_joined, completed, layout_without_swaps, starting_layouts
+from .placement import check_joined, completed, layout_without_swaps, starting_layouts, with_nearest
 from .refinement import EFFORTS, Effort, refined_routes, route_from
 
 
@@ -35,7 +35,7 @@ class Router(NamedTuple):
     effort: Effort
 
     def routes(self, circuit: Routable, width: int, start: Sequence[int] | None) -> Iterator[Route]:
-        """Routes, each from a further search. They begin in the layout `start`, if one is given."""
+        """Routes, each from a further search. If a `start` is given, it is the layout of the first wires."""
         if start is None:
             start = layout_without_swaps(width, circuit.pairs, self.coupling)
         if start is None:
@@ -43,6 +43,7 @@ class Router(NamedTuple):
             layouts = starting_layouts(width, circuit.pairs, self.coupling, self.effort.trials, rng)
             yield from refined_routes(layouts, circuit.operations, self.coupling, self.effort)
         else:
+            start = with_nearest(start, width, circuit.pairs, self.coupling)
             check_joined(start, circuit.pairs, self.coupling)
             yield route_from(start, circuit.operations, self.coupling, self.effort)
 
