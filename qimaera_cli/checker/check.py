@@ -134,7 +134,7 @@ class _Checker:
 
 
 def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian | None":
-    """What a file holds, or None for a noise model, whose reading is all of its check.
+    """What a file holds, or None for a noise model or a device, whose reading is all of its check.
 
     Only the reader that is needed is imported, for a quick start.
     """
@@ -159,6 +159,11 @@ def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian |
 
         noise_model_of(root)
         return None
+    if kind in ("device", "configuration"):
+        from ..problems.devices.formats import device_in
+
+        device_in(root)
+        return None
     return read_module(root, findings)
 
 
@@ -166,7 +171,9 @@ def _is_foreign_problem(source: Source) -> bool:
     """Whether it is a graph or a Hamiltonian in another tool's format. A description has keys, or is OpenQASM."""
     if not source.path or source.path.lower().endswith(ENDINGS):
         return False
-    signs_of_a_circuit = r"""^\s*+\{|^["']?(?:qubits|gates|unitary|program|define|noise)["']?:|^OPENQASM|^include"""
+    signs_of_a_circuit = (
+        r"""^\s*+\{|^["']?(?:qubits|gates|unitary|program|define|noise|native)["']?:|^OPENQASM|^include"""
+    )
     if re.search(signs_of_a_circuit, source.text, re.M):
         return False
     return not is_qasm(source) or source.path.lower().endswith((".csv", ".tsv"))

@@ -35,6 +35,15 @@ From = Annotated[str | None, Flag("--from", "The format of the graph or Hamilton
 NoiseFile = Annotated[
     str | None, Flag("--noise", "Add the noise of this model: a file of rules, or IBM's saved properties.", "FILE")
 ]
+Device = Annotated[
+    str | None,
+    Flag(
+        "--device",
+        "A device's file, IBM's saved configuration or properties, or line:N, ring:N, grid:RxC or all:N.",
+        "DEVICE",
+    ),
+]
+Native = Annotated[str | None, Flag("--native", "Replace the device's gates with these, such as cx,u.", "GATES")]
 Scheduler = Annotated[
     str | None, Flag("--scheduler", "Run on this Dask cluster, or on local:N new workers.", "ADDRESS")
 ]

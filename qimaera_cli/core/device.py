@@ -24,7 +24,7 @@ class ErrorRates(NamedTuple):
 class Device(NamedTuple):
     """A device. Its `couplings` are the ordered pairs of qubits that a two-qubit gate may act on.
 
-    Those that are dead are left out. The `native` gates are built-in ones, by the names that `stats` gives them.
+    Those that are `dead` are left out. The `native` gates are built-in ones, by the names that `stats` gives them.
     """
 
     name: str
@@ -32,3 +32,4 @@ class Device(NamedTuple):
     couplings: frozenset[tuple[int, int]]
     native: tuple[str, ...]
     errors: ErrorRates | None = None
+    dead: frozenset[tuple[int, int]] = frozenset()

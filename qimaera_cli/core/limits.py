@@ -15,6 +15,8 @@ NESTING = 200  # levels of brackets or of blocks
 INTEGER_BITS = 8192  # the most bits in an integer, a numerator or a denominator
 ALIAS_GROWTH = 100  # how many times over YAML's aliases may multiply a file
 CALL_DEPTH = 10_000  # calls of definitions within one another
+DEVICE_QUBITS = 10_000  # routing keeps a table of the distances between them
+FULLY_COUPLED_QUBITS = 1000  # of a device that couples every pair
 
 _PYTHON_FRAMES_PER_CALL = 40  # enough for one call of a definition with a few blocks around it
 _DIVISOR_AFTER_ERRORS = 500  # this small part of the work finds the other errors of most files, in a moment

@@ -8,6 +8,7 @@ from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from .channels import Channel, ReadoutError
+from .device import Device
 from .diagnostic import Span
 
 RESET = "reset"
@@ -81,11 +82,12 @@ class ReadoutRule(NamedTuple):
 
 
 class NoiseRules(NamedTuple):
-    """The rules of a user's file. Each one that matches applies, in order."""
+    """The rules of a user's file. Each one that matches applies, in order. A device's file gives its `device` too."""
 
     gate_rules: tuple[GateRule, ...]
     readout_rules: tuple[ReadoutRule, ...]
     span: Span
+    device: Device | None = None
 
     @property
     def sites(self) -> Iterator[Site]:

@@ -12,16 +12,30 @@ from .splitting import comma_separated
 from .tokens import SYNTAX
 
 _IBM_KEYS = {"backend_name", "backend_version", "last_update_date"}  # of a device's saved properties
+KINDS = {
+    "description": "a circuit or a program",
+    "graph": "a graph",
+    "hamiltonian": "a Hamiltonian",
+    "noise": "a noise model",
+    "device": "a device",
+    "calibration": "a device's properties",
+    "configuration": "a device's configuration",
+}
 _VERSION = Fault("unsupported", "this file is in version `{version}` of the format", "this qim reads version 1")
 _OTHER_KIND = Fault("type-mismatch", "this file is {kind}, not a circuit or a program", "give it to `{command}`")
 
 
 def kind_of(root: Node) -> str | None:
-    """What a document is, by its keys: `description`, `graph`, `hamiltonian`, `noise`, `calibration`, or None."""
+    """What a document is, by its keys: one of `KINDS`, or None."""
     keys = _keys(root)
+    if "basis_gates" in keys and keys & {"n_qubits", "coupling_map", *_IBM_KEYS}:
+        return "configuration"
     if "qubits" in keys and keys & _IBM_KEYS:  # these have `gates` too
         return "calibration"
-    if keys & {*BODIES, "define"}:
+    has_body = bool(keys & {*BODIES, "define"})
+    if "couplings" in keys or ("native" in keys and not has_body):
+        return "device"
+    if has_body:
         return "description"
     if "edges" in keys or keys >= {"nodes", "links"}:
         return "graph"
@@ -64,6 +78,9 @@ def _refuse_other_kinds(root: Node) -> None:
     if kind in ("noise", "calibration"):
         key = key_of(root, "noise", "qubits")
         raise _OTHER_KIND(key.span, kind="a noise model", command="qim simulate CIRCUIT --noise")
+    if kind in ("device", "configuration"):
+        key = key_of(root, "native", "couplings", "basis_gates")
+        raise _OTHER_KIND(key.span, kind="a device", command="qim compile CIRCUIT --device")
     if kind is None and isinstance(root, Fields):
         refuse_other_document(root.span.source, _keys(root))
     if is_empty(root):

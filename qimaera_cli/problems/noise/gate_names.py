@@ -9,7 +9,7 @@ from ...core.spelling import name_of
 from ...core.standard_gates import BUILT_IN, built_in
 from ...frontend.qasm.library import standard_gates
 
-_FROM_DATA = ("matrix", "prepare", "matrixdg", "preparedg")  # each is on any number of wires
+FROM_DATA = ("matrix", "prepare", "matrixdg", "preparedg")  # each is on any number of wires
 _CONTROLLED = re.compile(r"""controlled\( *(\w+) *(?:, *(?:([1-9][0-9]{0,5})|["']([01]+)["']) *)?\)""")
 
 
@@ -32,7 +32,7 @@ def named_gate(text: str) -> NamedGate | None:
 
 def _under_controls(name: str, values: str) -> NamedGate | None:
     """A gate under controls, each of which must have its value in `values`."""
-    if name in _FROM_DATA:
+    if name in FROM_DATA:
         base = GateDefinition(name, 0, no_matrix, None)
     elif known := built_in(name) or _openqasm_gate(name):
         base, own_controls = known

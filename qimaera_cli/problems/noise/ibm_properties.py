@@ -11,10 +11,12 @@ from ..numbers import natural, real
 from .gate_names import named_gate
 
 # IBM calibrates these "fractional gates", but a backend offers them only if it is asked to.
-_NOT_OFFERED = ("rx", "rzz")
+NOT_OFFERED = ("rx", "rzz")
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _EXAMPLES = {
     "the properties": '{"qubits": [...], "gates": [...]}',
+    "the configuration": '{"n_qubits": 2, "basis_gates": [...], "coupling_map": [[0, 1]]}',
+    "a configured gate": '{"name": "cz", "coupling_map": [[0, 1]]}',
     "a gate": '{"gate": "x", "qubits": [0], "parameters": [...]}',
     "a property": '{"name": "T1", "unit": "us", "value": 100}',
 }
@@ -28,14 +30,14 @@ _WRONG_QUBITS = Fault("arity-mismatch", "`{name}` cannot be on the qubits {qubit
 
 def calibration_of(root: Node) -> Calibration:
     """The calibration in a document. It has no gate that is marked as out of operation, or is on a qubit that is."""
-    given = _record(root, "the properties", "qubits", "gates")
+    given = record(root, "the properties", "qubits", "gates")
     qubits = [_Properties(node) for node in items(given["qubits"], "`qubits`", '"qubits": [[...], [...]]')]
     gates = [_gate(node, qubits) for node in items(given["gates"], "`gates`", '"gates": [{...}, {...}]')]
     name = scalar(given["backend_name"], "`backend_name`", "ibm_torino").text if "backend_name" in given else ""
     return Calibration(name, tuple(map(_qubit, qubits)), tuple(gate for gate in gates if gate))
 
 
-def _record(node: Node, what: str, *required: str) -> dict[str, Node]:
+def record(node: Node, what: str, *required: str) -> dict[str, Node]:
     """The fields of a mapping. IBM adds keys from time to time, so any are allowed."""
     findings = Findings()
     given = fields(node, what, None, findings, _EXAMPLES[what])
@@ -51,11 +53,11 @@ class _Properties:
 
     def __init__(self, listed: Node) -> None:
         nodes = items(listed, "a list of properties", f"[{_EXAMPLES['a property']}]")
-        records = [_record(node, "a property", "name", "value") for node in nodes]
+        records = [record(node, "a property", "name", "value") for node in nodes]
         self._known: Mapping[str, Mapping[str, Node]] = {
-            scalar(record["name"], "`name`", '"name": "T1"').text: record
-            for record in records
-            if not is_empty(record["value"])
+            scalar(given["name"], "`name`", '"name": "T1"').text: given
+            for given in records
+            if not is_empty(given["value"])
         }
 
     @property
@@ -109,12 +111,12 @@ def _readout_error(properties: _Properties) -> float | None:
 
 def _gate(node: Node, device_qubits: list[_Properties]) -> GateCalibration | None:
     """A gate, or None if the device does not offer it or no circuit can name it, as with `measure_2`."""
-    given = _record(node, "a gate", "gate", "qubits", "parameters")
+    given = record(node, "a gate", "gate", "qubits", "parameters")
     ibm_name = scalar(given["gate"], "`gate`", '"gate": "x"').text
     qubits = tuple(natural(qubit, "a qubit") for qubit in items(given["qubits"], "`qubits`", '"qubits": [0, 1]'))
     if max(qubits, default=-1) >= len(device_qubits):
         raise _NO_SUCH_QUBIT(given["qubits"].span, qubit=max(qubits), count=len(device_qubits))
-    known = None if ibm_name in _NOT_OFFERED else named_gate(ibm_name)
+    known = None if ibm_name in NOT_OFFERED else named_gate(ibm_name)
     if known is None or known.width is None:
         return None
     if not len(set(qubits)) == len(qubits) == known.width:

@@ -1,0 +1,50 @@
+"""A device as an argument: a path, a shape such as `line:5`, or a mapping with what its file would hold."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from ..core.device import Device
+from ..core.diagnostic import QimError
+from ..frontend.description.splitting import split
+from .arguments import Path, bad_argument, is_path
+from .circuits import source_at
+
+DeviceArgument: TypeAlias = Path | Mapping[str, object]
+NativeArgument: TypeAlias = str | Sequence[str]
+
+
+def device_of(device: object, native: object = None) -> Device:
+    """The device that an argument names. `native` replaces its gates: a list of names, or one string with commas."""
+    found = _read(device)
+    return found if native is None else found._replace(native=_native(native))
+
+
+def _read(device: object) -> Device:
+    from ..problems.devices.formats import WANTED, read_device
+    from ..problems.devices.shapes import is_shape, shaped_device
+
+    if isinstance(device, Mapping):
+        from .in_memory import mapping_source
+
+        return read_device(mapping_source(device, "device"))
+    if not is_path(device):
+        remedy = 'write it like `device="line:5"` or `device={"native": ["cx", "u"], "couplings": [[0, 1]]}`'
+        raise bad_argument("device", "a path, a shape or a mapping", device, remedy)
+    if isinstance(device, str) and is_shape(device):
+        return shaped_device(device)
+    try:
+        return read_device(source_at(device, "device"))
+    except QimError as error:
+        if "unreadable" not in error.codes or os.path.exists(device):  # type: ignore[arg-type]
+            raise
+        raise QimError(*(diagnostic._replace(help=WANTED) for diagnostic in error.diagnostics)) from None
+
+
+def _native(native: object) -> tuple[str, ...]:
+    from ..problems.devices.native import native_gates
+
+    listed = [native] if isinstance(native, str) else native
+    if not isinstance(listed, list | tuple) or not all(isinstance(text, str) for text in listed):
+        raise bad_argument("native", "a list of gates' names", native, 'write it like `native=["cx", "u"]`')
+    return native_gates([(name, None) for text in listed for name, _ in split(text, 0, ",") if name])

@@ -1,0 +1,5 @@
+"""The keys of a device's file, which its reader, the schema and the search of folders share."""
+
+from ..noise.keys import NOISE_KEYS
+
+DEVICE_KEYS = ("native", "couplings", "directed", "qubits", *NOISE_KEYS)
