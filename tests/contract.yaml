@@ -20,7 +20,7 @@ flags:
   optimise:
     --goal --goal=gates --goal=cnot --goal=t --goal=depth --effort --to --to=yaml --to=json --to=qasm2 --to=qasm3
     --to=qiskit -o --output --set --entry --json
-  equiv: --up-to-phase --tolerance --set --entry --json
+  equiv: --up-to-phase --tolerance --layout --set --entry --json
   convert:
     --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --basis --basis=atomic --basis=clifford+t
     --epsilon --set --entry --json

@@ -1,6 +1,7 @@
-"""What `--start` needs of a report that `qaoa --json` or `vqe --json` printed."""
+"""What `--start` and `--layout` need of a report that a command printed under `--json`."""
 
 from ..core.diagnostic import Fault, Findings, Source
+from ..core.syntax import Node
 from ..documents.tree import fields, is_empty, items, parse_tree, scalar
 from .numbers import real
 
@@ -18,10 +19,13 @@ class Report:
         given = fields(self.root, "a report", None, Findings(), '{"ok": true, ...}')
         self.given = {key: value for key, value in given.items() if not is_empty(value)}
 
-    def numbers(self, key: str) -> list[float]:
+    def required(self, key: str) -> Node:
         if key not in self.given:
             raise _MISSING(self.root.span, key=key, command=self.command)
-        return [real(item, "an angle") for item in items(self.given[key], f"`{key}`", "[0.1, 0.2]")]
+        return self.given[key]
+
+    def numbers(self, key: str) -> list[float]:
+        return [real(item, "an angle") for item in items(self.required(key), f"`{key}`", "[0.1, 0.2]")]
 
     def text(self, key: str) -> str | None:
         return scalar(self.given[key], f"`{key}`", '"text"').text if key in self.given else None

@@ -2,10 +2,12 @@
 
 from ...core.diagnostic import Fault
 from ...documents.source import STANDARD_INPUT
+from ...verify.placed import compared_as_placed
 from ...verify.programs import Side, compared
 from ...verify.verdict import Equivalence
 from ..arguments import USAGE, real, switches
 from ..circuits import Circuit, load_two
+from ..layouts import LayoutReport, load_placing
 from ..reports import Report
 from ..running import job, note
 from ..settings import Settings
@@ -39,12 +41,14 @@ def equiv(
     *,
     up_to_phase: bool = False,
     tolerance: float = DEFAULT_TOLERANCE,
+    layout: LayoutReport | None = None,
     set: Settings | None = None,
     entry: str | None = None,
 ) -> EquivReport:
     """Decide whether two circuits are the same unitary for all values of their free parameters, as `qim equiv` does.
 
     As a condition, the report is true for "equivalent" and false for "different". For "unknown" it raises `QimError`.
+    With `layout`, which is the report of `compile` or its path, the second circuit is the first as that placed it.
 
     >>> qim.equiv(qim.gate("RZ", 0.3), qim.gate("P", 0.3)).verdict
     'different'
@@ -55,11 +59,15 @@ def equiv(
     tolerance = real(tolerance, "tolerance")
     if not 0 <= tolerance < _DIAMETER:
         raise USAGE(problem=f"`--tolerance {tolerance:g}` is out of range", remedy=f"give one from 0 up to {_DIAMETER}")
-    if all(isinstance(circuit, str) and circuit == STANDARD_INPUT for circuit in (first, second)):
+    if sum(isinstance(file, str) and file == STANDARD_INPUT for file in (first, second, layout)) > 1:
         raise NOT_TWO_FILES()
     pair = load_two({"first": first, "second": second}, set, entry)
     sides = [Side(loaded.as_measured_circuit("`qim equiv`"), loaded.free) for loaded in pair]
-    comparison = compared(sides[0], sides[1], up_to_phase, tolerance)
+    if layout is None:
+        comparison = compared(sides[0], sides[1], up_to_phase, tolerance)
+    else:
+        placing = load_placing(layout, sides[0].measured, sides[1].measured)
+        comparison = compared_as_placed(sides[0], sides[1], placing, up_to_phase, tolerance)
 
     measured = [loaded for loaded, side in zip(pair, sides, strict=True) if side.measured.readout is not None]
     if comparison.same_measurements is None and len(measured) == 1:
@@ -67,7 +75,8 @@ def equiv(
         note(f"the final measurements of {name}, and any resets at its start, are set aside")
     files = [side.measured for side in sides]
     has_circuit_ancillas = any(file.ancillas and file.readout is None for file in files)
-    if has_circuit_ancillas and files[0].width == files[1].width and files[0].ancillas != files[1].ancillas:
+    are_other_ancillas = files[0].width == files[1].width and files[0].ancillas != files[1].ancillas
+    if has_circuit_ancillas and are_other_ancillas and layout is None:
         note("where one file has an ancilla and the other an ordinary wire, that wire is taken to start at 0")
     report = EquivReport(*comparison.equivalence)
     report.same_measurements = comparison.same_measurements

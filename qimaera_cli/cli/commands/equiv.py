@@ -13,6 +13,9 @@ def run(
     *,
     up_to_phase: Annotated[bool, Flag("--up-to-phase", "Allow them to differ by a global phase.")] = False,
     tolerance: Annotated[float, Flag("--tolerance", "How far apart their outputs may be.", "E")] = DEFAULT_TOLERANCE,
+    layout: Annotated[
+        str | None, Flag("--layout", "B is A as placed in this report of `qim compile --json`.", "REPORT")
+    ] = None,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
@@ -24,7 +27,15 @@ def run(
     if len(files) != 2:
         raise NOT_TWO_FILES()
     first, second = files
-    report = equiv(first, second, up_to_phase=up_to_phase, tolerance=tolerance, set=settings_of(settings), entry=entry)
+    report = equiv(
+        first,
+        second,
+        up_to_phase=up_to_phase,
+        tolerance=tolerance,
+        layout=layout,
+        set=settings_of(settings),
+        entry=entry,
+    )
     if as_json:
         print_json(json_fields(report, "verdict", "method", "counterexample", "same_measurements"), report.ok)
     else:

@@ -1,0 +1,78 @@
+"""`equiv --layout` proves a circuit as it was placed, and no other."""
+
+import json
+
+import pytest
+
+import qimaera_cli
+
+HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
+SOURCE = HEADER + "qubit[3] q; h q[0]; cx q[0], q[1]; rz(0.3) q[1]; cx q[0], q[2]; ry(0.4) q[2]; cx q[1], q[2];\n"
+PLACED = HEADER + "h $4; cx $4, $3; rz(0.3) $3; swap $1, $2; swap $4, $3; cx $3, $2; ry(0.4) $2; cx $4, $2;\n"
+LAYOUTS = {"initial_layout": [4, 3, 1], "final_layout": [3, 4, 2]}
+
+
+@pytest.fixture
+def placed(equiv, tmp_path):
+    def compare(source, compilation, layouts=LAYOUTS):
+        (tmp_path / "report.json").write_text(json.dumps(layouts))
+        return equiv(source, compilation, "--layout", tmp_path / "report.json")
+
+    return compare
+
+
+def measuring(text, qubits):
+    return text + "bit[3] c;\n" + "".join(f"c[{bit}] = measure {qubit};\n" for bit, qubit in enumerate(qubits))
+
+
+def test_a_placed_circuit_is_its_source(placed):
+    assert placed(SOURCE, PLACED)["verdict"] == "equivalent"
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("swap $4, $3;", "swap $2, $3;"), ("rz(0.3) $3;", ""), ("h $4;", "h $4; x $0;")],
+    ids=["wrong swap", "lost gate", "spare left at 1"],
+)
+def test_a_planted_fault_has_an_input_of_the_source_as_its_witness(placed, right, wrong):
+    report = placed(SOURCE, PLACED.replace(right, wrong))
+    assert report["verdict"] == "different"
+    assert len(report["counterexample"]["input"]) == 3
+
+
+def test_a_spare_qubit_starts_at_zero(placed):
+    assert placed(SOURCE, PLACED + "cx $0, $3;")["verdict"] == "equivalent"
+
+
+def test_other_layouts_do_not_hold(placed):
+    assert placed(SOURCE, PLACED, LAYOUTS | {"final_layout": [4, 3, 2]})["verdict"] == "different"
+    assert placed(SOURCE, PLACED, LAYOUTS | {"initial_layout": [4, 3, 2]})["verdict"] == "different"
+
+
+def test_a_wire_is_measured_where_it_ends(placed):
+    source = measuring(SOURCE, ["q[0]", "q[1]", "q[2]"])
+    assert placed(source, measuring(PLACED, ["$3", "$4", "$2"]))["verdict"] == "equivalent"
+    assert placed(source, measuring(PLACED, ["$4", "$3", "$2"]))["counterexample"] == {"bit": 0}
+
+
+def test_an_idle_wire_may_be_above_the_qubits_that_are_named(placed):
+    layouts = {"initial_layout": [0, 9], "final_layout": [0, 9]}
+    assert placed(HEADER + "qubit[2] q; h q[0];", HEADER + "h $0;", layouts)["verdict"] == "equivalent"
+
+
+@pytest.mark.parametrize(
+    ("layouts", "code"),
+    [
+        ({"initial_layout": [0, 1, 2]}, "missing-value"),
+        (LAYOUTS | {"final_layout": [0, 1]}, "arity-mismatch"),
+        (LAYOUTS | {"final_layout": [0, 1, 1]}, "duplicate-wire"),
+        (LAYOUTS | {"final_layout": [0, 1, 5]}, "wire-out-of-range"),
+        (LAYOUTS | {"final_layout": [0, 1, -2]}, "syntax"),
+        (LAYOUTS | {"final_layout": "0,1,2"}, "syntax"),
+        ([0, 1, 2], "usage"),
+    ],
+)
+def test_a_bad_report_is_refused(layouts, code):
+    with pytest.raises(qimaera_cli.QimError) as error:
+        qimaera_cli.equiv(qimaera_cli.identity(3), qimaera_cli.identity(5), layout=layouts)
+    assert list(error.value.codes) == [code]
