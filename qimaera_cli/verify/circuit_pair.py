@@ -9,7 +9,7 @@ from typing import Any
 from ..core.angle import Angle
 from ..core.diagnostic import QimError
 from ..core.expansion import flatten
-from ..core.gates import Gate, decomposed_until
+from ..core.gates import Gate, decomposed_until, inverse
 from ..core.substitution import substituted
 from ..core.unitary import Unitary
 from ..core.unknowns import with_values
@@ -17,6 +17,7 @@ from ..simulator.arrays import bit_string
 from ..transform.borrowing import as_written
 from ..transform.nam import EPSILON, angle_of, to_nam
 from .columns import differing_columns, gates_charged, matrix_of
+from .miter import distance_from_identity, reduced_miter
 from .operator_norm import are_within
 from .overlap_search import overlap_counterexample
 from .parameter_values import sample_points
@@ -124,6 +125,21 @@ class CircuitPair:
             return None
         middles = self._with_gates(first[: len(first) - suffix], second[: len(second) - suffix])
         return _if_equivalent(middles.by_matrices(SMALL_MATRIX_WORK))
+
+    def by_local_matrices(self) -> Equivalence | None:
+        """A proof for circuits that do the same work a few wires at a time. It is tried from either end."""
+        if not self.point or self.point.values:
+            return None
+        pairing = {wire: wire for wire in range(self.width)}
+        # Only from the ends does the miter act on the inputs, where some wires are known to be 0.
+        from_ends = inverse(self.first), inverse(self.second), tuple(self.zeros)
+        for first, second, zeros in (from_ends, (self.first, self.second, ())):
+            if miter := reduced_miter(first, second, pairing, self.tolerance):
+                distance = distance_from_identity(miter, self.up_to_phase, zeros)
+                return (
+                    Equivalence("equivalent", "local matrices", None, distance) if distance <= self.tolerance else None
+                )
+        return None
 
     def by_polynomials(self) -> Equivalence | None:
         """A proof by rotation merging, once the products of free parameters are multiplied out."""

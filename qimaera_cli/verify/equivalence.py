@@ -31,6 +31,7 @@ def equivalence(
         or pair.by_matrices_of_middles()
         or pair.by_decision_diagrams()
         or by_rotation_merging_of_other_forms()
+        or pair.by_local_matrices()
         or pair.by_polynomials()
         or pair.by_simulation()
         or pair.at_further_points()

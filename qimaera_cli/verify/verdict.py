@@ -7,11 +7,13 @@ class Equivalence(NamedTuple):
     """The verdict on two circuits, and the method that gave it.
 
     A counterexample has the `input`, perhaps a second one `plus`, and under `set` the free parameters' values.
+    The `distance` is in the operator norm, where it is known: an upper bound with a proof, and else the value.
     """
 
     verdict: str  # equivalent, different or unknown
     method: str | None
     counterexample: dict[str, Any] | None = None
+    distance: float | None = None
 
     @property
     def is_in_gates(self) -> bool:
