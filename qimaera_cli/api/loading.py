@@ -89,6 +89,11 @@ def load_source(source: Source | Module, settings: Mapping[str, object], entry: 
     return Loaded(body, loaded.free, loaded.defined, loaded.warnings)
 
 
+def load_located(source: Source, settings: Mapping[str, object], entry: str | None) -> Loaded:
+    """A file whose steps know their lines, for errors to point at. It is of no use to a writer or an engine."""
+    return Loaded(*load_entry(source, settings, entry, Services(_optimised, _read_hamiltonian, locates=True)))
+
+
 def _is_qasm_entry(defined: Defined) -> bool:
     return defined.home.module.format == "qasm" and defined.name == "main"
 

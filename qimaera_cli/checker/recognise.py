@@ -16,6 +16,7 @@ from ..core.syntax import Fields, Items, Node, Scalar
 from ..documents.source import QASM_ENDINGS
 from ..documents.tree import parse_tree
 from ..frontend.description.keys import BODIES, FILE_KEYS
+from ..problems.devices.keys import DEVICE_KEYS
 from ..problems.graphs.yaml_and_json import GRAPH_KEYS
 from ..problems.hamiltonians.yaml_and_json import HAMILTONIAN_KEYS
 from ..problems.noise.keys import NOISE_KEYS
@@ -63,11 +64,11 @@ def mentions(text: str, keys: Sequence[str]) -> bool:
 
 
 def is_ours(source: Source) -> bool:
-    """Whether a file is meant as a description, a graph, a Hamiltonian, a noise model or OpenQASM."""
+    """Whether a file is meant as a description, a graph, a Hamiltonian, a noise model, a device or OpenQASM."""
     head = source.text[:HEAD]
     if source.name.lower().endswith(QASM_ENDINGS) or _OUR_SCHEMA.search(head):
         return True
-    if _looks_like_noise(head):
+    if _looks_like_noise(head) or _looks_like_a_device(head):
         return True
     if not mentions(source.text, (*_DISTINCTIVE_KEYS, *CLAIMS)) and not _is_worth_parsing(head):
         return False
@@ -88,6 +89,19 @@ def _looks_like_noise(text: str) -> bool:
     if mentions(text, ["backend_name"]):
         return "qubits" in _outer_keys(text) and '"T1"' in text
     return mentions(text, ["after"]) and mentions(text, ["channel"]) and "noise" in _outer_keys(text)
+
+
+def _looks_like_a_device(text: str) -> bool:
+    """Whether it has the keys of a device or of IBM's configuration. `native` or `couplings` alone is not enough."""
+    if not mentions(text, ("native", "couplings", "basis_gates")):
+        return False
+    keys = _outer_keys(text)
+    if "basis_gates" in keys:
+        return {"backend_name", "n_qubits", "coupling_map"} <= set(keys)
+    if _has_key_like(keys, ["native"]) and _has_key_like(keys, ["couplings"]):
+        return True
+    names_gates = any(built_in(item) for item in _list_items(text))
+    return names_gates and _has_key_like(keys, ("native", "couplings")) and _has_only(keys, (*DEVICE_KEYS, "gates"))
 
 
 def _is_worth_parsing(text: str) -> bool:

@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from .diagnostic import Fault
 from .gates import Gate
+
+TOO_WIDE = Fault("arity-mismatch", "this needs {needed}, and {device} has {qubits}", "use a larger device")
 
 
 class ErrorRates(NamedTuple):

@@ -141,6 +141,13 @@ class Gate(NamedTuple):
         names = self.base.names
         return None if self.negated or len(self.controls) >= len(names) else names[len(self.controls)]
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether it is the same in every order of its wires. A control on a phase is no different from its target."""
+        if self.controls:
+            return self.base.phase is not None and not self.negated
+        return self.base.symmetric
+
     def adjoint(self) -> "Gate":
         angles = self.base.in_adjoint_order([-angle for angle in self.angles]) if self.angles else ()
         return Gate(self.base.inverse, self.targets, angles, self.controls, self.negated)

@@ -6,11 +6,11 @@ rather than copying it, so a circuit of a billion gates may be a small object. `
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from . import display, limits
 from .angle import Angle
-from .diagnostic import Fault, plural
+from .diagnostic import Fault, Span, plural
 from .expression import Expr
 from .gates import Gate, Rewiring
 from .wires import ARITY_MISMATCH, check_arity, check_wires
@@ -21,6 +21,7 @@ _NOT_A_PART = Fault(
 
 PHYSICAL = "$"  # the register of a device's own qubits
 
+_LOCATED = "located step"  # a name that no file can spell
 _PICKLED_BY_RECURSION = 40  # levels of subcircuits, each of which takes `pickle` about ten of Python's 1,000 frames
 
 
@@ -235,6 +236,16 @@ def barrier(arity: int) -> Unitary:
 
 def is_barrier(part: object) -> bool:
     return isinstance(part, Subcircuit) and part.body.name == "barrier" and not part.body.parts
+
+
+def located(subcircuit: Subcircuit, span: Span) -> Subcircuit:
+    """A subcircuit, marked with the step of a file that gave it. A gate has no room for that."""
+    return subcircuit._replace(body=subcircuit.body.named(_LOCATED, (span,)))
+
+
+def location_of(subcircuit: Subcircuit) -> Span | None:
+    """The step of a subcircuit that is `located`."""
+    return cast(Span, subcircuit.body.arguments[0]) if subcircuit.body.name == _LOCATED else None
 
 
 # What holds of one part.

@@ -57,7 +57,7 @@ def coverage_warnings(model: NoiseModel, usage: Usage) -> tuple[Diagnostic, ...]
 
 
 def _check_wires(model: NoiseRules, wire_names: Sequence[str], findings: Findings) -> None:
-    if any(map(is_physical, wire_names)):  # its device may have more qubits than it uses
+    if model.device or any(map(is_physical, wire_names)):  # a device may have more qubits than it uses
         return
     for site in model.sites:
         if max(site.wires) >= len(wire_names):

@@ -98,7 +98,7 @@ class _NoiseAdder:
                     for gate in self._gates(step):
                         yield gate
                         if gate.wires:  # a global phase is no gate of a device
-                            yield from self._noise(name_of(gate), gate.wires, drawn, _is_symmetric(gate))
+                            yield from self._noise(name_of(gate), gate.wires, drawn, gate.is_symmetric)
                 case Measure(verb="reset"):
                     yield step
                     for wire in step.wires:
@@ -141,10 +141,3 @@ class _NoiseAdder:
         self.measured.update(wires)
         readout = tuple(map(self.model.readout_error, wires))
         return measurement._replace(readout=readout) if any(map(any, readout)) else measurement
-
-
-def _is_symmetric(gate: Gate) -> bool:
-    """Whether a gate is the same in every order of its wires. A control on a phase is no different from its target."""
-    if gate.controls:
-        return gate.base.phase is not None and not gate.negated
-    return gate.base.symmetric

@@ -1,37 +1,62 @@
-"""Built-in gates that a file defines for itself, as Qiskit's OpenQASM does with `ecr`."""
+"""Built-in gates that a file defines for itself, as Qiskit's OpenQASM does with `ecr` and `rzz`."""
 
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
 from ..core import limits
+from ..core.angle import Angle
+from ..core.diagnostic import QimError
 from ..core.expansion import flatten
 from ..core.gates import Gate
 from ..core.standard_gates import built_in
-from ..core.unitary import Subcircuit, Unitary
+from ..core.unitary import Subcircuit, Template, Unitary
+from ..core.unknowns import with_values
 
 _TOLERANCE = 1e-9
+_TRIAL_ANGLES = ((0.7, 2.3, -1.1), (-2.9, 0.4, 1.9))  # in no relation to pi, so that no other gate agrees by chance
+
+
+def namesake(body: Unitary) -> Gate | None:
+    """The built-in gate that has a definition's name, on its first wires and with no angles."""
+    known = built_in(body.name)
+    if known is None:
+        return None
+    base, controls = known
+    wires = tuple(range(controls + base.wires))
+    return Gate(base, wires[controls:], (), wires[:controls])
 
 
 def redefined_gate(call: Subcircuit) -> Gate | None:
     """The gate that a plain call stands for, if its definition has that gate's name and, up to a phase, its matrix."""
     if call.controls or call.inverted or call.times != 1:
         return None
-    gate = _as_gate(call.body)
-    return gate and gate.moved(call.targets)
+    gate = namesake(call.body)
+    if gate is None or call.body.width != len(gate.wires):
+        return None
+    body, parameters, angles = call.body.template() or Template(call.body, (), ())
+    if len(angles) != gate.base.angles or (body.has_unknowns and not parameters):
+        return None
+    return gate._replace(angles=angles).moved(call.targets) if _is_gate(body, parameters, gate) else None
 
 
 @lru_cache(maxsize=64)
-def _as_gate(body: Unitary) -> Gate | None:
-    known = built_in(body.name)
-    if known is None or body.has_unknowns:
-        return None
-    base, controls = known
-    if base.angles or body.width != controls + base.wires:
-        return None
+def _is_gate(body: Unitary, parameters: tuple[Hashable, ...], gate: Gate) -> bool:
+    """Whether a body has a gate's matrix, with its `parameters` as the gate's angles."""
+    try:
+        return all(_agree(body, parameters, gate, angles[: len(parameters)]) for angles in _TRIAL_ANGLES)
+    except QimError as error:  # such as an angle that is undefined for some values
+        if "limit" in error.codes:
+            raise
+        return False
+
+
+def _agree(body: Unitary, parameters: Sequence[Hashable], gate: Gate, angles: Sequence[float]) -> bool:
     import numpy as np
 
     from .real_power import matrix_of
 
-    wires = tuple(range(body.width))
-    gate = Gate(base, wires[controls:], (), wires[:controls])
-    defined, meant = (matrix_of(gates, wires, limits.Budget()) for gates in (list(flatten(body.parts)), [gate]))
-    return gate if abs(np.vdot(defined, meant)) > len(meant) - _TOLERANCE else None
+    values = dict(zip(parameters, angles, strict=True))
+    parts = [with_values(part, values.__getitem__) for part in flatten(body.parts)]
+    whole = gate._replace(angles=tuple(map(Angle.of, angles)))
+    defined, meant = (matrix_of(gates, range(body.width), limits.Budget()) for gates in (parts, [whole]))
+    return bool(abs(np.vdot(defined, meant)) > len(meant) - _TOLERANCE)

@@ -31,7 +31,7 @@ def schema(*, output: Path | None = None) -> SchemaReport:
     """The JSON Schema of the files that qim reads, as `qim schema` gives it. `output` is a file to write.
 
     >>> qim.schema().schema["title"]
-    'A qim circuit, program, graph, Hamiltonian or noise model'
+    'A qim circuit, program, graph, Hamiltonian, noise model or device'
     """
     path = output_path(output)
     text = json.dumps(SCHEMA, indent=2) + "\n"

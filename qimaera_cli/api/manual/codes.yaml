@@ -310,6 +310,30 @@ no-noise:
     noise:
       - {after: [one-qubit], channel: depolarise(0.001)}
       - {after: [two-qubit], channel: depolarise(0.01)}
+not-native:
+  summary: A gate is not one of the device's
+  rule: >-
+    Under `check --device`, every gate must be native. A call of a definition stands for its gates, unless it has a
+    built-in gate's name and matrix, when it is that gate. A definition with a native name must have that matrix.
+  run: check --device line:2
+  bad: |
+    qubits: 2
+    gates: [CNOT 0 1]
+  good: |
+    qubits: 2
+    gates: [CZ 0 1]
+not-coupled:
+  summary: A gate is on qubits that the device does not couple
+  rule: >-
+    Under `check --device`, wire k is the device's qubit k. A two-qubit gate must be on a coupling that is not dead,
+    and on a directed device it must list the qubits in that coupling's order.
+  run: check --device line:3
+  bad: |
+    qubits: 3
+    gates: [CZ 0 2]
+  good: |
+    qubits: 3
+    gates: [CZ 0 1, CZ 1 2]
 not-hermitian:
   summary: An operator is not Hermitian
   rule: >-

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from ...core.standard_gates import BUILT_IN
 from ...frontend.description.keys import DEFINITION_KEYS, FIGURES, FILE_KEYS, TEST_KEYS
 from ...frontend.elaborate.data_arguments import SIGNATURES
+from ...problems.devices.keys import DEVICE_KEYS
 from ...problems.graphs.yaml_and_json import GRAPH_KEYS
 from ...problems.hamiltonians.yaml_and_json import HAMILTONIAN_KEYS
 from ...problems.noise.keys import GATE_RULE_KEYS, NOISE_KEYS, READOUT_RULE_KEYS
@@ -57,7 +58,7 @@ _KEYS: dict[str, tuple[Schema, str]] = {
         "Parameters, such as `nat n = 4`. Types: nat, nats, nats(k), real, reals(k), bit, bits(k), unitary(k).",
     ),
     "requires": (_VALUE, "Conditions on the `nat` parameters, such as `n >= 2`."),
-    "qubits": (_SCALAR, "The number of wires."),
+    "qubits": (_SCALAR, "The number of wires, or of a device's qubits."),
     "gates": (_STEPS, "A circuit's steps, from first to last."),
     "unitary": (_SCALAR, "A circuit as one expression, such as `compose(CNOT, tensor(H, id(1)))`."),
     "program": (_STEPS, "Steps on named qubits, with `new`, `measure` and noise such as `depolarise(0.01) q`."),
@@ -85,6 +86,12 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "edges": (_list({}), "Each is `[a, b]`, `[a, b, 2.5]`, `a b 2.5`, or has `source`, `target` and `weight`."),
     "reference": (_SCALAR, "The bits that every ansatz starts from, in quotes."),
     "terms": ({"type": ["array", "object", "null"]}, "Each is like `0.5 X0 Z1`, `0.5 XZ` or `XZ: 0.5`."),
+    "native": (_VALUE, "The gates that a device runs, such as `[CZ, RZ, SX, X]` or `[cx, u]`."),
+    "couplings": (
+        _list({"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 2}),
+        "The pairs of qubits that a two-qubit gate may act on, such as `[[0, 1], [1, 2]]`.",
+    ),
+    "directed": ({"type": ["boolean", "string"]}, "Whether a coupling holds only in the order given."),
     "noise": (_list(_ref("rule")), "The rules of a noise model, which apply in order."),
     "after": (_VALUE, "Gates as `qim stats` names them, or `one-qubit`, `two-qubit` or `reset`."),
     "channel": ({"type": "string"}, "The channel that follows them, such as `depolarise(0.01)`."),
@@ -99,12 +106,14 @@ _EXAMPLES += ["new a", "measure a -> x", "observe a -> x", "reset a", "discard a
 
 SCHEMA: Schema = {
     "$schema": "http://json-schema.org/draft-07/schema#",
-    "title": "A qim circuit, program, graph, Hamiltonian or noise model",
+    "title": "A qim circuit, program, graph, Hamiltonian, noise model or device",
     "anyOf": [
         _object(FILE_KEYS),
         _object(GRAPH_KEYS, required=["edges"]),
         _object(HAMILTONIAN_KEYS, required=["terms"]),
         _object(NOISE_KEYS, required=["noise"]),
+        _object(DEVICE_KEYS, required=["native", "couplings"]),
+        {"type": "object", "required": ["n_qubits", "basis_gates"], "description": "IBM's saved configuration."},
         {"type": "object", "required": ["backend_name", "qubits", "gates"], "description": "IBM's saved properties."},
     ],
     "definitions": {

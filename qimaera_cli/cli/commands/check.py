@@ -7,7 +7,7 @@ from ...core.diagnostic import plural
 from ..ci_formats import Style, check_style, print_diagnostics, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import FINE, NO_ANSWER, exit_code
-from ..flags import EntryName, Flag, Json, Paths, Settings, SkipOthers, settings_of
+from ..flags import Device, EntryName, Flag, Json, Native, Paths, Settings, SkipOthers, settings_of
 from ..terminal import Line, json_fields, print_json, show
 
 
@@ -15,19 +15,31 @@ def run(
     paths: Paths,
     *,
     strict: Annotated[bool, Flag("--strict", "Exit with 3 unless every definition is proved.")] = False,
+    device: Device = None,
+    native: Native = None,
     style: Style = "text",
     skip_others: SkipOthers = False,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
 ) -> int:
-    """Check circuits and programs against every rule, and graphs, Hamiltonians and noise models against their formats.
+    """Check circuits and programs against every rule, and qim's other files against their formats.
+
+    With --device, each circuit or program must also run on that device as it stands.
 
     Example: qim check circuits/teleport.yaml circuits/h2.yaml
     """
     check_style(style, as_json)
     try:
-        report = check(paths, strict=strict, skip_others=skip_others, set=settings_of(settings), entry=entry)
+        report = check(
+            paths,
+            strict=strict,
+            device=device,
+            native=native,
+            skip_others=skip_others,
+            set=settings_of(settings),
+            entry=entry,
+        )
     except UnreadableFiles as error:
         report = cast(CheckReport, error.report)
     if as_json:

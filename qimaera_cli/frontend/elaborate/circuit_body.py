@@ -13,7 +13,7 @@ from ...core.expression import Call, Const, Expr, Name, Op
 from ...core.gates import Gate, GateDefinition
 from ...core.notation import EXACT
 from ...core.standard_gates import built_in
-from ...core.unitary import Choice, Part, Subcircuit, Unitary, barrier
+from ...core.unitary import Choice, Part, Subcircuit, Unitary, barrier, located
 from ...core.wires import check_arity, check_wires
 from . import faults
 from .body import Body
@@ -34,6 +34,7 @@ class Operations(Protocol):
     calls: CallStack
     originals: dict[Unitary, Unitary]
     widening: Widening
+    locates: bool
 
     def unitary(self, scope: Scope, expr: Expr) -> Unitary: ...
 
@@ -139,7 +140,7 @@ class CircuitBody(Body[Part]):
         name = operation.name
         if name not in self._built_ins:
             is_shadowed = name in self.scope.unitaries or name in self.scope.home.visible
-            self._built_ins[name] = None if is_shadowed else built_in(name)
+            self._built_ins[name] = None if is_shadowed or self.operations.locates else built_in(name)
         gate_and_controls = self._built_ins[name]
         if gate_and_controls is None:
             return None
@@ -210,7 +211,7 @@ class CircuitBody(Body[Part]):
         parts = placed(step, unitary, operands, lambda: has_fixed_arity(scope.defined, step.operation))
         if len(parts) > 1:
             scope.budget.charge(len(parts), "this step")
-        self.output += parts
+        self.output += [located(enclosed(parts), step.span)] if self.operations.locates else parts
         return operands
 
     def let(self, step: syntax.Let) -> None:

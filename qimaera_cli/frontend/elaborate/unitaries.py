@@ -54,10 +54,14 @@ class _FirstError(Findings):
 
 
 class Services(NamedTuple):
-    """What the evaluator needs of later packages, which it may not import."""
+    """What the evaluator needs of later packages, which it may not import.
+
+    If it `locates` steps, the gates of each are in a subcircuit that knows its line.
+    """
 
     optimise: Callable[[Unitary], Unitary]
     read_hamiltonian: "HamiltonianReader"
+    locates: bool = False
 
 
 class Elaborator:
@@ -65,6 +69,7 @@ class Elaborator:
 
     def __init__(self, findings: Findings, budget: limits.Budget, services: Services) -> None:
         self.findings, self.budget, self.services = findings, budget, services
+        self.locates = services.locates
         self.calls = CallStack()
         self.originals: dict[Unitary, Unitary] = {}  # the input behind each result of `optimise`, for rule 6
         self.widening = Widening()
