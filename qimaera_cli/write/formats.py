@@ -25,16 +25,23 @@ def module_text(module: Module, format: str) -> str:
     return DESCRIPTION_FORMATS[format](module_data(module)) + "\n"
 
 
-def body_text(body: Unitary | Program, free: Sequence[FreeParameter], format: str) -> tuple[str, list[str]]:
-    """A checked circuit or program as text, and notes on anything that the format leaves out."""
+def body_text(
+    body: Unitary | Program, free: Sequence[FreeParameter], format: str, is_compiled: bool = False
+) -> tuple[str, list[str]]:
+    """A checked circuit or program as text, and notes on anything that the format leaves out.
+
+    If it `is_compiled`, its author wrote no `$k`, and needs no note on what becomes of them.
+    """
     with room_for_recursion():
         body, notes = _with_ancillas_for(format, body)
         if format == "qasm3":
             return qasm3_text(body, free), notes
-        body, physical_notes = _without_physical_qubits(body)
-        notes += physical_notes
+        on_device = any(map(is_physical, body.wire_names))
+        if on_device:
+            body, note = _without_physical_qubits(body)
+            notes += [] if is_compiled else [note]
         if format == "qasm2":
-            text, qasm2_notes = qasm2_text(body)
+            text, qasm2_notes = qasm2_text(body, on_device)
             return text, notes + qasm2_notes
         if format == "qiskit":
             return qiskit_script(body, free), notes
@@ -50,16 +57,14 @@ def _with_ancillas_for(format: str, body: Unitary | Program) -> tuple[Unitary | 
     return widened(body) if is_description else body, [note]  # the other writers give them a register
 
 
-def _without_physical_qubits(body: Unitary | Program) -> tuple[Unitary | Program, list[str]]:
+def _without_physical_qubits(body: Unitary | Program) -> tuple[Unitary | Program, str]:
     """The body with its physical qubits as one register, in which each keeps its number, and a note that says so."""
     names = body.wire_names
     physical = [name for name in names if is_physical(name)]
-    if not physical:
-        return body, []
     registers = {name.partition("[")[0] for name in names}
     register = Names(registers.__contains__)("physical", "q")
     elements = {name: f"{register}[{number}]" for number, name in enumerate(physical)}
     first = names.index(physical[0])
     place = f"wire {first} + k" if first else "wire k"
     note = f"only OpenQASM 3 has physical qubits, so `$k` is written as {place}"
-    return body.with_wire_names([elements.get(name, name) for name in names]), [note]
+    return body.with_wire_names([elements.get(name, name) for name in names]), note

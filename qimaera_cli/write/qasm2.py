@@ -66,11 +66,11 @@ class _Address(NamedTuple):
     offset: int
 
 
-def qasm2_text(body: Unitary | Program) -> tuple[str, list[str]]:
-    """The text, and notes on what it leaves out."""
+def qasm2_text(body: Unitary | Program, on_device: bool) -> tuple[str, list[str]]:
+    """The text, and notes on what it leaves out. `on_device` says that the wires are physical qubits."""
     if free := free_symbols(body):
         raise _HAS_NO_VALUE(what=f"the free parameter `{free[0].name}`")
-    writer = _Writer(body)
+    writer = _Writer(body, on_device)
     text = writer.text()
     return text, [_PHASE_DROPPED] if writer.gates.drops_phase else []
 
@@ -78,9 +78,10 @@ def qasm2_text(body: Unitary | Program) -> tuple[str, list[str]]:
 class _Writer:
     """The writer of one file. The format has no classical variables, so each is a truth table of measured bits."""
 
-    def __init__(self, body: Unitary | Program) -> None:
+    def __init__(self, body: Unitary | Program, on_device: bool) -> None:
         self.procedure = for_device(body, FORMAT)
         self.gates = GateWriter(version=2)
+        self.on_device = on_device
         self.bits = body.bits if isinstance(body, Program) else ()
         steps = list(nested(self.procedure.steps))
         self.measured = {cell.var for step in steps if isinstance(step, Measure) for cell in step.into}
@@ -162,7 +163,7 @@ class _Writer:
                 self.add_gates(fixed_gate, _conjunction(cases, _cases_of_rows(table, rows)), span)
 
     def add_gates(self, part: Gate | Subcircuit, cases: Sequence[Case], span: Span | None) -> None:
-        for text in self.gates.lines([part], self.wires, NOTATION.value):
+        for text in self.gates.lines([part], self.wires, NOTATION.value, self.on_device):
             is_barrier = text.startswith("barrier")  # which the format allows in no `if`
             self.statements.append(_Statement(_ALWAYS if is_barrier else cases, text, None, span))
 

@@ -49,6 +49,7 @@ class _Writer:
         self.lowered = in_fixed_width(procedure, self.holds_bit)
         self.procedure = self.lowered.procedure
         self.gates = GateWriter(version=3)
+        self.on_device = any(map(is_physical, body.wire_names))
         self.expressions = ExpressionWriter(self.variable, self.angle, self.lowered)
         self.declarations: list[str] = []
         self.variable_names: dict[Place, str] = {}
@@ -150,7 +151,7 @@ class _Writer:
     def step(self, step: Step) -> Iterator[str]:
         match step:
             case Gate() | Subcircuit():
-                yield from self.gates.lines([step], self.wires, self.angle)
+                yield from self.gates.lines([step], self.wires, self.angle, self.on_device)
             case Measure(wires, _, "reset"):
                 yield from (f"reset {self.wires[wire]};" for wire in wires)
             case Measure(wires, into):

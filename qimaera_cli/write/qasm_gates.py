@@ -13,7 +13,7 @@ from ..core.gates import Gate, conjugated
 from ..core.names import Names
 from ..core.notation import Notation
 from ..core.program import steps_of
-from ..core.standard_gates import ECR, ISWAPDG, RXX, RY, RYY, RZ, RZX, RZZ, SX, SXDG, H, U, cnot, p, x
+from ..core.standard_gates import ECR, ISWAPDG, RXX, RY, RYY, RZ, RZX, RZZ, SX, SXDG, H, U, built_in_name, cnot, p, x
 from ..core.unitary import Subcircuit, Template, Unitary, is_barrier
 from ..transform.lower import in_nam_gates, lowered
 from .templates import Templates, definition_name, parameter_name, with_names
@@ -32,6 +32,7 @@ _HEADER_GATES = {  # version 2 keeps to the first `qelib1.inc`, which every read
     2: {name: name for name in _IN_BOTH_HEADERS.split()} | {"cnot": "cx", "i": "id", "p": "u1", "cp": "cu1", "u": "u3"},
     3: {name: name for name in f"{_IN_BOTH_HEADERS} p cp sx crx cry swap cswap".split()} | {"cnot": "cx", "i": "id"},
 }
+_OLD_NAMES = ("u1", "cu1", "u3")
 _LETTERS = ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl")  # the Unicode categories that version 3 allows in a name
 _KEYWORDS_AND_GATES = """
     OPENQASM include gate opaque qreg creg measure reset barrier if else for while in def let const input output
@@ -93,15 +94,21 @@ class GateWriter:
             return name
         return name.lower() if re.match("[A-Z]", name) else f"v{name}"
 
-    def lines(self, parts: Iterable[Gate | Subcircuit], wires: Sequence[str], spell: SpellAngle) -> Iterator[str]:
-        """The statements that apply some gates and subcircuits, given the names of the wires."""
+    def lines(
+        self, parts: Iterable[Gate | Subcircuit], wires: Sequence[str], spell: SpellAngle, on_device: bool = False
+    ) -> Iterator[str]:
+        """The statements that apply some gates and subcircuits, given the names of the wires.
+
+        A device knows its gates by name. So `on_device`, each gate that may be native has its usual name, with a
+        definition if need be. It is never written with a modifier, or as `u1`, `cu1` or `u3`.
+        """
         for part in expanded(parts, _is_inlined, fold_powers=True):
             assert isinstance(part, Gate | Subcircuit)
             operands = ", ".join([wires[wire] for wire in part.wires])
             if isinstance(part, Gate) and not part.base.is_built_in:
                 yield from self.lines(self._synthesised(part), wires, spell)
             elif isinstance(part, Gate):
-                yield from self._gate_lines(part, operands, spell)
+                yield from self._gate_lines(part, operands, spell, on_device)
             elif is_barrier(part):
                 yield f"barrier {operands};"
             else:
@@ -120,19 +127,22 @@ class GateWriter:
             self._circuits[generic] = Unitary(len(gate.wires), generic.decomposed()).named(name)
         return [Subcircuit(self._circuits[generic], gate.wires)]
 
-    def _gate_lines(self, gate: Gate, operands: str, spell: SpellAngle) -> Iterator[str]:
+    def _gate_lines(self, gate: Gate, operands: str, spell: SpellAngle, on_device: bool) -> Iterator[str]:
         if not all(-_MOST_PIS <= angle.pis <= _MOST_PIS for angle in gate.angles):
             gate = gate._replace(angles=tuple(angle.reduced(_COMMON_PERIOD) for angle in gate.angles))
         if gate.wires:
-            yield f"{self._gate_name(gate)}{_arguments(gate.angles, spell)} {operands};"
+            yield f"{self._gate_name(gate, on_device)}{_arguments(gate.angles, spell)} {operands};"
         elif self._version == 3:
             yield f"gphase({spell(gate.angles[0])});"
         elif not gate.angles[0].is_multiple_of(2):
             self.drops_phase = True
 
-    def _gate_name(self, gate: Gate) -> str:
+    def _gate_name(self, gate: Gate, on_device: bool) -> str:
         """The gate's name in the header; or else modifiers on its base gate, or the name of a new definition."""
-        if name := self._header_gates.get((gate.name or "").lower()):
+        name = self._header_gates.get((gate.name or "").lower())
+        if on_device and _may_be_native(gate) and name in (None, *_OLD_NAMES):
+            return self._define_gate(gate)
+        if name:
             return name
         if self._version == 3:
             return _control_modifiers(gate.controls, gate.negated) + self._base_name(gate)
@@ -211,6 +221,10 @@ class GateWriter:
             symbol: local_name(("numbered", symbol), f"p{position:0{digits}}_{name}")
             for position, (symbol, name) in enumerate(names.items())
         }
+
+
+def _may_be_native(gate: Gate) -> bool:
+    return len(gate.wires) <= 2 and not gate.negated and built_in_name(gate.base, len(gate.controls)) is not None
 
 
 def _definition_of(gate: Gate) -> list[Gate]:

@@ -35,11 +35,11 @@ class Destination(NamedTuple):
             write(self.path, text.encode())
         return text
 
-    def write_circuit(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
+    def write_circuit(self, body: Unitary | Program, free: Sequence[FreeParameter], is_compiled: bool = False) -> str:
         """Write a circuit or a program, with a note on anything that the format leaves out, and return its text."""
         from ...write.formats import body_text  # a job that writes no circuit should not wait for the writers
 
-        text, notes = body_text(body, free, self.format)
+        text, notes = body_text(body, free, self.format, is_compiled)
         note(*notes)
         return self.write_text(text)
 
