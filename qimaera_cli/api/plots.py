@@ -1,23 +1,20 @@
-"""`--plot`: how a run converged and, for QAOA, the cut that it found and the values that it sampled."""
+"""`--plot` of `qaoa` and `vqe`: how a run converged and, for QAOA, its cut and the values that it sampled."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..core.extras import requiring
 from ..core.graph import Graph
-from ..drawing.figures import figure_bytes, new_figure
+from ..drawing.figures import new_figure
 from ..simulator.arrays import Array
 from ..variational.qaoa.run import QaoaReport
 from ..variational.vqe.run import VqeReport
 from ..variational.vqe.search import CHEMICAL_ACCURACY
-from .files.outputs import picture_format
-from .files.writing import write
+from .files.plot import write_plot
 from .messages import printable
 
 _BLUE, _ORANGE, _GREY, _PALE_BLUE = "#0072b2", "#e69f00", "#999999", "#8ecae6"
-_FORMATS = ("png", "svg", "pdf")
 _VQE_PANEL = (5.5, 4.0)  # width and height, in inches
 _QAOA_PANEL = (4.8, 4.2)
 # The least distance from the exact energy that is plotted, since a logarithmic axis has no zero.
@@ -29,15 +26,6 @@ _MOST_NODES_DRAWN = 2000
 _LONGEST_LABEL = 20  # characters
 
 
-def check_plot(path: str | None) -> None:
-    """Check the keyword `plot` before the run, so that no work is lost to a bad ending or a missing extra."""
-    if path is not None:
-        picture_format(path, _FORMATS)
-        with requiring("matplotlib networkx", "`--plot`"):
-            import matplotlib  # noqa: F401
-            import networkx  # noqa: F401
-
-
 def plot_vqe(report: VqeReport, path: str) -> None:
     """Draw the convergence of the energy and, where the exact energy is known, the distance from that."""
     figure, panels = _figure(1 if report.exact is None else 2, *_VQE_PANEL)
@@ -45,7 +33,7 @@ def plot_vqe(report: VqeReport, path: str) -> None:
     _draw_convergence(panels[0], report.history, lowest, "energy", report.exact, "exact")
     if report.exact is not None:
         _draw_distance(panels[1], report.history, report.exact, is_sampled=bool(report.shots))
-    write(path, figure_bytes(figure, picture_format(path, _FORMATS)))
+    write_plot(figure, path)
 
 
 def plot_qaoa(report: QaoaReport, graph: Graph | None, path: str) -> None:
@@ -59,7 +47,7 @@ def plot_qaoa(report: QaoaReport, graph: Graph | None, path: str) -> None:
         _draw_cut(panels[1], graph, report)
     if report.sampled:
         _draw_samples(panels[-1], report, quantity)
-    write(path, figure_bytes(figure, picture_format(path, _FORMATS)))
+    write_plot(figure, path)
 
 
 def _figure(panel_count: int, width: float, height: float) -> tuple[Any, Any]:

@@ -13,7 +13,8 @@ from ...variational.qaoa import run
 from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, reals
 from ..circuits import source_at
 from ..files.outputs import circuit_output
-from ..plots import check_plot, plot_qaoa
+from ..files.plot import check_plot
+from ..plots import plot_qaoa
 from ..problems import load_graph, load_hamiltonian
 from ..running import job
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise

@@ -11,7 +11,8 @@ from ...variational.vqe.search import CHEMICAL_ACCURACY, EarlierRun, OwnAnsatz
 from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, path_of
 from ..circuits import Circuit, load_circuit, source_at, unitary_of
 from ..files.outputs import circuit_output
-from ..plots import check_plot, plot_vqe
+from ..files.plot import check_plot
+from ..plots import plot_vqe
 from ..problems import load_hamiltonian
 from ..running import job
 from ..settings import Settings, checked_settings
