@@ -16,6 +16,7 @@ Path: TypeAlias = str | os.PathLike[str]
 Format = Literal["yaml", "json", "qasm2", "qasm3", "qiskit"]
 
 NO_FILE = "-"  # this `output` asks for the text alone, which the command line prints
+MOST_EFFORT = 3
 MOST_SHOTS = 2**53  # up to here, a float holds every count exactly
 USAGE = Fault("usage", "{problem}", "{remedy}")
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, TypeAlias, get_args
 
-from ..api.arguments import NO_FILE, USAGE, Format
+from ..api.arguments import MOST_EFFORT, NO_FILE, USAGE, Format
 
 Command: TypeAlias = Callable[..., int | None]  # it returns the exit code, or None for 0
 
@@ -30,6 +30,7 @@ Seed = Annotated[
 Output = Annotated[
     str | None, Flag("-o --output", "Write the circuit to this file, in the format of its ending.", "PATH")
 ]
+Effort = Annotated[int, Flag("--effort", "1 is quickest, and 3 searches furthest.", "1|2|3", least=1, most=MOST_EFFORT)]
 To = Annotated[Format | None, Flag("--to", "The format to write, whatever the ending.")]
 From = Annotated[str | None, Flag("--from", "The format of the graph or Hamiltonian, where it is ambiguous.", "FORMAT")]
 NoiseFile = Annotated[

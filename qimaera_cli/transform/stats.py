@@ -36,6 +36,13 @@ class Lowered(NamedTuple):
     rotations: int
 
 
+class WrittenCounts(NamedTuple):
+    """The counts with no gate lowered. As in `Lowered`, a measurement is no gate."""
+
+    gates: int
+    depth: int
+
+
 class Share(NamedTuple):
     """A definition's share of the gates: how often it runs, and the gates of its own steps in all those runs."""
 
@@ -68,6 +75,15 @@ def stats(body: Unitary | Program) -> Stats:
 def lowered_counts(body: Unitary | Program, rule: Rule) -> Lowered:
     """The counts after lowering, for a body in which no more wires are to be borrowed."""
     return _counted(body, rule).atomic
+
+
+def written_counts(body: Unitary | Program) -> WrittenCounts:
+    counts = _counted(body, _kept)
+    return WrittenCounts(counts.atomic.gates, counts.depth)
+
+
+def _kept(gate: Gate) -> Iterable[Gate]:
+    return (gate,)
 
 
 def _not_lowered(_: Gate) -> Iterable[Gate]:

@@ -4,7 +4,8 @@ from typing import Literal, get_args
 
 from ...compiler.optimise import driver
 from ...core.progress import Progress
-from ..arguments import Format, Path, choice, integer
+from ...transform.stats import WrittenCounts, written_counts
+from ..arguments import MOST_EFFORT, Format, Path, choice, integer
 from ..circuits import Circuit, load_circuit
 from ..files.outputs import circuit_output
 from ..reports import Report
@@ -12,15 +13,16 @@ from ..running import job, listener, note
 from ..settings import Settings
 
 Goal = Literal["gates", "cnot", "t", "depth"]
-MOST_EFFORT = 3
 
 
 class Optimised(Report, driver.Optimised):
     """The optimised circuit or program as `output`, with the figures `before` and `after`.
 
+    Those count H, X, P and CNOT gates. `written` has the figures of the input before it is lowered to them.
     If `to` or `output` was given, `text` is the circuit in that format, and `path` is the file that was written.
     """
 
+    written: WrittenCounts
     text: str | None = None
     path: str | None = None
     _not_shown = ("text",)
@@ -57,6 +59,7 @@ def optimise(
         progress = Progress("candidate")
         with listener().watching(progress):
             report = Optimised(*driver.optimise(loaded.body, goal, effort, progress.count))
+        report.written = written_counts(loaded.body)
         if not report.verified:
             note("the result could not be verified, so it is not written")
         elif to is not None or output is not None:
