@@ -3,6 +3,7 @@ names:
   power probabilities qaoa simulate tensor vqe
   convert dumps equiv explain from_qiskit optimize parse save schema stats test to_qiskit
   evolve from_matrix prepare
+  compile
 flags:
   check:
     --strict --format --format=text --format=concise --format=github --format=sarif --skip-others --set --entry --json
@@ -21,6 +22,9 @@ flags:
   optimise:
     --goal --goal=gates --goal=cnot --goal=t --goal=depth --effort --to --to=yaml --to=json --to=qasm2 --to=qasm3
     --to=qiskit -o --output --set --entry --json
+  compile:
+    --device --native --layout --goal --goal=two-qubit --goal=depth --goal=success --effort --plot --to --to=yaml
+    --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
   equiv: --up-to-phase --tolerance --layout --set --entry --json
   convert:
     --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --basis --basis=atomic --basis=clifford+t
@@ -79,7 +83,11 @@ runs:
   - qim: optimise circuits/redundant.yaml
     keys:
       ok before before.gates before.depth before.cnot before.t after after.gates after.depth after.cnot after.t verified
-      refused output
+      refused output written written.gates written.depth
+  - qim: compile circuits/bell.yaml --device line:3
+    keys:
+      ok before before.gates before.depth before.two_qubit before.two_qubit_depth after after.gates after.depth
+      after.two_qubit after.two_qubit_depth initial_layout final_layout verified success output
   - qim: equiv circuits/bell.yaml circuits/bell.yaml
     keys: ok verdict method counterexample same_measurements
   - qim: equiv circuits/bell.yaml -

@@ -6,6 +6,7 @@ from ..core.program import Program
 from ..core.unitary import Unitary
 from .jobs.algebra import apply, compose, power, tensor
 from .jobs.check import check
+from .jobs.compile import compile
 from .jobs.convert import adjoint, controlled, convert, dumps, save
 from .jobs.data import evolve, from_matrix, prepare
 from .jobs.draw import draw
@@ -29,6 +30,7 @@ __all__ = [
     "adjoint",
     "apply",
     "check",
+    "compile",
     "compose",
     "controlled",
     "convert",

@@ -23,6 +23,7 @@ COMMANDS = (
     "adjoint",
     "controlled",
     "optimise",
+    "compile",
     "equiv",
     "convert",
     "qaoa",

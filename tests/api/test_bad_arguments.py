@@ -173,6 +173,22 @@ optimise(X, goal="speed") | `goal`
 optimise(X, effort=4) | `effort`
 optimise(X, effort=True) | `effort`
 optimise(X, effort=2.0) | `effort`
+compile(X, "line:2", goal="cnot") | `goal`
+compile(X, "line:2", effort=0) | `effort`
+compile(X, "line:2", plot="out.gif") | no ending
+compile(BELL, "line:2", output=BELL) | would overwrite
+compile(BELL, "line:1") | needs 2 qubits
+compile(BELL, "line:3", layout=[0]) | 1 qubit, for 2 wires
+compile(BELL, "line:3", layout="0,1,2") | 3 qubits, for 2 wires
+compile(TELEPORT, "line:3", layout=[0, 1]) | 2 qubits, for 3 wires
+compile(BELL, "line:3", layout=[1, 1]) | wires 0 and 1 both on qubit 1
+compile(BELL, "line:3", layout=[0, 3]) | from 0 to 2
+compile(BELL, "line:3", layout=[0, -1]) | `layout[1]`
+compile(BELL, "line:3", layout=[0, 1.0]) | `layout[1]`
+compile(BELL, "line:3", layout={0, 1}) | a list of qubits
+compile(BELL, "line:3", layout="0,,1") | a list of qubits
+compile(BELL, "line:3", layout="0,-1") | a list of qubits
+compile(BELL, {"native": ["cx", "u"], "couplings": [[0, 1], [2, 3]]}, layout=[1, 2]) | no working couplings
 equiv(X, X, tolerance=-1) | out of range
 equiv(X, X, tolerance=nan) | `tolerance`
 equiv(X, X, tolerance=10**400) | `tolerance`
@@ -226,6 +242,7 @@ GOOD_ARGUMENTS = {
     "load test": "BELL,",
     "explain schema tensor": "",
     "compose equiv": "X, X",
+    "compile": "X, 'line:1'",
     "apply": "X, X, [0]",
     "expectation": "X, Z",
     "gate": "'X',",

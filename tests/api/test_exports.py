@@ -48,6 +48,8 @@ RUNS = [
     ("controlled", [QFT], {"controls": 2, "to": "json"}),
     ("optimise", ["circuits/redundant.yaml"], {"goal": "t", "to": "qasm2"}),
     ("optimise", ["circuits/redundant.yaml"], {"output": "short.yaml"}),
+    ("compile", [BELL], {"device": "line:3", "layout": "2,0", "native": "cx,u", "to": "qasm3"}),
+    ("compile", [BELL], {"device": "circuits/five_qubits.device.yaml", "goal": "depth", "output": "bell.qasm"}),
     ("equiv", [BELL, QFT], {"set": {"n": 2}, "up_to_phase": True}),
     ("qaoa", [], {"graph": PETERSEN, "seed": 1, "output": "qaoa.qasm"}),
     ("vqe", [], {"hamiltonian": H2, "seed": 1, "output": "-"}),
@@ -108,7 +110,7 @@ def test_every_json_key_is_an_attribute_with_the_same_value(name, arguments, key
     printed = json.loads(support.qim(name, *arguments, *as_flags(keywords), "--json").out)
     if "drawing" in printed:
         printed["drawing"] = printed["drawing"].removesuffix("\n")
-    if name == "optimise" and "output" in printed:  # the attribute `output` is the circuit itself
+    if name in ("optimise", "compile") and "output" in printed:  # the attribute `output` is the circuit itself
         printed["text"] = printed.pop("output")
     assert_same(report, printed)
     assert len(repr(report)) < 3000 and " object at 0x" not in repr(report)

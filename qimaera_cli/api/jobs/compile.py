@@ -1,0 +1,84 @@
+"""`compile`: a circuit or a program on a device's qubits and in its gates, with every step verified."""
+
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+from ...compiler import driver
+from ...core.progress import Progress
+from ...drawing.device import device_figure
+from ..arguments import MOST_EFFORT, Format, Path, choice, integer, optional_path
+from ..circuits import Circuit, load_circuit
+from ..devices import DeviceArgument, NativeArgument, device_of
+from ..files.outputs import circuit_output
+from ..files.plot import check_plot, write_plot
+from ..initial_layout import checked_layout
+from ..messages import printable
+from ..reports import Report
+from ..running import job, listener, note
+from ..settings import Settings
+
+Goal = Literal["two-qubit", "depth", "success"]
+
+
+class Compilation(Report, driver.Compiled):
+    """The compiled circuit or program as `output`, with its layouts and the figures `before` and `after`.
+
+    If `to` or `output` was given, `text` is the circuit in that format, and `path` is the file that was written.
+    """
+
+    text: str | None = None
+    path: str | None = None
+    _not_shown = ("text",)
+
+    @property
+    def ok(self) -> bool:
+        return self.verified
+
+
+@job
+def compile(
+    body: Circuit,
+    device: DeviceArgument,
+    *,
+    native: NativeArgument | None = None,
+    layout: str | Sequence[int] | None = None,
+    goal: Goal = "two-qubit",
+    effort: int = 2,
+    plot: Path | None = None,
+    to: Format | None = None,
+    output: Path | None = None,
+    set: Settings | None = None,
+    entry: str | None = None,
+) -> Compilation:
+    """Optimise, place, route and translate a circuit or a program for a device, as `qim compile` does.
+
+    `device` is a file, a mapping with its keys, or a shape such as "line:5". Element k of a `layout` is the qubit that
+    holds wire k. The report's `output` is a `Unitary` or a `Program`. One that is not `verified` is written to no file.
+
+    >>> report = qim.compile(qim.gate("CZ"), "line:5", layout=[3, 4])
+    >>> report.after.two_qubit, report.final_layout, report.verified
+    (1, [3, 4], True)
+    """
+    choice(goal, "goal", get_args(Goal))
+    effort = integer(effort, "effort", 1, MOST_EFFORT)
+    plot = optional_path(plot, "plot")
+    check_plot(plot)
+    with circuit_output(output, to, plot=plot) as destination:
+        target = device_of(device, native)
+        loaded = load_circuit(body, "body", set, entry)
+        start = None if layout is None else checked_layout(layout, loaded.body, target)
+        if goal == "success" and target.errors is None:
+            note("the device has no calibration, so the goal is the fewest two-qubit gates")
+        progress = Progress("candidate")
+        with listener().watching(progress):
+            report = Compilation(*driver.compiled(loaded.body, target, start, goal, effort, progress.count))
+        if not report.verified:
+            note("the result could not be verified, so it is not written")
+            return report
+        if to is not None or output is not None:
+            report.text = destination.write_circuit(report.output, loaded.free, is_compiled=True)
+            report.path = destination.path
+        if plot is not None:
+            layouts = report.initial_layout, report.final_layout
+            write_plot(device_figure(target, printable(target.name), report.output, *layouts), plot)
+    return report
