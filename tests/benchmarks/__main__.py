@@ -11,6 +11,7 @@ SUITES = (
     "optimiser",
     "t_count",
     "synthesis",
+    "devices",
     "simulator",
     "narrow",
     "dynamic",

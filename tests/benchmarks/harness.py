@@ -69,9 +69,9 @@ def race(name, ours, theirs, at_least, rounds=7):
     return Figure(name, peer / qim, f"{qim:.3f} s against {peer:.3f} s", at_least)
 
 
-def growth(name, small, large, factor):
+def growth(name, small, large, factor, rounds=3):
     """Time and memory for each unit of size, from one command to another that is `factor` times its size."""
-    first, second = map(min, zip(*((cost(*small), cost(*large)) for _ in range(3)), strict=True))
+    first, second = map(min, zip(*((cost(*small), cost(*large)) for _ in range(rounds)), strict=True))
     yield Figure(
         f"{name}, time a gate",
         second.seconds / first.seconds / factor,
