@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import qimaera_cli as qim
@@ -96,3 +97,35 @@ def test_a_measured_qubits_place_is_used_again():
 def test_what_cannot_fit_is_refused(device, layout, message):
     with pytest.raises(qim.QimError, match=message):
         compiled(qim.parse(TRIANGLE), device, layout)
+
+
+def test_a_layout_names_no_ancilla():
+    block = {"ancilla": "a", "compute": ["CCX 0 1 a"], "do": ["CRZ(0.3) a 2"]}
+    circuit = qim.parse({"qubits": 3, "gates": [block]})
+    result = compiled(circuit, line(5), [4, 0, 2], effort=1)
+    assert result.verified and result.initial_layout == [4, 0, 2]
+    assert_acts_as(result, np.diag([1, 1, 1, 1, 1, 1, np.exp(-0.15j), np.exp(0.15j)]))
+
+
+def test_physical_qubits_stay_where_they_are():
+    result = compiled(qim.parse('OPENQASM 3; include "stdgates.inc"; h $3; cx $3, $2;'), line(5))
+    assert result.initial_layout == result.final_layout == [0, 1, 2, 3] and result.after.two_qubit == 1
+
+
+def test_a_toffoli_is_rebuilt_for_a_line():
+    # Eight is the least that is known on a line; one swap beside the usual six would make nine.
+    assert compiled(qim.gate("CCX"), line(3)).after.two_qubit <= 8
+
+
+def test_the_goal_of_depth_is_no_deeper():
+    circuit = qim.parse(plain_circuit(3, width=5, length=16)[0])
+    fewest, shallowest = (compiled(circuit, line(5), goal=goal, effort=1).after for goal in ("two-qubit", "depth"))
+    assert shallowest.two_qubit_depth <= fewest.two_qubit_depth and fewest.two_qubit <= shallowest.two_qubit
+
+
+def test_the_goal_of_success_goes_round_a_poor_coupling():
+    ring = device_of(4, [(0, 1), (1, 2), (2, 3), (3, 0)])
+    errors = {pair: 0.3 if set(pair) == {0, 1} else 0.001 for pair in ring.couplings}
+    ring = ring._replace(errors=ErrorRates([0] * 4, errors, [0] * 4))
+    fewest, safest = (compiled(qim.gate("CNOT"), ring, [0, 1], goal) for goal in ("two-qubit", "success"))
+    assert fewest.success == pytest.approx(0.7) and safest.success > 0.99 and safest.verified
