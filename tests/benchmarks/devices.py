@@ -18,6 +18,11 @@ from .harness import QIM, SHARED, Figure, growth
 
 TORINO = SHARED / "data" / "devices" / "conf_torino.json"
 NATIVE = ["cz", "rz", "sx", "x"]
+# The router's constants were chosen on circuits of the suite, and on none of these.
+OTHERS = {
+    "optimiser": "csla_mux_3 csum_mux_9 gf2^5_mult mod_mult_55 qcla_adder_10 rc_adder_6 tof_10 vbe_adder_3",
+    "qasmbench": "dnn_n8 error_correctiond3_n5 ising_n26 qaoa_n6 qft_n4 wstate_n3",
+}
 MOST_SIMULATED = 27  # qubits that a compiled circuit uses
 
 
@@ -110,6 +115,11 @@ def suite(torino):
         runs += own
     ours, theirs = sum(run.seconds for run in runs), sum(run.level_3_seconds for run in runs)
     yield Figure("time against level 3", ours / theirs, f"{ours:.0f} s against {theirs:.1f} s", at_most=40)
+    others = [SHARED / "data" / folder / f"{name}.qasm" for folder, names in OTHERS.items() for name in names.split()]
+    for name, device, couplings in [("Torino", TORINO, torino), ("ring:40", "ring:40", CouplingMap.from_ring(40))]:
+        own = [run(path, device, Target.from_configuration(NATIVE, coupling_map=couplings)) for path in others]
+        yield from on_device(f"other circuits on {name}", own, 1)
+        runs += own
     yield Figure("unverified", sum(not run.verified for run in runs), f"of {len(runs)}", at_most=0)
     yield Figure("those that do not fit", sum(not run.fits for run in runs), "by Qiskit's target", at_most=0)
     simulated = [run.acts_alike for run in runs if run.acts_alike is not None]
