@@ -97,8 +97,13 @@ class NoiseRules(NamedTuple):
 
     @property
     def is_uniform(self) -> bool:
-        """Whether it treats all wires alike."""
-        return not any(self.sites)
+        """Whether it treats all wires alike, which a device does not."""
+        return self.device is None and not any(self.sites)
+
+    @property
+    def gate_names(self) -> set[str]:
+        """The native gates of its device, if it has one."""
+        return set(self.device.native if self.device else ())
 
     def errors_after(self, operation: Operation) -> tuple[GateError, ...]:
         return tuple(error for rule in self.gate_rules for error in rule.errors_after(operation))

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, assert_never
 
-from ..core.diagnostic import Diagnostic, Fault, Findings, plural
-from ..core.noise_model import DeviceNoise, GateRule, NoiseModel, NoiseRules, Operation
+from ..core.device import Device
+from ..core.diagnostic import Diagnostic, Fault, Findings, Span, plural
+from ..core.noise_model import RESET, DeviceNoise, GateRule, NoiseModel, NoiseRules, Operation
 from ..core.unitary import is_physical
 
 _MOST_LISTED = 4  # gates that a warning names
@@ -45,6 +46,8 @@ def coverage_warnings(model: NoiseModel, usage: Usage) -> tuple[Diagnostic, ...]
     """The warnings for a model on a program. It is an error if they do not fit each other."""
     findings = Findings()
     match model:
+        case NoiseRules(device=Device() as device):
+            _check_device_file(model, device, usage, findings)
         case NoiseRules():
             _check_wires(model, usage.wire_names, findings)
             _check_rules(model, usage, findings)
@@ -57,7 +60,7 @@ def coverage_warnings(model: NoiseModel, usage: Usage) -> tuple[Diagnostic, ...]
 
 
 def _check_wires(model: NoiseRules, wire_names: Sequence[str], findings: Findings) -> None:
-    if model.device or any(map(is_physical, wire_names)):  # a device may have more qubits than it uses
+    if any(map(is_physical, wire_names)):  # its device may have more qubits than it uses
         return
     for site in model.sites:
         if max(site.wires) >= len(wire_names):
@@ -66,32 +69,59 @@ def _check_wires(model: NoiseRules, wire_names: Sequence[str], findings: Finding
 
 def _check_rules(model: NoiseRules, usage: Usage, findings: Findings) -> None:
     for rule in model.gate_rules:
-        _check_gate_rule(rule, usage.operations, findings)
+        _warn_if_idle(rule, usage.operations, findings)
+        _check_channel_width(rule, usage.operations, findings)
     for readout in model.readout_rules:
         if not any(map(readout.covers, usage.measured)):
             findings.warn(_IDLE_RULE(readout.span, remedy="it is for wires that are measured into bits"))
-    uncovered = [each for each in usage.operations if len(each.wires) > 1 and not model.errors_after(each)]
+    _warn_of_uncovered(model, usage.operations, findings)
+
+
+def _warn_of_uncovered(model: NoiseRules, operations: Sequence[Operation], findings: Findings) -> None:
+    uncovered = [each for each in operations if len(each.wires) > 1 and not model.errors_after(each)]
     if uncovered:
         remedy = "add a rule; for gates that are meant to be perfect, give it the channel `depolarise(0)`"
         findings.warn(_NOT_COVERED(model.span, gates=_listed(uncovered), remedy=remedy))
 
 
-def _check_gate_rule(rule: GateRule, operations: Sequence[Operation], findings: Findings) -> None:
-    matched = [operation for operation in operations if rule.errors_after(operation)]
-    if not matched:
+def _warn_if_idle(rule: GateRule, operations: Sequence[Operation], findings: Findings) -> None:
+    if not any(map(rule.errors_after, operations)):
         named = [operation for operation in operations if rule._replace(sites=()).errors_after(operation)]
         remedy = f"its `wires` leave out {_listed(named)}" if named else "`qim stats` lists the circuit's gates"
         findings.warn(_IDLE_RULE(rule.span, remedy=remedy))
+
+
+def _check_channel_width(rule: GateRule, operations: Sequence[Operation], findings: Findings) -> None:
     width = rule.channel.arity or 1
-    for name, wires, _ in matched:
+    for name, wires, _ in filter(rule.errors_after, operations):
         if width not in (1, len(wires)):
             findings.add(WRONG_WIDTH(rule.span, width=plural(width, "wire"), name=name, given=len(wires)))
 
 
-def _check_device(model: DeviceNoise, usage: Usage, findings: Findings) -> None:
+def _check_device_file(model: NoiseRules, device: Device, usage: Usage, findings: Findings) -> None:
+    """No rule is called idle, as a circuit need not use all of a device."""
+    _check_qubits(device.qubits, usage, model.span)
+    for rule in model.gate_rules:
+        _check_channel_width(rule, usage.operations, findings)
+    _warn_of_uncovered(model, [each for each in usage.operations if _is_offered(each, device)], findings)
+    missing = [each for each in usage.operations if not _is_offered(each, device) and not model.errors_after(each)]
+    if missing:
+        findings.warn(_NOT_OFFERED(model.span, gates=_listed(missing), native=", ".join(device.native)))
+
+
+def _is_offered(operation: Operation, device: Device) -> bool:
+    name, wires, _ = operation
+    return name in (*device.native, RESET) and (len(wires) == 1 or wires in device.couplings)
+
+
+def _check_qubits(qubits: int, usage: Usage, span: Span) -> None:
     used = usage.measured.union(*(operation.wires for operation in usage.operations))
-    if max(used, default=-1) >= len(model.readout):
-        raise _NO_SUCH_QUBIT(model.span, wire=max(used), width=plural(len(model.readout), "qubit"))
+    if max(used, default=-1) >= qubits:
+        raise _NO_SUCH_QUBIT(span, wire=max(used), width=plural(qubits, "qubit"))
+
+
+def _check_device(model: DeviceNoise, usage: Usage, findings: Findings) -> None:
+    _check_qubits(len(model.readout), usage, model.span)
     missing = [operation for operation in usage.operations if (operation.name, operation.wires) not in model.gates]
     if missing:
         native = ", ".join(sorted(model.gate_names)) or "not given"

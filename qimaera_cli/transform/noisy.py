@@ -7,7 +7,7 @@ from ..core import limits
 from ..core.diagnostic import Diagnostic
 from ..core.expansion import expanded
 from ..core.gates import Gate
-from ..core.noise_model import RESET, DeviceNoise, GateError, NoiseModel, NoiseRules, Operation
+from ..core.noise_model import RESET, GateError, NoiseModel, NoiseRules, Operation
 from ..core.program import (
     Assign,
     If,
@@ -64,7 +64,7 @@ class _NoiseAdder:
         self.procedures = program.procedures
         self.model = model
         self.is_uniform = isinstance(model, NoiseRules) and model.is_uniform
-        self.native_names = model.gate_names if isinstance(model, DeviceNoise) else set()
+        self.native_names = model.gate_names
         self.call_wires = CallWires(program)
         self.copies: list[Procedure] = []
         self.numbers: dict[tuple[int, tuple[int, ...]], int] = {}  # of the copies, by original and drawn wires
@@ -125,7 +125,7 @@ class _NoiseAdder:
 
     def _native_gate(self, call: Subcircuit) -> Gate | None:
         gate = redefined_gate(call) if self.native_names else None
-        return gate if gate and gate.name in self.native_names else None
+        return gate if gate and name_of(gate) in self.native_names else None
 
     def _noise(self, name: str, wires: Sequence[int], drawn: Sequence[int], is_symmetric: bool = False) -> list[Noise]:
         operation = Operation(name, tuple(drawn[wire] for wire in wires), is_symmetric)
