@@ -14,6 +14,7 @@ from qimaera_cli.api.manual.codes import explanations
 
 from .helpers.support import CIRCUITS, ROOT, qim
 from .problems.test_calibrations import AWKWARD
+from .problems.test_devices import CONFIGURATION, NOISY
 from .problems.test_noise_rules import RULES
 from .problems.test_problem_files import GRAPHS, OPERATORS
 
@@ -83,6 +84,7 @@ PLACES = ["P({}) 0", "H {}", "{} 0", "let v = {}"]
 CIRCUIT_COMMANDS = ["check -", "simulate - --shots 5", "draw -", "stats -", "convert - --to qasm3", "adjoint -"]
 DESCRIPTION_COMMANDS = [*CIRCUIT_COMMANDS, "test -", "check - --skip-others"]
 NOISE_COMMANDS = ["check -", "check - --skip-others", "simulate circuits/teleport.yaml --shots 5 --noise -"]
+DEVICE_COMMANDS = [*NOISE_COMMANDS, "check circuits/teleport.yaml --device -"]
 READERS = {
     "expression": (
         st.builds(
@@ -99,7 +101,8 @@ READERS = {
     "qasm": (mutants(QASM), [*CIRCUIT_COMMANDS, "convert -"]),
     "graph": (mutants(GRAPHS), ["qaoa --graph - --iterations 2"]),
     "noise": (mutants([RULES, (CIRCUITS / "noise.yaml").read_text()]), NOISE_COMMANDS),
-    "calibration": (mutants([json.dumps(AWKWARD | {"gates": AWKWARD["gates"][-4:]})]), NOISE_COMMANDS),
+    "calibration": (mutants([json.dumps(AWKWARD | {"gates": AWKWARD["gates"][-4:]})]), DEVICE_COMMANDS),
+    "device": (mutants([NOISY, json.dumps(CONFIGURATION)]), DEVICE_COMMANDS),
     "operator": (
         mutants([text for text, _ in OPERATORS] + ["&FCI NORB=1, NELEC=1 /\n0.5 1 1 1 1\n-1 1 1 0 0"]),
         ["vqe --hamiltonian - --iterations 2"],

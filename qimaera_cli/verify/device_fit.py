@@ -126,7 +126,8 @@ def _faults(part: Gate | Subcircuit, device: Device) -> Iterator[QimError]:
         yield _MISDEFINED(name=part.body.name, native=named and name_of(named), device=device.name)
     elif name_of(part) not in device.native:
         yield _NOT_NATIVE(name=name_of(part), device=device.name, native=", ".join(device.native))
-    if len(part.wires) == 2 and tuple(part.wires) not in device.couplings:
+    is_pair = len(part.wires) == 2 and max(part.wires) < device.qubits  # a missing qubit has an error of its own
+    if is_pair and tuple(part.wires) not in device.couplings:
         yield _coupling_fault(part, device)
 
 

@@ -45,5 +45,5 @@ def schema(*, output: Path | None = None) -> SchemaReport:
 def _refuse_to_replace_input(path: str) -> None:
     old_text = replaced_text(path)
     if old_text and is_ours(Source(path, old_text)):
-        problem = f"`-o {path}` would overwrite a circuit, a graph, a Hamiltonian or a noise model"
+        problem = f"`-o {path}` would overwrite a circuit, a graph, a Hamiltonian, a noise model or a device"
         raise USAGE(problem=problem, remedy="write to another file, such as `qim.schema.json`")
