@@ -87,7 +87,7 @@ runs:
   - qim: compile circuits/bell.yaml --device line:3
     keys:
       ok before before.gates before.depth before.two_qubit before.two_qubit_depth after after.gates after.depth
-      after.two_qubit after.two_qubit_depth initial_layout final_layout verified success output
+      after.two_qubit after.two_qubit_depth initial_layout final_layout verified success epsilon output
   - qim: equiv circuits/bell.yaml circuits/bell.yaml
     keys: ok verdict method counterexample same_measurements
   - qim: equiv circuits/bell.yaml -

@@ -12,8 +12,6 @@ from ..core.unitary import PHYSICAL, Unitary, is_physical
 from ..transform.blas_threads import one_blas_thread
 from ..transform.device_counts import DeviceCounts, device_counts, read_wires, success
 from ..transform.fixed_wires import FixedWires, on_fixed_wires, with_wires_reused
-from ..transform.linalg import Array
-from ..transform.synthesis.kak import Cnot, kak_layers
 from ..verify.routing import Layouts, routing_phase
 from .optimise.driver import optimise
 from .optimise.passes import Progress, silently
@@ -26,6 +24,7 @@ from .route.operations import Costs, pairs_in
 from .route.placement import with_fewest_errors
 from .route.refinement import EFFORTS
 from .route.router import Routed, Router
+from .translate.driver import native_gates_of, translated
 
 _COMPARED = {1: 1, 2: 2, 3: 6}  # by effort: how many of the cheapest routes are optimised again, and compared
 _MORE_FOR_OTHER_GOALS = 3  # times as many, as the cheapest route is less often the shallowest or the safest
@@ -37,7 +36,8 @@ class Compiled(NamedTuple):
     """A circuit or a program on a device's qubits. Element k of a layout is the qubit that holds wire k.
 
     `verified` says that verified steps lead from the input to `output`. `success` estimates the chance that no
-    operation goes wrong, if the device has a calibration.
+    operation goes wrong, if the device has a calibration. `epsilon` bounds the error in the operator norm, if a
+    discrete set of gates had to approximate rotations.
     """
 
     output: Unitary | Program
@@ -47,6 +47,7 @@ class Compiled(NamedTuple):
     final_layout: list[int]
     verified: bool
     success: float | None
+    epsilon: float | None
 
 
 class _Placed(NamedTuple):
@@ -74,15 +75,16 @@ def compiled(
     declared = wires[: body.arity] if isinstance(body, Unitary) else wires
     with one_blas_thread():
         best = _best_placed(source, device, layout, goal, effort, progress)
-        output, verified = best.fixed, best.verified
+        output, is_translation_verified, epsilon = translated(best.fixed, device)
     return Compiled(
         _on_qubits(output),
         device_counts(written),
         device_counts(output),
         [best.initial[wire] for wire in declared],
         [best.final[wire] for wire in declared],
-        verified,
+        best.verified and is_translation_verified,
         success(output, device.errors) if device.errors else None,
+        epsilon,
     )
 
 
@@ -100,7 +102,8 @@ def _best_placed(
     source: FixedWires, device: Device, layout: Sequence[int] | None, goal: str, effort: int, progress: Progress
 ) -> _Placed:
     """The best for the goal of the cheapest few routes, as they are and optimised again."""
-    router = Router(CouplingGraph(device.qubits, device.couplings), Costs(_cnots_needed), EFFORTS[effort])
+    costs = Costs(native_gates_of(device).two_qubit_gates)
+    router = Router(CouplingGraph(device.qubits, device.couplings), costs, EFFORTS[effort])
     forms = forms_of(source, effort, progress)
     compared = _COMPARED[effort] * (_MORE_FOR_OTHER_GOALS if goal == "depth" else 1)
     shortlist = candidates(forms, router, source.width, layout, progress)[:compared]
@@ -123,10 +126,6 @@ def _best_placed(
         return (not placed.verified, *estimate(placed.fixed.steps, router.costs, device.errors).for_goal(goal))
 
     return min((placed for candidate in shortlist for placed in versions(candidate)), key=rank)
-
-
-def _cnots_needed(matrix: Array) -> int:
-    return sum(isinstance(layer, Cnot) for layer in kak_layers(matrix, 3) or ())
 
 
 def _moved(routed: Routed, qubits: Sequence[int]) -> Routed:

@@ -54,7 +54,7 @@ def run(
         set=settings_of(settings),
         entry=entry,
     )
-    fields = json_fields(report, "before", "after", "initial_layout", "final_layout", "verified", "success")
+    fields = json_fields(report, "before", "after", "initial_layout", "final_layout", "verified", "success", "epsilon")
     return print_rewrite(report.text, report.path, as_json, fields, _summary(report))
 
 
@@ -66,4 +66,5 @@ def _summary(report: Compilation) -> list[Line]:
     ]
     if report.success is not None:
         rows.append(["success", f"about {report.success:.3g}"])
-    return [*figures_table(["gates", "depth", "two-qubit", "two-qubit depth"], figures), *table(rows), ["verified"]]
+    verdict = "verified" if report.epsilon is None else f"verified, with rotations approximated to {report.epsilon:g}"
+    return [*figures_table(["gates", "depth", "two-qubit", "two-qubit depth"], figures), *table(rows), [verdict]]

@@ -5,20 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple, TypeAlias, TypeGuard
 
-from ...core.angle import Angle
 from ...core.gates import Gate
 from ...core.program import Step, nested, nested_wires, read_by
-from ...transform.linalg import Array
 from ...transform.nam import NamGate, to_nam
-from ...verify.matrices import small_matrix
 from ..pipeline import renumbered
 from .blocks import Block, commutes, routing_blocks
 from .dependencies import Operation
 
-GateCount: TypeAlias = Callable[[Array], int]  # how many native two-qubit gates a matrix on two wires needs
+GateCount: TypeAlias = Callable[[Sequence[NamGate]], int]  # how many native two-qubit gates a block needs
 
 _CLASSICAL = -1  # the wire that keeps in order all the steps that are not fixed gates
-_SWAPPED_ROWS = [0, 2, 1, 3]
 
 
 class Routable(NamedTuple):
@@ -40,14 +36,11 @@ class Costs:
     def of(self, block: Block) -> tuple[int, int]:
         gates = tuple(renumbered(block.gates, {wire: number for number, wire in enumerate(block.wires)}))
         if gates not in self._known:
-            self._known[gates] = self._worked_out(gates)
+            _, control, target = next(gate for gate in reversed(gates) if gate[0] == "CNOT")
+            swap = ("CNOT", control, target), ("CNOT", target, control), ("CNOT", control, target)
+            swapped = gates[:-1] + swap[1:] if gates[-1] == swap[0] else gates + swap
+            self._known[gates] = self._count(gates), self._count(swapped)
         return self._known[gates]
-
-    def _worked_out(self, gates: Sequence[NamGate]) -> tuple[int, int]:
-        if any(isinstance(operand, Angle) and operand.terms for _, _, operand in gates):
-            return _cnots(gates), _cnots(gates) + 1  # one CNOT of the swap cancels the block's last
-        matrix = small_matrix(gates, (0, 1))
-        return self._count(matrix), self._count(matrix[_SWAPPED_ROWS])
 
 
 def routable(steps: Sequence[Step], costs: Costs) -> Routable:

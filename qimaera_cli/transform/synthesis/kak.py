@@ -155,15 +155,15 @@ def _local_equivalence(wanted: _Spectrum, core: _Spectrum) -> tuple[Local, Local
     vectors[:, 0] *= np.sign(np.linalg.det(vectors) * np.linalg.det(wanted.vectors))  # a reflection is not local
     before = vectors @ wanted.vectors.T
     after = wanted.matrix @ before.T @ core.matrix.conj().T / 1j**negated
-    return _factors(before), _factors(after)
+    return tensor_factors(_MAGIC @ before @ _MAGIC.conj().T), tensor_factors(_MAGIC @ after @ _MAGIC.conj().T)
 
 
-def _factors(magic: Array) -> Local:
-    """The two one-wire factors of a tensor product that is given in the magic basis.
+def tensor_factors(product: Array) -> Local:
+    """The two one-wire factors of a tensor product, but for a global phase.
 
     With its indices regrouped by wire, the matrix is an outer product of the two.
     """
-    by_wire = (_MAGIC @ magic @ _MAGIC.conj().T).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    by_wire = product.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
     row, column = divmod(int(np.abs(by_wire).argmax()), 4)
 
     def unitary(entries: Array) -> Array:

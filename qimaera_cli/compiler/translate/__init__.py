@@ -1,0 +1,1 @@
+"""Translation of routed steps into the native gates of a device."""
