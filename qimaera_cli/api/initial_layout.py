@@ -11,7 +11,7 @@ from ..transform.fixed_wires import on_fixed_wires
 from .arguments import USAGE, bad_argument, integer, without_numpy
 
 _QUBIT = re.compile(rf"{re.escape(PHYSICAL)}?([0-9]{{1,18}})")
-_WANTED = "a list of qubits, such as 3,4,5"
+_WANTED = "a list of qubits"
 
 
 def checked_layout(layout: object, body: Unitary | Program, device: Device) -> list[int]:
@@ -37,12 +37,12 @@ def _parsed(text: str) -> list[int]:
     words = re.split(r"\s*,\s*|\s+", text.strip().removeprefix("[").removesuffix("]").strip())
     found = [match for word in words if (match := _QUBIT.fullmatch(word))]
     if len(found) < len(words):
-        raise bad_argument("layout", _WANTED, text)
+        raise bad_argument("layout", _WANTED, text, "write the qubit of each wire in turn, like `3,4,5`")
     return [int(match[1]) for match in found]
 
 
 def _listed(layout: object) -> list[int]:
     qubits = without_numpy(layout)
     if not isinstance(qubits, Sequence) or isinstance(qubits, bytes):
-        raise bad_argument("layout", _WANTED, layout)
+        raise bad_argument("layout", _WANTED, layout, "write it like `layout=[3, 4, 5]`")
     return [integer(qubit, f"layout[{wire}]", 0) for wire, qubit in enumerate(qubits)]

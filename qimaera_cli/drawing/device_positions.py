@@ -1,27 +1,22 @@
 """Where a picture puts the qubits of a device. Coupled qubits are about 1 apart, and y grows downwards."""
 
 import math
-from collections.abc import Collection
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from ..transform.linalg import Array
-
-Coupling: TypeAlias = tuple[int, int]
 
 _LONGEST_LINE = 16  # qubits: a longer line is folded
 _MOST_RELAXED = 600  # qubits: Kamada and Kawai's method takes some seconds beyond that
 _GAP = 1.5  # between two pieces of a device
 
 
-def qubit_positions(qubits: int, couplings: Collection[Coupling]) -> Array:
-    """A row (x, y) for each qubit. The connected pieces stand side by side, in rows."""
+def qubit_positions(graph: Any) -> Array:
+    """A row (x, y) for each qubit of a networkx graph. The connected pieces stand side by side, in rows."""
     import networkx
 
-    graph = networkx.Graph()
-    graph.add_nodes_from(range(qubits))
-    graph.add_edges_from(sorted(couplings))
+    qubits = len(graph)
     positions = np.zeros((qubits, 2))
     left = top = bottom = 0.0
     for piece in sorted(map(sorted, networkx.connected_components(graph))):
