@@ -128,7 +128,7 @@ def _draw_qubits(axes: Any, scene: _Scene, layout: Sequence[int]) -> None:
 
 
 def _beside(scene: _Scene, qubit: int) -> Array:
-    """A point near a qubit, clear of its couplings: up and to the right if there is room, and else in the widest gap."""
+    """A point near a qubit, clear of its couplings: up and to the right if there is room, or in the widest gap."""
     x, y = (scene.positions[list(scene.graph[qubit])] - scene.positions[qubit]).T
     angles = _UP_AND_RIGHT + np.arange(16) * np.pi / 8
     nearness = np.cos(angles[:, None] - np.arctan2(y, x)).max(axis=1, initial=-1)
