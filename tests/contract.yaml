@@ -89,11 +89,11 @@ runs:
       ok before before.gates before.depth before.two_qubit before.two_qubit_depth after after.gates after.depth
       after.two_qubit after.two_qubit_depth initial_layout final_layout verified success epsilon output
   - qim: equiv circuits/bell.yaml circuits/bell.yaml
-    keys: ok verdict method counterexample same_measurements
+    keys: ok verdict method counterexample same_measurements distance
   - qim: equiv circuits/bell.yaml -
     stdin: "unitary: CNOT"
     exit: 1
-    keys: ok verdict method counterexample same_measurements
+    keys: ok verdict method counterexample same_measurements distance
   - qim: simulate circuits/bell.yaml
     keys: ok bits seed shots counts engine truncation
   - qim: simulate circuits/bell.yaml --exact

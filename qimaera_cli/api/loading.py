@@ -29,7 +29,10 @@ _HAS_NOISE = Fault(
 )
 _HALF_SET = Fault("usage", "`{written}` is set, but `{name}` of the other file is left free", "set `{name}` instead")
 _PICK_A_CIRCUIT = "only a circuit has a state, a matrix, an adjoint or a control; `--entry` picks one that is defined"
-_COMPARE_ENDINGS = "only programs whose measurements all come last, with no condition and no loop, can be compared"
+_COMPARE_ENDINGS = (
+    "here its measurements must all come last, with no condition and no loop; "
+    "`qim equiv A B` compares two programs that have the same control flow"
+)
 _MEASURE_LAST = "it counts as a circuit only if its measurements all come last, with no later reset and no condition"
 
 
@@ -71,11 +74,16 @@ class Loaded(NamedTuple):
 
         if measured := as_measured_circuit(self.body):
             return measured
+        self.as_program_without_noise(what)
+        raise _NOT_A_CIRCUIT(self.span, what=what, remedy=_COMPARE_ENDINGS)
+
+    def as_program_without_noise(self, what: str) -> Program:
+        """The body, which is a program, for a comparison called `what`."""
         assert isinstance(self.body, Program)
         for step in nested(step for procedure in self.body.procedures for step in procedure.steps):
             if isinstance(step, Noise):
                 raise _HAS_NOISE(step.span or self.span, what=what, name=step.channel.name)
-        raise _NOT_A_CIRCUIT(self.span, what=what, remedy=_COMPARE_ENDINGS)
+        return self.body
 
 
 def load_source(source: Source | Module, settings: Mapping[str, object], entry: str | None) -> Loaded:

@@ -9,7 +9,7 @@ from typing import Any
 from ..core.angle import Angle
 from ..core.diagnostic import QimError
 from ..core.expansion import flatten
-from ..core.gates import Gate, decomposed_until, inverse
+from ..core.gates import Gate, decomposed_until
 from ..core.substitution import substituted
 from ..core.unitary import Unitary
 from ..core.unknowns import with_values
@@ -17,8 +17,8 @@ from ..simulator.arrays import bit_string
 from ..transform.borrowing import as_written
 from ..transform.nam import EPSILON, angle_of, to_nam
 from .columns import differing_columns, gates_charged, matrix_of
-from .miter import distance_from_identity, reduced_miter
-from .operator_norm import are_within
+from .local_matrices import local_finding
+from .operator_norm import are_within, distance_bound
 from .overlap_search import overlap_counterexample
 from .parameter_values import sample_points
 from .polynomials import with_products_expanded
@@ -28,7 +28,7 @@ from .rotation_merging import Reduced, snapping_error
 from .sparse_search import SparseSearch, trial_inputs
 from .stabiliser import basis_state_phase
 from .synthesis import synthesis_error
-from .verdict import Equivalence
+from .verdict import DIAMETER, Equivalence
 
 # Budgets of work: entries of a matrix times gates, and amplitudes of sparse states times gates.
 SMALL_MATRIX_WORK, LARGE_MATRIX_WORK = 2**23, 2**31
@@ -93,13 +93,15 @@ class CircuitPair:
         is_within = are_within(ours, theirs, self.tolerance - rounding, surely_over, self.up_to_phase)
         if is_within is None or (is_within and self.point.values):
             return None
+        distance = None if self.point.values else distance_bound(ours, theirs, self.up_to_phase) + rounding
         if is_within:
-            return Equivalence("equivalent", "matrix")
+            return Equivalence("equivalent", "matrix", None, distance and min(distance, self.tolerance))
+        distance = distance and min(distance, DIAMETER)
         columns = differing_columns(ours, theirs, surely_over, self.up_to_phase)
         if not columns:
-            return Equivalence("different", "matrix")
+            return Equivalence("different", "matrix", None, distance)
         inputs = [self._with_zeros(bit_string(column, len(self.input_wires))) for column in columns]
-        return self._different("matrix", inputs)
+        return self._different("matrix", inputs, distance)
 
     def before_slow_synthesis(self) -> Equivalence | None:
         """Try what needs no lowering, if some matrix or state is so large that its synthesis would be slow."""
@@ -127,19 +129,13 @@ class CircuitPair:
         return _if_equivalent(middles.by_matrices(SMALL_MATRIX_WORK))
 
     def by_local_matrices(self) -> Equivalence | None:
-        """A proof for circuits that do the same work a few wires at a time. It is tried from either end."""
+        """Compare circuits that do the same work a few wires at a time."""
         if not self.point or self.point.values:
             return None
-        pairing = {wire: wire for wire in range(self.width)}
-        # Only from the ends does the miter act on the inputs, where some wires are known to be 0.
-        from_ends = inverse(self.first), inverse(self.second), tuple(self.zeros)
-        for first, second, zeros in (from_ends, (self.first, self.second, ())):
-            if miter := reduced_miter(first, second, pairing, self.tolerance):
-                distance = distance_from_identity(miter, self.up_to_phase, zeros)
-                return (
-                    Equivalence("equivalent", "local matrices", None, distance) if distance <= self.tolerance else None
-                )
-        return None
+        found = local_finding(self.first, self.second, self.width, self.zeros, self.up_to_phase, self.tolerance)
+        if found and found.inputs:
+            return self._different("local matrices", found.inputs, found.distance)
+        return found and Equivalence("equivalent", "local matrices", None, found.distance)
 
     def by_polynomials(self) -> Equivalence | None:
         """A proof by rotation merging, once the products of free parameters are multiplied out."""
@@ -163,11 +159,11 @@ class CircuitPair:
     def by_decision_diagrams(self) -> Equivalence | None:
         """A proof for reversible circuits that agree only where their ancillas start at 0."""
         is_proved = self.zeros and are_proved_equal(self.first, self.second, self.width, self.zeros)
-        return Equivalence("equivalent", "decision diagrams") if is_proved else None
+        return Equivalence("equivalent", "decision diagrams", None, 0.0) if is_proved else None
 
     def by_rotation_merging(self) -> Equivalence | None:
         if self.first == self.second:
-            return Equivalence("equivalent", "rotation merging")
+            return Equivalence("equivalent", "rotation merging", None, 0.0)
         lowering_error = synthesis_error(map(as_written, chain(self.first, self.second)))
         if lowering_error > self.tolerance:
             return None
@@ -183,11 +179,12 @@ class CircuitPair:
     def _by_global_phase(self, relative: RelativePhase) -> Equivalence | None:
         """The verdict on circuits that differ by no more than this phase."""
         gap = 0.0 if self.up_to_phase else self._distance_from_one(relative.phase)
-        if gap > self.tolerance + relative.error + self._angle_error + _SIMULATION_ERROR:
-            return self._different(relative.method, ["0" * self.width])
-        is_close = gap <= self.tolerance and gap + relative.error <= self.tolerance + _TYPING_ERROR
+        distance = min(gap + relative.error, DIAMETER)
         holds_for_all_values = self.up_to_phase or not self._depends_on_parameters(relative.phase)
-        return Equivalence("equivalent", relative.method) if is_close and holds_for_all_values else None
+        if gap > self.tolerance + relative.error + self._angle_error + _SIMULATION_ERROR:
+            return self._different(relative.method, ["0" * self.width], distance if holds_for_all_values else None)
+        is_close = gap <= self.tolerance and distance <= self.tolerance + _TYPING_ERROR
+        return Equivalence("equivalent", relative.method, None, distance) if is_close and holds_for_all_values else None
 
     def _by_stabiliser_simulation(self, rest: Reduced) -> Equivalence | None:
         """A Clifford remainder that is not the identity moves some basis states, or gives them unequal phases."""
@@ -275,14 +272,14 @@ class CircuitPair:
     def _with_idle_wires(self, bits: str) -> str:
         return "".join(bits[self.numbering[wire]] if wire in self.numbering else "0" for wire in range(self.arity))
 
-    def _different(self, method: str, inputs: Sequence[str]) -> Equivalence | None:
+    def _different(self, method: str, inputs: Sequence[str], distance: float | None = None) -> Equivalence | None:
         """The verdict, with one or two basis states as its counterexample. There is none without values to give."""
         if not self.point:
             return None
         counterexample: dict[str, Any] = dict(zip(("input", "plus"), map(self._with_idle_wires, inputs), strict=False))
         if values := {str(symbol): value for symbol, value in self.point.values.items()}:
             counterexample["set"] = values
-        return Equivalence("different", method, counterexample)
+        return Equivalence("different", method, counterexample, distance)
 
 
 def _if_equivalent(answer: Equivalence | None) -> Equivalence | None:

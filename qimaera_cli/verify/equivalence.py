@@ -11,16 +11,42 @@ from ..transform.borrowing import with_borrowed_wires
 from .circuit_pair import LARGE_MATRIX_WORK, SMALL_MATRIX_WORK, CircuitPair
 from .verdict import UNKNOWN, Equivalence
 
+_NEAR = 0.1  # circuits that are further apart get no bound with the verdict `unknown`
+
 
 def equivalence(
     first: Unitary, second: Unitary, up_to_phase: bool = False, tolerance: float = 1e-9, zeros: Collection[int] = ()
 ) -> Equivalence:
     """Compare two circuits of one width. The wires in `zeros` are no inputs: they start at 0."""
     pair = CircuitPair(first, second, up_to_phase, tolerance, zeros)
+    return (
+        _without_search(pair, first, second, zeros)
+        or pair.by_simulation()
+        or pair.at_further_points()
+        or pair.by_matrices(LARGE_MATRIX_WORK)
+        or _last_word(CircuitPair(first, second, up_to_phase, _NEAR, zeros), tolerance)
+    )
 
+
+def proved_distance(first: Unitary, second: Unitary, tolerance: float) -> float | None:
+    """A bound within the tolerance on the distance up to a global phase, or None. No time goes on a refutation."""
+    answer = _without_search(CircuitPair(first, second, True, tolerance, ()), first, second, ())
+    return answer.distance if answer and answer.verdict == "equivalent" else None
+
+
+def _last_word(loose: CircuitPair, tolerance: float) -> Equivalence:
+    """What a comparison with a looser tolerance shows. If it is only a bound, that says which tolerance would do."""
+    answer = loose.by_local_matrices() if tolerance < loose.tolerance else None
+    if answer is None or answer.distance is None:
+        return UNKNOWN
+    is_decided = answer.verdict == "different" or answer.distance <= tolerance
+    return answer if is_decided else UNKNOWN._replace(distance=answer.distance)
+
+
+def _without_search(pair: CircuitPair, first: Unitary, second: Unitary, zeros: Collection[int]) -> Equivalence | None:
     def by_rotation_merging_of_other_forms() -> Equivalence | None:
         for ours, theirs in _other_forms(first, second):
-            if answer := CircuitPair(ours, theirs, up_to_phase, tolerance, zeros).by_rotation_merging():
+            if answer := CircuitPair(ours, theirs, pair.up_to_phase, pair.tolerance, zeros).by_rotation_merging():
                 return answer
         return None
 
@@ -33,10 +59,6 @@ def equivalence(
         or by_rotation_merging_of_other_forms()
         or pair.by_local_matrices()
         or pair.by_polynomials()
-        or pair.by_simulation()
-        or pair.at_further_points()
-        or pair.by_matrices(LARGE_MATRIX_WORK)
-        or UNKNOWN
     )
 
 

@@ -4,7 +4,7 @@ It is held as a tensor with an axis for each of those wires, so a gate of either
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -49,6 +49,11 @@ class Factor:
     def matrix(self) -> Array:
         """The lowest wire is the most significant bit of an index."""
         return self._unfolded(_legs(self.rows, self.columns))[0].reshape(2**self.width, -1)
+
+    def inputs(self, zeros: Collection[int]) -> list[int]:
+        """The columns of its matrix that have 0 on the wires in `zeros`."""
+        mask = sum(1 << place for place, wire in enumerate(reversed(self.columns)) if wire in zeros)
+        return [index for index in range(2**self.width) if not index & mask]
 
     def beside(self, other: "Factor") -> "Factor":
         """The tensor product."""

@@ -25,6 +25,7 @@ from ..transform.nam import EPSILON
 from .blocks import Block, blocks_of, is_narrow, narrow_gates
 from .factors import FIRST, SECOND, Factor, Leg
 from .synthesis import synthesis_error
+from .verdict import DIAMETER
 
 _MOST_WIDTH = 8
 _MOST_SPLIT_ERROR = 1e-2  # whatever the tolerance, since more than this is seldom anything but a gate not yet matched
@@ -44,20 +45,36 @@ class Miter(NamedTuple):
 
 
 def reduced_miter(
-    first: Sequence[Gate], second: Sequence[Gate], pairing: Mapping[int, int], tolerance: float
+    first: Sequence[Gate],
+    second: Sequence[Gate],
+    pairing: Mapping[int, int],
+    tolerance: float,
+    most_split_error: float = _MOST_SPLIT_ERROR,
 ) -> Miter | None:
     """The miter of gates without free parameters, or None if it does not stay small within the tolerance.
 
     `pairing` has the wire of the second circuit with which each wire of the first starts.
     """
-    error = synthesis_error(as_written(gate) for gate in chain(first, second) if not is_narrow(gate))
-    if error > tolerance or not pairing:
+    return continued_miter(identity_miter(pairing), first, second, tolerance, most_split_error)
+
+
+def identity_miter(pairing: Mapping[int, int]) -> Miter:
+    """The miter of no gates."""
+    return Miter([Factor.identity([row], [column]) for row, column in pairing.items()], 0.0)
+
+
+def continued_miter(
+    start: Miter, first: Sequence[Gate], second: Sequence[Gate], tolerance: float, most_split_error: float
+) -> Miter | None:
+    """The miter once each circuit has gone on with these gates."""
+    error = start.error + synthesis_error(as_written(gate) for gate in chain(first, second) if not is_narrow(gate))
+    if error > tolerance or not start.factors:
         return None
     ours, theirs = list(narrow_gates(first)), list(narrow_gates(second))
     error += _ROUNDINGS * EPSILON * (len(ours) + len(theirs))
-    blocks = blocks_of(ours, FIRST, min(pairing)) + blocks_of(theirs, SECOND, min(pairing.values()))
-    start = Miter([Factor.identity([row], [column]) for row, column in pairing.items()], error)
-    return _Reduction(start, blocks, tolerance).finished()
+    any_factor = start.factors[0]
+    blocks = blocks_of(ours, FIRST, any_factor.rows[0]) + blocks_of(theirs, SECOND, any_factor.columns[0])
+    return _Reduction(start._replace(error=error), blocks, tolerance, most_split_error).finished()
 
 
 def distance_from_identity(miter: Miter, up_to_phase: bool, zeros: Collection[int] = ()) -> float:
@@ -65,14 +82,13 @@ def distance_from_identity(miter: Miter, up_to_phase: bool, zeros: Collection[in
     distance, phase = miter.error, 0.0
     for factor in miter.factors:
         if factor.rows != factor.columns:
-            return 2.0
-        zero_mask = sum(1 << place for place, wire in enumerate(reversed(factor.columns)) if wire in zeros)
-        inputs = [index for index in range(2**factor.width) if not index & zero_mask]
+            return DIAMETER
+        inputs = factor.inputs(zeros)
         columns, identity = factor.matrix[:, inputs], np.eye(2**factor.width)[:, inputs]
         own_phase = cmath.phase(np.vdot(identity, columns))
         distance += float(np.linalg.norm(columns - cmath.exp(1j * own_phase) * identity, 2))
         phase += own_phase
-    return distance if up_to_phase else distance + abs(cmath.exp(1j * phase) - 1)
+    return min(DIAMETER, distance if up_to_phase else distance + abs(cmath.exp(1j * phase) - 1))
 
 
 class _Move(NamedTuple):
@@ -91,8 +107,9 @@ class _Move(NamedTuple):
 class _Reduction:
     """The factors so far, and a queue of the moves that they allow. Those that leave them no wider go first."""
 
-    def __init__(self, start: Miter, blocks: Sequence[Block], tolerance: float) -> None:
+    def __init__(self, start: Miter, blocks: Sequence[Block], tolerance: float, most_split_error: float) -> None:
         self.tolerance = tolerance
+        self.most_split_error = most_split_error
         self.error = start.error
         self.work_left = _BASE_WORK + _WORK_PER_BLOCK * len(blocks)
         self.blocks_on: dict[Leg, list[Block]] = defaultdict(list)
@@ -150,7 +167,7 @@ class _Reduction:
             self.work_left -= max(_LEAST_WORK, factor.tensor.size)
             for leg in block.legs:
                 taken[leg] += 1
-                most_error = min(_MOST_SPLIT_ERROR, self.tolerance - self.error - error)
+                most_error = min(self.most_split_error, self.tolerance - self.error - error)
                 if factor.width > 1 and (split := factor.split_at(leg, most_error)):
                     parts.append(split.part)
                     factor = split.rest

@@ -15,6 +15,8 @@ from ..simulator.arrays import Array
 from ..transform.linalg import svd
 
 _MOST_TRIES = 60  # each at least halves an arc, and a float has 53 bits
+_MOST_EXACT_COLUMNS = 256  # the spectrum of a larger matrix takes seconds
+_ROUNDING = 1e-12
 
 
 class _Arc(NamedTuple):
@@ -47,6 +49,19 @@ def are_within(ours: Array, theirs: Array, least: float, most: float, up_to_phas
             return None
         candidates = narrowed
     return None
+
+
+def distance_bound(ours: Array, theirs: Array, up_to_phase: bool) -> float:
+    """An upper bound on the distance. For small square matrices it is the distance, to within rounding."""
+    phase = cmath.phase(np.vdot(theirs, ours)) if up_to_phase else 0.0
+    frobenius = float(np.linalg.norm(ours - cmath.exp(1j * phase) * theirs))
+    if frobenius <= _ROUNDING or ours.shape[1] > _MOST_EXACT_COLUMNS:
+        return frobenius
+    if up_to_phase:  # the best is the middle of the shortest arc that holds the eigenvalues
+        phases = np.sort(np.angle(np.linalg.eigvals(theirs.conj().T @ ours)))
+        gaps = np.diff(phases, append=phases[0] + math.tau)
+        phase = phases[gaps.argmax()] + gaps.max() / 2 + math.pi
+    return float(svd(ours - cmath.exp(1j * phase) * theirs)[1][0])
 
 
 def _allowed_arcs(ours: Array, theirs: Array, distance: float) -> Iterator[_Arc | None]:

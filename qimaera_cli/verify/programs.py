@@ -65,7 +65,7 @@ def compared(first: Side, second: Side, up_to_phase: bool, tolerance: float) -> 
     width = max(len(ours.numbering), len(theirs.numbering))
     zeros = _zeros(ours, theirs)
     our_circuit = _renumbered(ours, width, {})
-    their_circuit = _renumbered(theirs, width, _parameter_renaming(first.parameters, second.parameters))
+    their_circuit = _renumbered(theirs, width, parameter_renaming(first.parameters, second.parameters))
     answer = equivalence(our_circuit, their_circuit, up_to_phase, tolerance, zeros)
     if answer.verdict != "different" and (wire := _wire_reset_by_only_one(ours, theirs)) is not None:
         answer = Equivalence("different", "resets", {"wire": wire})
@@ -142,7 +142,7 @@ def _renumbered(side: _Aligned, width: int, renaming: Mapping[Hashable, Free]) -
     return Unitary(width, (part.moved(side.numbering) for part in circuit.parts))
 
 
-def _parameter_renaming(ours: Sequence[Free], theirs: Sequence[Free]) -> dict[Hashable, Free]:
+def parameter_renaming(ours: Sequence[Free], theirs: Sequence[Free]) -> dict[Hashable, Free]:
     """Our name for each of their parameters. It is empty if every name stays as it is."""
     if set(ours) == set(theirs):
         return {}

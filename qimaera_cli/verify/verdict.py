@@ -2,12 +2,14 @@
 
 from typing import Any, NamedTuple
 
+DIAMETER = 2.0  # no two states are further apart than this
+
 
 class Equivalence(NamedTuple):
     """The verdict on two circuits, and the method that gave it.
 
     A counterexample has the `input`, perhaps a second one `plus`, and under `set` the free parameters' values.
-    The `distance` is in the operator norm, where it is known: an upper bound with a proof, and else the value.
+    The `distance` is an upper bound in the operator norm, where one is known.
     """
 
     verdict: str  # equivalent, different or unknown

@@ -10,6 +10,7 @@ SUITES = (
     "proofs",
     "optimiser",
     "t_count",
+    "equivalence",
     "synthesis",
     "devices",
     "simulator",

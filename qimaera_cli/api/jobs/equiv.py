@@ -1,13 +1,16 @@
 """`equiv`: whether two circuits are the same unitary."""
 
 from ...core.diagnostic import Fault
+from ...core.program import Program
 from ...documents.source import STANDARD_INPUT
+from ...transform.final_measurements import as_measured_circuit
 from ...verify.placed import compared_as_placed
-from ...verify.programs import Side, compared
-from ...verify.verdict import Equivalence
+from ...verify.programs import Side, compared, parameter_renaming
+from ...verify.verdict import DIAMETER, Equivalence
 from ..arguments import USAGE, real, switches
 from ..circuits import Circuit, load_two
 from ..layouts import LayoutReport, load_placing
+from ..loading import Loaded
 from ..reports import Report
 from ..running import job, note
 from ..settings import Settings
@@ -15,12 +18,14 @@ from ..settings import Settings
 DEFAULT_TOLERANCE = 1e-9
 NOT_TWO_FILES = Fault("usage", "`qim equiv` compares two files", "give `A B`, of which one may be `-`")
 
-_DIAMETER = 2  # no two states are further apart than this
 _NEITHER = Fault("undecided", "the verdict is `unknown`, which is neither true nor false", "read `verdict` instead")
 
 
 class EquivReport(Report, Equivalence):
-    """The `verdict`, which is "equivalent", "different" or "unknown", with its `method` and any `counterexample`."""
+    """The `verdict`, which is "equivalent", "different" or "unknown", with its `method` and any `counterexample`.
+
+    `distance` is an upper bound in the operator norm, or None.
+    """
 
     same_measurements: bool | None = None  # None if one side has no measurements, or if that is undecided
 
@@ -57,11 +62,15 @@ def equiv(
     """
     switches(up_to_phase=up_to_phase)
     tolerance = real(tolerance, "tolerance")
-    if not 0 <= tolerance < _DIAMETER:
-        raise USAGE(problem=f"`--tolerance {tolerance:g}` is out of range", remedy=f"give one from 0 up to {_DIAMETER}")
+    if not 0 <= tolerance < DIAMETER:
+        raise USAGE(
+            problem=f"`--tolerance {tolerance:g}` is out of range", remedy=f"give one from 0 up to {DIAMETER:g}"
+        )
     if sum(isinstance(file, str) and file == STANDARD_INPUT for file in (first, second, layout)) > 1:
         raise NOT_TWO_FILES()
     pair = load_two({"first": first, "second": second}, set, entry)
+    if layout is None and _need_blocks(pair):
+        return _by_blocks(pair, tolerance)
     sides = [Side(loaded.as_measured_circuit("`qim equiv`"), loaded.free) for loaded in pair]
     if layout is None:
         comparison = compared(sides[0], sides[1], up_to_phase, tolerance)
@@ -80,4 +89,23 @@ def equiv(
         note("where one file has an ancilla and the other an ordinary wire, that wire is taken to start at 0")
     report = EquivReport(*comparison.equivalence)
     report.same_measurements = comparison.same_measurements
+    return report
+
+
+def _need_blocks(pair: list[Loaded]) -> bool:
+    """Whether both are programs, of which one does more than measure last."""
+    bodies = [loaded.body for loaded in pair]
+    return all(isinstance(body, Program) for body in bodies) and not all(map(as_measured_circuit, bodies))
+
+
+def _by_blocks(pair: list[Loaded], tolerance: float) -> EquivReport:
+    from ...verify.control_flow import compared_by_blocks
+
+    first, second = (loaded.as_program_without_noise("`qim equiv`") for loaded in pair)
+    ours, theirs = ([symbol for parameter in loaded.free for symbol in parameter.symbols] for loaded in pair)
+    answer, obstacle = compared_by_blocks(first, second, parameter_renaming(ours, theirs), tolerance)
+    if obstacle:
+        note(f"{obstacle}; compare what `qim simulate --exact` gives for each")
+    report = EquivReport(*answer)
+    report.same_measurements = None if answer.verdict == "unknown" else report.ok
     return report

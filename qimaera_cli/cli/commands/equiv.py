@@ -1,3 +1,4 @@
+from decimal import ROUND_CEILING, Context
 from typing import Annotated
 
 from ...api.jobs.equiv import DEFAULT_TOLERANCE, NOT_TWO_FILES, EquivReport, equiv
@@ -37,9 +38,11 @@ def run(
         entry=entry,
     )
     if as_json:
-        print_json(json_fields(report, "verdict", "method", "counterexample", "same_measurements"), report.ok)
+        print_json(
+            json_fields(report, "verdict", "method", "counterexample", "same_measurements", "distance"), report.ok
+        )
     else:
-        show([_verdict_line(report, up_to_phase)])
+        show([_verdict_line(report, up_to_phase), *_distance_lines(report.distance)])
     return _EXIT_CODES[report.verdict]
 
 
@@ -50,3 +53,11 @@ def _verdict_line(report: EquivReport, up_to_phase: bool) -> Line:
         phase = " up to a global phase" if up_to_phase else ""
         return [("equivalent", "bold green"), f"{phase}, by {report.method}"]
     return [("different", "bold red"), report.where, f", by {report.method}" if report.is_in_gates else ""]
+
+
+def _distance_lines(distance: float | None) -> list[Line]:
+    """The bound is rounded up, so it stays one, and serves as a `--tolerance`."""
+    if distance is None:
+        return []
+    rounded = float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(repr(distance)))
+    return [[f"distance: at most {rounded:g}" if distance else "distance: 0"]]
