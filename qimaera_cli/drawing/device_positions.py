@@ -52,7 +52,7 @@ def _folded(line: list[int]) -> Array:
 def _on_a_circle(ring: list[int]) -> Array:
     angles = 2 * np.pi * np.argsort(ring) / len(ring)
     radius = 1 / (2 * math.sin(math.pi / len(ring)))
-    return radius * np.column_stack([np.sin(angles), -np.cos(angles)])
+    return np.column_stack([radius * np.sin(angles), -radius * np.cos(angles)])
 
 
 def _in_rows(graph: Any) -> Array | None:

@@ -30,12 +30,12 @@ def body_text(
 ) -> tuple[str, list[str]]:
     """A checked circuit or program as text, and notes on anything that the format leaves out.
 
-    If it `is_compiled`, its author wrote no `$k`, and needs no note on what becomes of them.
+    If it `is_compiled`, the text is to be run as a job. Its author wrote no `$k`, and needs no note on them.
     """
     with room_for_recursion():
         body, notes = _with_ancillas_for(format, body)
         if format == "qasm3":
-            return qasm3_text(body, free), notes
+            return qasm3_text(body, free, is_compiled), notes
         on_device = any(map(is_physical, body.wire_names))
         if on_device:
             body, note = _without_physical_qubits(body)

@@ -31,8 +31,9 @@ FORMAT = "OpenQASM 3"
 _MOST_NESTED_TESTS = 4  # Qiskit's reader has no `&&`, so a few tests become one `if` inside another
 
 
-def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter]) -> str:
-    return _Writer(body, free).text()
+def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter], is_compiled: bool = False) -> str:
+    """If the body `is_compiled`, a lone bit is a register of one, as Qiskit's samplers return only registers."""
+    return _Writer(body, free, is_compiled).text()
 
 
 class _BitRegister(NamedTuple):
@@ -43,13 +44,14 @@ class _BitRegister(NamedTuple):
 class _Writer:
     """The writer of one file. Qubits and the outcome are declared first, and other variables when they are met."""
 
-    def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter]) -> None:
+    def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter], is_compiled: bool) -> None:
         procedure = for_device(body, FORMAT)
         self.numbers = Numbers(FORMAT, procedure.steps)
         self.lowered = in_fixed_width(procedure, self.holds_bit)
         self.procedure = self.lowered.procedure
         self.gates = GateWriter(version=3)
         self.on_device = any(map(is_physical, body.wire_names))
+        self.is_compiled = is_compiled
         self.expressions = ExpressionWriter(self.variable, self.angle, self.lowered)
         self.declarations: list[str] = []
         self.variable_names: dict[Place, str] = {}
@@ -79,6 +81,8 @@ class _Writer:
     def declare(self, type: str, register: Register, comment: str = "") -> list[str]:
         """Declare a register, and give the names of its elements."""
         name = self.gates.global_name((type, register), register.name)
+        if self.is_compiled and type == "bit" and register.size is None:
+            register = register._replace(size=1)
         size = "" if register.size is None else f"[{register.size}]"
         initialiser = "" if type in ("qubit", "bit") else " = 0"
         self.declarations.append(f"{type}{size} {name}{initialiser};{comment}")
