@@ -10,7 +10,7 @@ from ..noise.gate_names import FROM_DATA, NamedGate, named_gate
 
 # Qiskit lists these among a device's gates. qim takes every device to have them.
 _NOT_GATES = {"measure", "reset", "delay", "barrier", "if_else", "switch_case", "for_loop", "while_loop"}
-_NOT_GATES |= {"break_loop", "continue_loop", "box", "store", "gphase", "global_phase", "phase"}
+_NOT_GATES |= {"break", "continue", "break_loop", "continue_loop", "box", "store", "gphase", "global_phase", "phase"}
 _EXAMPLE = "list gates on one and two wires, such as `CZ, RZ, SX, X` or `cx, u`"
 
 _NONE = Fault("missing-value", "no native gate is listed", _EXAMPLE)
