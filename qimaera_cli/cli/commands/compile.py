@@ -60,11 +60,12 @@ def run(
 
 def _summary(report: Compilation) -> list[Line]:
     figures = {"before": report.before, "after": report.after}
-    rows = [
+    layouts = [
         ["initial layout", ",".join(map(str, report.initial_layout))],
         ["final layout", ",".join(map(str, report.final_layout))],
     ]
+    lines = [*figures_table(["gates", "depth", "two-qubit", "two-qubit depth"], figures), *table(layouts)]
     if report.success is not None:
-        rows.append(["success", f"about {report.success:.3g}"])
+        lines.append([f"the chance of success is about {report.success:.3g}"])
     verdict = "verified" if report.epsilon is None else f"verified, with rotations approximated to {report.epsilon:g}"
-    return [*figures_table(["gates", "depth", "two-qubit", "two-qubit depth"], figures), *table(rows), [verdict]]
+    return [*lines, [verdict]]
