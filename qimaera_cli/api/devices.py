@@ -7,11 +7,14 @@ from typing import TypeAlias
 from ..core.device import Device
 from ..core.diagnostic import QimError
 from ..frontend.description.splitting import split
+from ..problems.devices.keys import CONFIGURATION_KEYS
 from .arguments import Path, bad_argument, is_path
 from .circuits import source_at
 
 DeviceArgument: TypeAlias = Path | Mapping[str, object]
 NativeArgument: TypeAlias = str | Sequence[str]
+
+_WANTED = "a path, a shape or a mapping"
 
 
 def device_of(device: object, native: object = None) -> Device:
@@ -24,13 +27,16 @@ def _read(device: object) -> Device:
     from ..problems.devices.formats import WANTED, read_device
     from ..problems.devices.shapes import is_shape, shaped_device
 
+    if any(kind.__module__.startswith("qiskit") for kind in type(device).__mro__):  # a `Target` is a mapping too
+        remedy = "give `backend.configuration().to_dict()` or `backend.properties().to_dict()`"
+        raise bad_argument("device", _WANTED, device, remedy)
     if isinstance(device, Mapping):
         from .in_memory import mapping_source
 
-        return read_device(mapping_source(device, "device"))
+        return read_device(mapping_source(_without_pulses(device), "device"))
     if not is_path(device):
         remedy = 'write it like `device="line:5"` or `device={"native": ["cx", "u"], "couplings": [[0, 1]]}`'
-        raise bad_argument("device", "a path, a shape or a mapping", device, remedy)
+        raise bad_argument("device", _WANTED, device, remedy)
     if isinstance(device, str) and is_shape(device):
         return shaped_device(device)
     try:
@@ -39,6 +45,13 @@ def _read(device: object) -> Device:
         if "unreadable" not in error.codes or os.path.exists(device):  # type: ignore[arg-type]
             raise
         raise QimError(*(diagnostic._replace(help=WANTED) for diagnostic in error.diagnostics)) from None
+
+
+def _without_pulses(device: Mapping[str, object]) -> Mapping[str, object]:
+    """IBM's configuration may also describe pulses, in complex numbers that JSON cannot hold."""
+    if "basis_gates" not in device:
+        return device
+    return {key: device[key] for key in CONFIGURATION_KEYS if key in device}
 
 
 def _native(native: object) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import yaml
 from qiskit.quantum_info import average_gate_fidelity
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, Target
 from qiskit_aer.noise import amplitude_damping_error, depolarizing_error, pauli_error
 
 import qimaera_cli
@@ -117,6 +117,7 @@ def test_native_replaces_the_gates(native):
         ("all:1001", None, "limit", "as many"),
         (CIRCUITS / "bell.yaml", None, "type-mismatch", "couplings"),
         (CIRCUITS / "adder.qasm", None, "type-mismatch", "couplings"),
+        (Target(), None, "usage", "configuration()"),
         (5, None, "usage", "line:5"),
         ("line:2", "cx u", "unknown-name", "commas"),
         ("line:2", "", "missing-value", "cx, u"),
@@ -147,6 +148,10 @@ def test_error_rates_are_average_infidelities(noisy):
 
 def test_a_device_with_two_kinds_of_coupling_keeps_the_commoner():
     assert device_of(CONFIGURATION)[:4] == ("mixed", 5, {(0, 1), (2, 1)}, ("ECR", "I", "RZ", "SX", "X"))
+
+
+def test_a_configuration_in_python_may_hold_complex_numbers():
+    assert device_of(CONFIGURATION | {"u_channel_lo": [[{"q": 0, "scale": 1 + 0j}]]}) == device_of(CONFIGURATION)
 
 
 def test_a_simulator_couples_every_pair():
