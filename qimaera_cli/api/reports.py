@@ -34,6 +34,22 @@ class Report:
         return f"{type(self).__name__}({', '.join(shown if self.ok else ['ok=False', *shown])})"
 
 
+class RewriteReport(Report):
+    """The result of a job that rewrites a circuit or a program, and verifies that.
+
+    If `to` or `output` was given, `text` is the circuit in that format, and `path` is the file that was written.
+    """
+
+    verified: bool
+    text: str | None = None
+    path: str | None = None
+    _not_shown = ("text",)
+
+    @property
+    def ok(self) -> bool:
+        return self.verified
+
+
 class _ShortRepr(Repr):
     """A `repr` that cuts long values short, so that a report with a million outcomes does not flood a notebook."""
 

@@ -13,26 +13,15 @@ from ..files.outputs import circuit_output
 from ..files.plot import check_plot, write_plot
 from ..initial_layout import checked_layout
 from ..messages import printable
-from ..reports import Report
+from ..reports import RewriteReport
 from ..running import job, listener, note
 from ..settings import Settings
 
 Goal = Literal["two-qubit", "depth", "success"]
 
 
-class Compilation(Report, driver.Compiled):
-    """The compiled circuit or program as `output`, with its layouts and the figures `before` and `after`.
-
-    If `to` or `output` was given, `text` is the circuit in that format, and `path` is the file that was written.
-    """
-
-    text: str | None = None
-    path: str | None = None
-    _not_shown = ("text",)
-
-    @property
-    def ok(self) -> bool:
-        return self.verified
+class Compilation(RewriteReport, driver.Compiled):
+    """The compiled circuit or program as `output`, with its layouts and the figures `before` and `after`."""
 
 
 @job

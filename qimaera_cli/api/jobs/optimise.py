@@ -8,28 +8,20 @@ from ...transform.stats import WrittenCounts, written_counts
 from ..arguments import MOST_EFFORT, Format, Path, choice, integer
 from ..circuits import Circuit, load_circuit
 from ..files.outputs import circuit_output
-from ..reports import Report
+from ..reports import RewriteReport
 from ..running import job, listener, note
 from ..settings import Settings
 
 Goal = Literal["gates", "cnot", "t", "depth"]
 
 
-class Optimised(Report, driver.Optimised):
+class Optimised(RewriteReport, driver.Optimised):
     """The optimised circuit or program as `output`, with the figures `before` and `after`.
 
     Those count H, X, P and CNOT gates. `written` has the figures of the input before it is lowered to them.
-    If `to` or `output` was given, `text` is the circuit in that format, and `path` is the file that was written.
     """
 
     written: WrittenCounts
-    text: str | None = None
-    path: str | None = None
-    _not_shown = ("text",)
-
-    @property
-    def ok(self) -> bool:
-        return self.verified
 
 
 @job
