@@ -79,7 +79,10 @@ class Factor:
         left, _, right = svd((gram @ gram[:, weights.argmax()]).reshape(size, size))
         unitary = (left @ right).ravel()
         rest = unitary.conj() @ unfolded / size  # a partial trace, which does not raise the norm
-        error = Factor([*legs, *others], unfolded - np.outer(unitary, rest)).norm_bound()
+        dropped = unfolded - np.outer(unitary, rest)
+        if np.linalg.norm(dropped) > most_error * 2 ** (self.width / 2):  # then the operator norm is too large as well
+            return None
+        error = Factor([*legs, *others], dropped).norm_bound()
         return Split(Factor(legs, unitary), Factor(others, rest), error) if error <= most_error else None
 
     def split_at(self, leg: Leg, most_error: float) -> "Split | None":
