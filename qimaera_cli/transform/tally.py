@@ -43,7 +43,7 @@ class _GateKind:
     def __init__(self, gate: Gate, rule: Rule) -> None:
         lowered = [part for part in rule(gate) if part.targets]
         self.name = name_of(gate)
-        self.lowered_wires = [(part.wires[0], part.targets[0]) for part in lowered]  # a lone wire is given twice
+        self.lowered_wires = [(part.wires[0], part.wires[-1]) for part in lowered]  # a lone wire is given twice
         self.figures = Counter(figure for part in lowered for figure in _figures(part))
 
 

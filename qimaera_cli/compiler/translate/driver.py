@@ -4,18 +4,27 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...core.device import Device
+from ...core.diagnostic import Fault
 from ...core.gates import Gate
 from ...core.program import Step, blocks_of, nested, nested_wires, read_by, with_blocks
 from ...core.standard_gates import phase
+from ...core.unitary import has_unknowns
 from ...transform.fixed_wires import FixedWires
 from ...transform.nam import nam_angle, to_nam
 from ...verify.translation import Rewrite, rewritten, translation_phase
 from ..pipeline import TOLERANCE, renumbered
 from .native import NativeGates, native_gates
+from .two_wire import is_kept_apart
 from .writer import Writer
 
 EPSILON = 1e-10  # how far, in the operator norm, a discrete set may miss all the rotations together
-_ROUNDING_IN_ALL = 1e-8
+_ROUNDING_IN_ALL = 1e-8  # the most that the verifier's bounds for all the rewrites may add up to
+
+_NO_VALUE = Fault(
+    "missing-value",
+    "no native gate takes an angle, so one that is free, or known only at run time, cannot be made",
+    "give it a value with `--set`, or add a rotation such as `RZ` to the native gates",
+)
 
 
 class Translated(NamedTuple):
@@ -44,8 +53,10 @@ def translated(routed: FixedWires, device: Device) -> Translated:
 
 
 def _rotations(steps: Sequence[Step]) -> int:
-    """How many gates have an angle that is no multiple of pi/4."""
-    gates = (step for step in nested(steps) if isinstance(step, Gate) and step.wires)
+    """How many gates a discrete set must approximate, as their angles are no multiples of pi/4."""
+    gates = [step for step in nested(steps) if isinstance(step, Gate) and step.wires]
+    if any(map(has_unknowns, gates)):
+        raise _NO_VALUE()
     return sum(not isinstance(nam_angle(angle), int) for gate in gates for angle in gate.angles)
 
 
@@ -70,7 +81,8 @@ class _Translator(NamedTuple):
             else:
                 rewrites += [Rewrite((), writer.settled(qubit)) for qubit in nested_wires(part)]
                 rewrites.append(self._of_step(part))
-        return rewrites + [Rewrite((), writer.settled(qubit)) for qubit in writer.owed_qubits()]
+        rewrites += [Rewrite((), writer.settled(qubit)) for qubit in writer.owed_qubits()]
+        return _merged_into_unknowns(rewrites)
 
     def _of_step(self, step: Step) -> Rewrite:
         inner = [self.rewrites(block) for block in blocks_of(step)]
@@ -82,6 +94,31 @@ class _Translator(NamedTuple):
         lowered = renumbered(to_nam(gates)[0], {qubit: wire for wire, qubit in enumerate(qubits)})
         for stretch, operations in self.native.plan(tuple(lowered)):
             yield Rewrite(gates[stretch], list(writer.gates(operations, qubits)))
+
+
+def _merged_into_unknowns(rewrites: Sequence[Rewrite]) -> list[Rewrite]:
+    """The rewrites, in which a rotation by an unknown angle takes in the next gate on its qubit, if that is alike."""
+    afters: list[list[Step]] = []
+    unknowns: dict[int, tuple[list[Step], int, Gate]] = {}  # the last gate on a qubit and its place, if it is one
+    for rewrite in rewrites:
+        afters.append(after := [])
+        for step in rewrite.after:
+            qubits = step.wires if isinstance(step, Gate) else nested_wires(step)
+            earlier = [unknowns.pop(qubit) for qubit in qubits if qubit in unknowns]
+            if isinstance(step, Gate) and len(qubits) == 1:
+                if has_unknowns(step):
+                    unknowns[qubits[0]] = after, len(after), step
+                elif earlier and _merges(step, unknown := earlier[0][2]):
+                    home, index, _ = earlier[0]
+                    home[index] = step._replace(angles=(*step.angles[:-1], step.angles[-1] + unknown.angles[-1]))
+                    continue
+            after.append(step)
+    return [rewrite._replace(after=after) for rewrite, after in zip(rewrites, afters, strict=True)]
+
+
+def _merges(gate: Gate, unknown: Gate) -> bool:
+    """Whether a gate's last angle can take in a rotation before it. A tiny angle would be lost in the sum."""
+    return gate.base is unknown.base and not all(map(is_kept_apart, gate.angles))
 
 
 def _in_blocks(steps: Sequence[Step]) -> list[_Block | Step]:

@@ -51,10 +51,6 @@ class Entangler(NamedTuple):
         """Whether it is the rotation and nothing else, so that no one-wire gate depends on its angle."""
         return bool(self.gate.base.angles) and not self.gate.controls
 
-    @property
-    def is_symmetric(self) -> bool:
-        return self.axes[0] == self.axes[1]
-
     def repeats(self, angle: Angle) -> int | None:
         """How many of these gates in a row make the rotation by an angle, from -pi/2 to pi/2. None if none do."""
         if self.gate.base.angles:

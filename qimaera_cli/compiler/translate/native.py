@@ -15,7 +15,16 @@ from .two_wire import Operation, is_kept_apart, is_zz_rotation, two_wire_count, 
 
 Plan: TypeAlias = list[tuple[slice, list[Operation]]]  # each stretch of a block's gates, with what it becomes
 
-_NOT_UNIVERSAL = Fault("unsupported", "the native gates {names} are not universal: {reason}", "{remedy}")
+_NO_ENTANGLER = Fault(
+    "unsupported",
+    "the native gates are not universal, as none of {names} entangles two wires",
+    "add a gate that does, such as `CZ` or `CNOT`",
+)
+_FEW_ROTATIONS = Fault(
+    "unsupported",
+    "the native gates are not universal on one wire, where {names} cannot come near every rotation",
+    "list `U`, or `RZ` and `SX`, or rotations about two axes, or `H` and `T`",
+)
 
 
 class NativeGates:
@@ -28,13 +37,11 @@ class NativeGates:
         self._entanglers = sorted(entanglers, key=lambda entangler: entangler.gate.base.angles)
         self._has_swap = any(gate.base is SWAP for gate in gates)
         self.plan = lru_cache(maxsize=4096)(self._plan)
-        listed = ", ".join(names)
+        listed = ", ".join(f"`{name}`" for name in names)
         if needs_entangler and not self._entanglers:
-            remedy = "add one that does, such as `CZ` or `CNOT`"
-            raise _NOT_UNIVERSAL(names=listed, reason="none of them entangles two wires", remedy=remedy)
+            raise _NO_ENTANGLER(names=listed)
         if not self.one_wire.is_universal:
-            remedy = "list `U`, or `RZ` and `SX`, or rotations about two axes, or `H` and `T`"
-            raise _NOT_UNIVERSAL(names=listed, reason="those on one wire cannot make every rotation", remedy=remedy)
+            raise _FEW_ROTATIONS(names=listed)
 
     def two_qubit_gates(self, gates: Sequence[NamGate]) -> int:
         """How many a block on the wires 0 and 1 needs."""

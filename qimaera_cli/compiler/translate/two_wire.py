@@ -38,10 +38,14 @@ class Phase(NamedTuple):
 
 
 class Interaction(NamedTuple):
-    """A rotation about ZZ by one native gate. If that gate exchanges the wires, then so does this."""
+    """A rotation about ZZ by one native gate. If that gate exchanges the wires, then so does this.
+
+    The gate starts on the wire `first`, if the coupling allows.
+    """
 
     entangler: Entangler
     angle: Angle
+    first: int
 
 
 class Swap(NamedTuple):
@@ -102,12 +106,12 @@ def _is_clifford(rotation: Array) -> bool:
 
 
 def _from_matrix(matrix: Array, entanglers: Sequence[Entangler], has_swap: bool) -> Iterator[list[Operation]]:
-    layers = kak_layers(matrix, 3) or []
+    layers = kak_layers(matrix, 3, tidy=True) or []
     for entangler in entanglers if layers else ():
         yield from _from_cnots(_parts(layers), entangler, swaps=False)
         yield from _as_one_rotation(layers, entangler)
     needs_swapped = has_swap or any(entangler.exchanges for entangler in entanglers)
-    swapped = kak_layers(SWAP_MATRIX @ matrix, 3) if needs_swapped else None
+    swapped = kak_layers(SWAP_MATRIX @ matrix, 3, tidy=True) if needs_swapped else None
     for entangler in entanglers if swapped else ():
         yield from _from_cnots(_parts(swapped or []), entangler, swaps=True)
         if has_swap:
@@ -174,7 +178,7 @@ def _without_cnot(part: Operation | Cnot, entangler: Entangler) -> list[Operatio
     if not isinstance(part, Cnot):
         return [part]
     control, target = part.control, 1 - part.control
-    return [Fixed(target, HADAMARD), *_interactions(entangler, HALF_PI), *_after_zz(control, target)]
+    return [Fixed(target, HADAMARD), *_interactions(entangler, HALF_PI, control), *_after_zz(control, target)]
 
 
 def _after_zz(control: int, target: int) -> list[Operation]:
@@ -183,7 +187,7 @@ def _after_zz(control: int, target: int) -> list[Operation]:
     return [Fixed(control, back), Fixed(target, HADAMARD @ back)]
 
 
-def _interactions(entangler: Entangler, angle: Angle) -> list[Operation]:
+def _interactions(entangler: Entangler, angle: Angle, first: int = 0) -> list[Operation]:
     times = entangler.repeats(angle)
     assert times
-    return [Interaction(entangler, angle / times)] * times
+    return [Interaction(entangler, angle / times, first)] * times

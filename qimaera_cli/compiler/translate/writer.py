@@ -6,6 +6,7 @@ The rest of its pending rotation passes through that gate, and merges with what 
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple, assert_never
 
 from ...core.angle import Angle
@@ -60,7 +61,7 @@ class Writer:
                 case Interaction():
                     yield from self._interaction(operation, *qubits)
                 case Swap():
-                    yield Gate(SWAP, self._directions(*qubits)[0])
+                    yield Gate(SWAP, self._directed(*qubits))
                     self._exchange(*qubits)
                 case _:
                     assert_never(operation)
@@ -81,8 +82,8 @@ class Writer:
         pending = self._pending
         pending[first], pending[second] = pending.get(second, NO_ROTATION), pending.get(first, NO_ROTATION)
 
-    def _directions(self, first: int, second: int) -> list[tuple[int, int]]:
-        return [pair for pair in ((first, second), (second, first)) if pair in self._couplings]
+    def _directed(self, first: int, second: int) -> tuple[int, int]:
+        return (first, second) if (first, second) in self._couplings else (second, first)
 
     def _alignments(self, qubit: int, axis: str) -> list[_Alignment]:
         pending = self._pending.get(qubit, NO_ROTATION)
@@ -124,15 +125,12 @@ class Writer:
         yield from self.gates([one_wire_operation(gate, is_discrete=True) for gate in gates], [qubit])
 
     def _interaction(self, interaction: Interaction, *qubits: int) -> Iterator[Gate]:
-        entangler, angle = interaction
+        entangler, angle, wire = interaction
         uses = {1: use_of(entangler, angle), -1: use_of(entangler, -angle)}
-        directions = self._directions(*qubits)[: 1 if entangler.is_symmetric else 2]
+        pair = self._directed(qubits[wire], qubits[1 - wire])
         choices = [
             (first, second, use)
-            for pair in directions
-            for seconds in [self._alignments(pair[1], entangler.axes[1])]
-            for first in self._alignments(pair[0], entangler.axes[0])
-            for second in seconds
+            for first, second in product(*map(self._alignments, pair, entangler.axes))
             if (use := uses[first.sign * second.sign])
         ]
         first, second, use = min(choices, key=lambda choice: len(choice[0].word.gates) + len(choice[1].word.gates))
@@ -142,7 +140,7 @@ class Writer:
         for alignment, rest, correction in zip((first, second), rests, use.corrections, strict=True):
             yield from _on(alignment.qubit, alignment.word)
             self._pending[alignment.qubit] = rest @ correction
-        yield use.gate.moved((first.qubit, second.qubit))
+        yield use.gate.moved(pair)
 
 
 def _on(qubit: int, word: Word) -> list[Gate]:

@@ -70,15 +70,18 @@ def two_wire_gates(matrix: Array, wires: Sequence[int]) -> list[Gate]:
     return with_one_phase(gates + phase_gates(missing_phase))
 
 
-def kak_layers(matrix: Array, most_cnots: int) -> list[Layer] | None:
-    """A two-wire unitary with the fewest CNOTs, but for its global phase. None if that is more than `most_cnots`."""
+def kak_layers(matrix: Array, most_cnots: int, tidy: bool = False) -> list[Layer] | None:
+    """A two-wire unitary with the fewest CNOTs, but for its global phase. None if that is more than `most_cnots`.
+
+    A unitary with a symmetry leaves a choice of the first and last layers. With `tidy`, simple ones are preferred.
+    """
     wanted = _spectrum(matrix)
     for core in _cores(wanted.values):
         cnots = sum(isinstance(layer, Cnot) for layer in core)
         if cnots > most_cnots:
             break
         offered = _spectrum_of_cnots(cnots) if cnots == len(core) else _spectrum(_matrix_of(core))
-        if ends := _local_equivalence(wanted, offered):
+        if ends := _local_equivalence(wanted, offered, tidy):
             before, after = ends
             return [before, *core, after]
     return None
@@ -144,18 +147,33 @@ def _cores(values: Array) -> Iterator[list[Layer]]:
         yield [up, Local(_rz(a), _ry(b)), down, Local(np.eye(2), _ry(c)), up]
 
 
-def _local_equivalence(wanted: _Spectrum, core: _Spectrum) -> tuple[Local, Local] | None:
+def _local_equivalence(wanted: _Spectrum, core: _Spectrum, tidy: bool) -> tuple[Local, Local] | None:
     """The one-wire gates before and after a core that make it the unitary wanted, if their eigenvalues agree."""
     signs = np.array([1, -1])[:, None, None]
     mismatches = np.abs(signs * core.values[_ORDERS] - wanted.values).max(axis=2)
     if mismatches.min() > _EIGENVALUE_TOLERANCE:
         return None
+    if tidy:
+        wanted, core = _tidied(wanted), _tidied(core)
     negated, order = divmod(int(mismatches.argmin()), len(_ORDERS))
     vectors = core.vectors[:, _ORDERS[order]]
     vectors[:, 0] *= np.sign(np.linalg.det(vectors) * np.linalg.det(wanted.vectors))  # a reflection is not local
     before = vectors @ wanted.vectors.T
     after = wanted.matrix @ before.T @ core.matrix.conj().T / 1j**negated
     return tensor_factors(_MAGIC @ before @ _MAGIC.conj().T), tensor_factors(_MAGIC @ after @ _MAGIC.conj().T)
+
+
+def _tidied(spectrum: _Spectrum) -> _Spectrum:
+    """The spectrum with the eigenvectors of each repeated eigenvalue as near to the magic basis as they can be."""
+    _, values, vectors = spectrum
+    tidy = np.zeros((4, 4))
+    groups = (np.abs(values[:, None] - values) < ROUNDING).argmax(axis=1)  # the first value that equals each
+    for index, group in enumerate(groups):
+        space, taken = vectors[:, groups == group], tidy[:, groups == group]
+        projector = space @ space.T - taken @ taken.T
+        nearest = projector[:, projector.diagonal().round(6).argmax()]
+        tidy[:, index] = nearest / np.linalg.norm(nearest)
+    return spectrum._replace(vectors=tidy)
 
 
 def tensor_factors(product: Array) -> Local:
