@@ -102,9 +102,11 @@ def _best_placed(
     source: FixedWires, device: Device, layout: Sequence[int] | None, goal: str, effort: int, progress: Progress
 ) -> _Placed:
     """The best for the goal of the cheapest few routes, as they are and optimised again."""
-    costs = Costs(native_gates_of(device).two_qubit_gates)
-    router = Router(CouplingGraph(device.qubits, device.couplings), costs, EFFORTS[effort])
-    forms = forms_of(source, effort, progress)
+    native = native_gates_of(device)
+    router = Router(CouplingGraph(device.qubits, device.couplings), Costs(native.two_qubit_gates), EFFORTS[effort])
+    # To save a CNOT the optimiser may bring in angles that a discrete set cannot make.
+    aim = "t" if native.one_wire.is_discrete else "cnot"
+    forms = forms_of(source, aim, effort, progress)
     compared = _COMPARED[effort] * (_MORE_FOR_OTHER_GOALS if goal == "depth" else 1)
     shortlist = candidates(forms, router, source.width, layout, progress)[:compared]
     for coupling in without_poor_couplings(device) if goal == "success" else ():
@@ -119,7 +121,7 @@ def _best_placed(
             pairs, read = pairs_in(routed.steps), read_wires(routed.steps)
             routed = _moved(routed, with_fewest_errors(pairs, read, router.coupling, device.errors))
         yield (placed := _verified(source, candidate.form, routed))
-        for figure in ("cnot", "depth") if goal == "depth" else ("cnot",):
+        for figure in (aim, "depth") if goal == "depth" else (aim,):
             yield (placed := _optimised(placed, figure, effort, progress))
 
     def rank(placed: _Placed) -> tuple[float, ...]:

@@ -70,7 +70,7 @@ def _approximated_p(gate: Gate, error: float) -> Iterator[Gate]:
 @cache
 def _gridsynth(angle: Angle, error: float) -> str:
     """RZ(angle) as a product of matrices, with a letter for each. W is the scalar exp(i pi/4)."""
-    with requiring("pygridsynth", "`--basis clifford+t`"):
+    with requiring("pygridsynth", "approximating a rotation in Clifford and T gates"):
         import mpmath
         from pygridsynth.gridsynth import gridsynth_gates
 

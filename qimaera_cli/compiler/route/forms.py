@@ -30,13 +30,13 @@ class Form(NamedTuple):
     verified: bool
 
 
-def forms_of(source: FixedWires, effort: int, progress: Progress) -> list[Form]:
-    """Different forms, optimised more and less, and with and without the source's own SWAP gates."""
+def forms_of(source: FixedWires, aim: str, effort: int, progress: Progress) -> list[Form]:
+    """Different forms, optimised more and less for the `aim`, and with and without the source's own SWAP gates."""
     forms: list[Form] = []
     for start in (*_without_swaps(source), Form(source.steps, range(source.width), True)):
         body = source._replace(steps=start.steps).as_body()
         for its_effort, keeps_couplings in _OPTIMISATIONS[effort]:
-            result = optimise(body, "cnot", its_effort, progress, keeps_couplings)
+            result = optimise(body, aim, its_effort, progress, keeps_couplings)
             form = Form(on_fixed_wires(result.output, "").steps, start.outputs, start.verified and result.verified)
             if form not in forms:
                 forms.append(form)

@@ -11,6 +11,7 @@ from ...core.standard_gates import phase
 from ...core.unitary import has_unknowns
 from ...transform.fixed_wires import FixedWires
 from ...transform.nam import nam_angle, to_nam
+from ...verify.device_fit import fits
 from ...verify.translation import Rewrite, rewritten, translation_phase
 from ..pipeline import TOLERANCE, renumbered
 from .native import NativeGates, native_gates
@@ -37,7 +38,7 @@ class Translated(NamedTuple):
 
 def native_gates_of(device: Device) -> NativeGates:
     """A device's gates, which must be universal."""
-    return native_gates(device.native, bool(device.couplings))
+    return native_gates(device.native, needs_entangler=device.qubits > 1)
 
 
 def translated(routed: FixedWires, device: Device) -> Translated:
@@ -49,7 +50,8 @@ def translated(routed: FixedWires, device: Device) -> Translated:
     steps = rewritten(rewrites)
     if ratio and routed.program is None and not ratio.phase.is_multiple_of(2):
         steps += (phase(ratio.phase),)
-    return Translated(routed._replace(steps=steps), ratio is not None, EPSILON if approximated else None)
+    verified = ratio is not None and fits(steps, device)
+    return Translated(routed._replace(steps=steps), verified, EPSILON if approximated else None)
 
 
 def _rotations(steps: Sequence[Step]) -> int:
@@ -101,7 +103,8 @@ def _merged_into_unknowns(rewrites: Sequence[Rewrite]) -> list[Rewrite]:
     afters: list[list[Step]] = []
     unknowns: dict[int, tuple[list[Step], int, Gate]] = {}  # the last gate on a qubit and its place, if it is one
     for rewrite in rewrites:
-        afters.append(after := [])
+        after: list[Step] = []
+        afters.append(after)
         for step in rewrite.after:
             qubits = step.wires if isinstance(step, Gate) else nested_wires(step)
             earlier = [unknowns.pop(qubit) for qubit in qubits if qubit in unknowns]

@@ -54,7 +54,7 @@ class Entangler(NamedTuple):
     def repeats(self, angle: Angle) -> int | None:
         """How many of these gates in a row make the rotation by an angle, from -pi/2 to pi/2. None if none do."""
         if self.gate.base.angles:
-            return 1 if self.takes_unknowns or not angle.terms else None
+            return 1
         order = self.gate.base.order if self.gate.controls else 2  # so many make a half turn, which does not entangle
         assert order
         times = angle.pis * order

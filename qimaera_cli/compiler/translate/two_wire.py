@@ -85,8 +85,7 @@ def ways_to_build(
         yield from _from_cnots(written, entangler, swaps=False)
     if any(isinstance(part, Phase) for part in written):
         if is_zz_rotation(gates):
-            angle = angle_of(gates[1][2])
-            yield from (_interactions(one, angle) for one in entanglers if one.gate.base.angles and one.repeats(angle))
+            yield from _by_any_angle(angle_of(gates[1][2]), entanglers, is_discrete)
         return
     if cnots == 1:
         return
@@ -99,6 +98,13 @@ def ways_to_build(
 def is_zz_rotation(gates: Sequence[NamGate]) -> bool:
     """Whether the gates are a CNOT, P on its target, and that CNOT again."""
     return len(gates) == 3 and gates[0] == gates[2] and gates[0][0] == "CNOT" and gates[1][:2] == ("P", gates[0][2])
+
+
+def _by_any_angle(angle: Angle, entanglers: Sequence[Entangler], is_discrete: bool) -> Iterator[list[Operation]]:
+    """A rotation about ZZ as one gate. A controlled rotation needs a known angle, and rotations of each wire by it."""
+    for entangler in entanglers:
+        if entangler.takes_unknowns or (entangler.gate.base.angles and not angle.terms and not is_discrete):
+            yield _interactions(entangler, angle)
 
 
 def _is_clifford(rotation: Array) -> bool:
