@@ -25,7 +25,7 @@ flags:
   compile:
     --device --native --layout --goal --goal=two-qubit --goal=depth --goal=success --effort --plot --to --to=yaml
     --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
-  equiv: --up-to-phase --tolerance --layout --set --entry --json
+  equiv: --up-to-phase --tolerance --layout --as-measured --set --entry --json
   convert:
     --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --basis --basis=atomic --basis=clifford+t
     --epsilon --set --entry --json
@@ -90,6 +90,9 @@ runs:
       after.two_qubit after.two_qubit_depth initial_layout final_layout verified success epsilon output
   - qim: equiv circuits/bell.yaml circuits/bell.yaml
     keys: ok verdict method counterexample same_measurements distance
+  - qim: equiv circuits/bell.yaml - --as-measured
+    stdin: 'OPENQASM 3.0; include "stdgates.inc"; bit[2] c; h $3; cx $3, $1; c[0] = measure $3; c[1] = measure $1;'
+    keys: ok verdict method counterexample same_measurements distance initial_layout
   - qim: equiv circuits/bell.yaml -
     stdin: "unitary: CNOT"
     exit: 1

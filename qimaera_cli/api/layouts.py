@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Protocol, TypeAlias
 
-from ..core.unitary import is_physical
 from ..transform.final_measurements import MeasuredCircuit
 from ..verify.placed import Placing
 from .arguments import Path, bad_argument, is_path
@@ -35,6 +34,5 @@ def load_placing(report: LayoutReport, source: MeasuredCircuit, compiled: Measur
     else:
         remedy = 'write it like `layout={"initial_layout": [2, 0], "final_layout": [0, 2]}`'
         raise bad_argument("layout", "a report of `compile`, its path or a mapping", report, remedy)
-    # A file on physical qubits does not name those that are idle.
-    is_open_ended = not compiled.width or any(map(is_physical, compiled.circuit.wire_names))
+    is_open_ended = not compiled.width or compiled.has_physical_qubits
     return Placing(*read_layouts(text, source.declared_width, None if is_open_ended else compiled.declared_width))

@@ -25,7 +25,7 @@ from ..core.program import (
     wires_of,
 )
 from ..core.standard_gates import SWAP
-from ..core.unitary import Subcircuit, Unitary, is_barrier
+from ..core.unitary import Subcircuit, Unitary, is_barrier, is_physical
 from ..core.unknowns import cells_read
 from .inline import inlined
 
@@ -60,6 +60,11 @@ class MeasuredCircuit(NamedTuple):
     def declared_width(self) -> int:
         """The same, but without the ancillas of a file that is only a circuit."""
         return self.width - len(self.ancillas) if self.readout is None else self.width
+
+    @property
+    def has_physical_qubits(self) -> bool:
+        """Whether it is on a device's qubits, of which it need not name those that are idle."""
+        return any(map(is_physical, self.circuit.wire_names))
 
     def with_idle_wires(self, count: int) -> "MeasuredCircuit":
         """The same with more inputs, which come after the file's own wires."""

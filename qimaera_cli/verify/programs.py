@@ -130,13 +130,16 @@ def _on_inputs_of(side: _Aligned, answer: Equivalence, zeros: frozenset[int]) ->
     return answer._replace(counterexample=counterexample)
 
 
+def with_parameters_renamed(circuit: Unitary, renaming: Mapping[Hashable, Free]) -> Unitary:
+    if not renaming:
+        return circuit
+    gates = flatten(circuit.parts, fold_powers=True)
+    return Unitary(circuit.arity, (with_values(gate, lambda symbol: Angle.unknown(renaming[symbol])) for gate in gates))
+
+
 def _renumbered(side: _Aligned, width: int, renaming: Mapping[Hashable, Free]) -> Unitary:
     """A file's circuit, on the wires and with the parameters of the comparison."""
-    circuit = side.file.circuit
-    if renaming:
-        gates = flatten(circuit.parts, fold_powers=True)
-        renamed = (with_values(gate, lambda symbol: Angle.unknown(renaming[symbol])) for gate in gates)
-        circuit = Unitary(circuit.arity, renamed)
+    circuit = with_parameters_renamed(side.file.circuit, renaming)
     if width == circuit.arity and all(wire == number for wire, number in side.numbering.items()):
         return circuit
     return Unitary(width, (part.moved(side.numbering) for part in circuit.parts))

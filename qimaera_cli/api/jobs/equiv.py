@@ -3,9 +3,9 @@
 from ...core.diagnostic import Fault
 from ...core.program import Program
 from ...documents.source import STANDARD_INPUT
-from ...transform.final_measurements import as_measured_circuit
+from ...transform.final_measurements import MeasuredCircuit, as_measured_circuit
 from ...verify.placed import compared_as_placed
-from ...verify.programs import Side, compared, parameter_renaming
+from ...verify.programs import Comparison, Side, compared, parameter_renaming
 from ...verify.verdict import DIAMETER, Equivalence
 from ..arguments import USAGE, real, switches
 from ..circuits import Circuit, load_two
@@ -18,6 +18,15 @@ from ..settings import Settings
 DEFAULT_TOLERANCE = 1e-9
 NOT_TWO_FILES = Fault("usage", "`qim equiv` compares two files", "give `A B`, of which one may be `-`")
 
+_MEASURES_NOTHING = Fault(
+    "usage",
+    "`--as-measured` pairs outputs by the bits that they are measured into, and the second file measures nothing",
+    "measure the circuit before it is compiled, or give the layouts with `--layout`",
+)
+_COMPILED_HINT = (
+    "if the second file was compiled for a device, compare with `--as-measured`, "
+    "or with `--layout` and the report of `qim compile --json`"
+)
 _NEITHER = Fault("undecided", "the verdict is `unknown`, which is neither true nor false", "read `verdict` instead")
 
 
@@ -28,6 +37,7 @@ class EquivReport(Report, Equivalence):
     """
 
     same_measurements: bool | None = None  # None if one side has no measurements, or if that is undecided
+    initial_layout: list[int] | None = None  # under `as_measured`, the one that the verdict was reached with
 
     @property
     def ok(self) -> bool:
@@ -47,6 +57,7 @@ def equiv(
     up_to_phase: bool = False,
     tolerance: float = DEFAULT_TOLERANCE,
     layout: LayoutReport | None = None,
+    as_measured: bool = False,
     set: Settings | None = None,
     entry: str | None = None,
 ) -> EquivReport:
@@ -54,13 +65,16 @@ def equiv(
 
     As a condition, the report is true for "equivalent" and false for "different". For "unknown" it raises `QimError`.
     With `layout`, which is the report of `compile` or its path, the second circuit is the first as that placed it.
+    With `as_measured`, it is anyone's compilation of the first, and the report has the `initial_layout` that was found.
 
     >>> qim.equiv(qim.gate("RZ", 0.3), qim.gate("P", 0.3)).verdict
     'different'
     >>> qim.equiv(qim.gate("RZ", 0.3), qim.gate("P", 0.3), up_to_phase=True).verdict
     'equivalent'
     """
-    switches(up_to_phase=up_to_phase)
+    switches(up_to_phase=up_to_phase, as_measured=as_measured)
+    if as_measured and layout is not None:
+        raise USAGE(problem="`--as-measured` finds the layout that `--layout` gives", remedy="use one of them")
     tolerance = real(tolerance, "tolerance")
     if not 0 <= tolerance < DIAMETER:
         raise USAGE(
@@ -69,6 +83,8 @@ def equiv(
     if sum(isinstance(file, str) and file == STANDARD_INPUT for file in (first, second, layout)) > 1:
         raise NOT_TWO_FILES()
     pair = load_two({"first": first, "second": second}, set, entry)
+    if as_measured:
+        return _as_measured(pair, tolerance)
     if layout is None and _need_blocks(pair):
         return _by_blocks(pair, tolerance)
     sides = [Side(loaded.as_measured_circuit("`qim equiv`"), loaded.free) for loaded in pair]
@@ -87,8 +103,30 @@ def equiv(
     are_other_ancillas = files[0].width == files[1].width and files[0].ancillas != files[1].ancillas
     if has_circuit_ancillas and are_other_ancillas and layout is None:
         note("where one file has an ancilla and the other an ordinary wire, that wire is taken to start at 0")
+    if layout is None and comparison.equivalence.verdict == "different" and _looks_compiled(files, comparison):
+        note(_COMPILED_HINT)
     report = EquivReport(*comparison.equivalence)
     report.same_measurements = comparison.same_measurements
+    return report
+
+
+def _looks_compiled(files: list[MeasuredCircuit], comparison: Comparison) -> bool:
+    """Whether the second file is on a device's qubits, or has more of them, or reads its bits from other ones."""
+    first, second = files
+    reads_other_wires = comparison.same_measurements is False and "bit" in (comparison.equivalence.counterexample or {})
+    is_on_a_device = second.has_physical_qubits and not first.has_physical_qubits
+    return is_on_a_device or second.declared_width > first.declared_width or reads_other_wires
+
+
+def _as_measured(pair: list[Loaded], tolerance: float) -> EquivReport:
+    from ...verify.as_measured import compared_as_measured
+
+    source, compiled = (Side(loaded.as_measured_circuit("`--as-measured`"), loaded.free) for loaded in pair)
+    if compiled.measured.readout is None or not compiled.measured.readout.results:
+        raise _MEASURES_NOTHING()
+    comparison, initial_layout = compared_as_measured(source, compiled, tolerance)
+    report = EquivReport(*comparison.equivalence)
+    report.same_measurements, report.initial_layout = comparison.same_measurements, initial_layout
     return report
 
 

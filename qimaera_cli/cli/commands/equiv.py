@@ -17,6 +17,9 @@ def run(
     layout: Annotated[
         str | None, Flag("--layout", "B is A as placed in this report of `qim compile --json`.", "REPORT")
     ] = None,
+    as_measured: Annotated[
+        bool, Flag("--as-measured", "B is anyone's compilation of A: pair outputs by bits, and find the layout.")
+    ] = False,
     settings: Settings = None,
     entry: EntryName = None,
     as_json: Json = False,
@@ -34,25 +37,32 @@ def run(
         up_to_phase=up_to_phase,
         tolerance=tolerance,
         layout=layout,
+        as_measured=as_measured,
         set=settings_of(settings),
         entry=entry,
     )
     if as_json:
-        print_json(
-            json_fields(report, "verdict", "method", "counterexample", "same_measurements", "distance"), report.ok
-        )
+        keys = ["verdict", "method", "counterexample", "same_measurements", "distance"]
+        print_json(json_fields(report, *keys, *["initial_layout"] * as_measured), report.ok)
     else:
-        show([_verdict_line(report, up_to_phase), *_distance_lines(report.distance)])
+        sense = " as measured" if as_measured else " up to a global phase" if up_to_phase else ""
+        show([_verdict_line(report, sense), *_distance_lines(report.distance), *_layout_lines(report)])
     return _EXIT_CODES[report.verdict]
 
 
-def _verdict_line(report: EquivReport, up_to_phase: bool) -> Line:
+def _verdict_line(report: EquivReport, sense: str) -> Line:
     if report.verdict == "unknown":
         return [("unknown", "bold yellow"), ": no proof was found, and no difference either"]
     if report.verdict == "equivalent":
-        phase = " up to a global phase" if up_to_phase else ""
-        return [("equivalent", "bold green"), f"{phase}, by {report.method}"]
+        return [("equivalent", "bold green"), f"{sense}, by {report.method}"]
     return [("different", "bold red"), report.where, f", by {report.method}" if report.is_in_gates else ""]
+
+
+def _layout_lines(report: EquivReport) -> list[Line]:
+    if report.initial_layout is None:
+        return []
+    others = "" if report.ok else "; every other layout differs on some input too"
+    return [[f"initial layout: {','.join(map(str, report.initial_layout))}{others}"]]
 
 
 def _distance_lines(distance: float | None) -> list[Line]:

@@ -1,0 +1,210 @@
+"""Whether one file is a compilation of another, as far as their measurements show, and where it has the inputs.
+
+The layout is guessed in several ways, from the cheapest, and each guess is put to the proofs of `measured_pair`.
+`different` holds for every layout, so it comes only from the search of `layout_search`.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, product, starmap
+from typing import Any, NamedTuple
+
+from ..core.expansion import flatten
+from ..core.gates import Gate, inverse
+from ..transform.final_measurements import MeasuredCircuit
+from .decision_diagrams import Diagrams, TooComplex
+from .layout_guesses import Pairing, by_interactions, completed, left_by_miter, left_by_rotation_merging
+from .layout_search import TooManyLayouts, Witness, differing_input, is_affordable, layouts_among, possible_qubits
+from .local_matrices import split_errors
+from .measured_pair import (
+    distance_at_inputs,
+    distance_at_outputs,
+    distance_by_rotation_merging,
+    distance_of_columns,
+)
+from .measured_side import MeasuredSide
+from .miter import reduced_miter
+from .parameter_values import Point, sample_points
+from .programs import Comparison, Side, parameter_renaming, with_parameters_renamed
+from .unrouted import weakest_entanglement
+from .verdict import UNKNOWN, Equivalence
+
+_SIMULATION_ERROR = 1e-12
+_MOST_MATRIX_WIRES = 21  # those in play and the inputs, together
+_MATRIX_WORK = 2**31  # entries times blocks, for all the layouts
+_MOST_LAYOUTS = 720
+_SHARE_OF_WEAKEST = 0.75  # the angles of a Fourier transform halve, so this falls between two of them
+_FEW_LAYOUTS = 4  # that are put to the proofs for wide circuits
+
+
+class Found(NamedTuple):
+    """A verdict, and the qubit of each wire with which it was reached, unless it holds whatever those are."""
+
+    equivalence: Equivalence
+    layout: Pairing | None = None
+
+
+def compared_as_measured(source: Side, compiled: Side, tolerance: float) -> tuple[Comparison, list[int] | None]:
+    """The verdict, and the initial layout. The compiled file must measure."""
+    first, second = source.measured, compiled.measured
+    if second.has_physical_qubits:
+        second = second.with_idle_wires(first.width)
+    if second.width < first.declared_width:
+        widths = {"qubits": [first.declared_width, second.width]}
+        return Comparison(Equivalence("different", "width", widths), None), None
+    our_bits, their_bits = _outcome(first), _outcome(second)
+    if our_bits is None or their_bits is None:
+        return Comparison(UNKNOWN, None), None
+    if difference := _unpaired_bit(our_bits, their_bits):
+        return Comparison(Equivalence("different", "measurements", difference), False), None
+
+    our_gates = list(flatten(first.circuit.parts, fold_powers=True))
+    renamed = with_parameters_renamed(second.circuit, parameter_renaming(source.parameters, compiled.parameters))
+    their_gates = list(flatten(renamed.parts, fold_powers=True))
+    point = next(sample_points(our_gates + their_gates), None)
+    if point is None:
+        return Comparison(UNKNOWN, True), None
+    ours, theirs = _side(first, our_gates, our_bits, point), _side(second, their_gates, their_bits, point)
+    shown = [wire for wire in range(first.width) if wire not in first.allocated]
+    answer, layout = _Search(ours, theirs, point, tolerance, shown).verdict()
+    return Comparison(answer, True), [layout[wire] for wire in range(first.declared_width)] if layout else None
+
+
+def _outcome(file: MeasuredCircuit) -> list[int | str] | None:
+    """The wire of each bit of the outcome, or "0" or "1" for a constant. It is None if some bit is computed."""
+    if file.readout is None:
+        return list(range(file.declared_width))
+    diagrams = Diagrams()
+    try:
+        bits = diagrams.outcome(file.readout, {wire: wire for wire in range(file.width)})
+    except TooComplex:
+        return None
+    meanings: dict[int, int | str] = {diagrams.constant(False): "0", diagrams.constant(True): "1"}
+    meanings.update((diagrams.measured(wire), wire) for wire in range(file.width))
+    return [meanings[bit] for bit in bits] if meanings.keys() >= set(bits) else None
+
+
+def _unpaired_bit(ours: Sequence[int | str], theirs: Sequence[int | str]) -> dict[str, Any] | None:
+    """The first bit that keeps the measured wires from being paired one to one, if any."""
+    if len(ours) != len(theirs):
+        return {"bits": [len(ours), len(theirs)]}
+    for index, (our_bit, their_bit) in enumerate(zip(ours, theirs, strict=True)):
+        is_constant = isinstance(our_bit, str) or isinstance(their_bit, str)
+        if our_bit != their_bit if is_constant else ours.index(our_bit) != theirs.index(their_bit):
+            return {"bit": index}
+    return None
+
+
+def _side(file: MeasuredCircuit, gates: list[Gate], bits: Sequence[int | str], point: Point) -> MeasuredSide:
+    inputs = sorted(set(range(file.width)) - file.allocated - file.reset)
+    measured = list(dict.fromkeys(bit for bit in bits if isinstance(bit, int)))
+    return MeasuredSide(gates, file.circuit.arity, inputs, measured, point.values)
+
+
+class _Search:
+    """The search for a verdict on two sides. A counterexample gives the state of the wires that are `shown`."""
+
+    def __init__(
+        self, ours: MeasuredSide, theirs: MeasuredSide, point: Point, tolerance: float, shown: Sequence[int]
+    ) -> None:
+        self.ours, self.theirs, self.point, self.tolerance, self.shown = ours, theirs, point, tolerance, shown
+        self.block_error = ours.error + theirs.error
+        self.surely_over = tolerance + self.block_error + point.error + _SIMULATION_ERROR
+        self.guess = by_interactions(ours, theirs)
+        self.limits = self._split_errors()
+        self.tried: list[tuple[Pairing, float]] = []
+
+    def verdict(self) -> Found:
+        return next(filter(None, map(self._by_guesses, self.limits)), None) or self._by_simulation() or Found(UNKNOWN)
+
+    def _split_errors(self) -> list[float]:
+        """What one step of a proof may drop. A compiler that drops weak gates keeps all that are stronger."""
+        tightest, *others = split_errors(self.tolerance)
+        kept = _SHARE_OF_WEAKEST * weakest_entanglement(self.theirs.blocks, self.tolerance / _SHARE_OF_WEAKEST)
+        has_dropped = tightest < kept and weakest_entanglement(self.ours.blocks, kept) < kept
+        return [tightest, kept, *others] if has_dropped else [tightest, *others]
+
+    def _by_guesses(self, limit: float) -> Found | None:
+        return (
+            self._from_inputs(self.guess, limit)
+            or self._from_outputs(limit)
+            or self._from_inputs(left_by_rotation_merging(self.ours, self.theirs, self.guess, limit), limit)
+        )
+
+    def _from_inputs(self, layout: Pairing, limit: float) -> Found | None:
+        if (layout, limit) in self.tried or not self._holds_inputs(layout):
+            return None
+        self.tried.append((layout, limit))
+        ours, theirs = self.ours, self.theirs
+        if found := self._proof("rotation merging", distance_by_rotation_merging(ours, theirs, layout, limit), layout):
+            return found
+        miter = None if self.point.values else reduced_miter(ours.blocks, theirs.blocks, layout, self.tolerance, limit)
+        return miter and self._proof_by_blocks("local matrices", distance_at_outputs(miter, ours, theirs), layout)
+
+    def _from_outputs(self, limit: float) -> Found | None:
+        """Of the proofs for wide circuits, only this one uses that the spare qubits start at 0."""
+        miter = reduced_miter(inverse(self.ours.blocks), inverse(self.theirs.blocks), self.guess, self.tolerance, limit)
+        if miter is None:
+            return None
+        layout = left_by_miter(miter, self.guess)
+        distance = distance_at_inputs(miter, layout, self.ours.inputs)
+        return self._proof_by_blocks("local matrices", distance, layout) or self._from_inputs(layout, limit)
+
+    def _by_simulation(self) -> Found | None:
+        possible = possible_qubits(self.ours, self.theirs, self.surely_over)
+        if possible is None:
+            return None
+        if isinstance(possible, Witness):
+            return Found(self._different("simulation", possible))
+        layouts, are_all = self._listed(layouts_among(possible, self.theirs.wires))
+        if found := self._by_matrices(layouts, are_all):
+            return found
+        return next(filter(None, starmap(self._from_inputs, product(layouts[:_FEW_LAYOUTS], self.limits))), None)
+
+    def _listed(self, layouts: Iterator[Pairing]) -> tuple[list[Pairing], bool]:
+        """Some layouts, with those most like the guess first, and whether they are all that there are."""
+        listed, are_all = [], False
+        with suppress(TooManyLayouts):
+            for layout in islice(layouts, _MOST_LAYOUTS):
+                listed.append(completed(layout, self.ours, self.theirs))
+            are_all = len(listed) < _MOST_LAYOUTS
+        return sorted(listed, key=lambda layout: -len(layout.items() & self.guess.items())), are_all
+
+    def _by_matrices(self, layouts: Sequence[Pairing], are_all: bool) -> Found | None:
+        """A proof with one of the layouts, or else a counterexample for the first, if there is one for each."""
+        ours, theirs, inputs = self.ours, self.theirs, self.ours.inputs
+        refuted: list[Found] = []
+        for number, layout in enumerate(layouts, 1):
+            qubits = [layout[wire] for wire in inputs]
+            wires = max(len({*ours.wires, *inputs}), len({*theirs.wires, *qubits}))
+            is_small = wires + len(inputs) <= _MOST_MATRIX_WIRES
+            if not is_small or not is_affordable([ours, theirs], 2 ** len(inputs), _MATRIX_WORK // number):
+                return None
+            columns = ours.columns(inputs), theirs.columns(qubits)
+            if witness := differing_input(*columns, inputs, self.surely_over):
+                refuted.append(Found(self._different("matrix", witness), layout))
+            elif found := self._proof_by_blocks("matrix", distance_of_columns(*columns) + _SIMULATION_ERROR, layout):
+                return found
+        return refuted[0] if refuted and are_all and len(refuted) == len(layouts) else None
+
+    def _holds_inputs(self, layout: Pairing) -> bool:
+        """Whether each input is on a qubit that exists, and is not reset first."""
+        return {layout[wire] for wire in self.ours.inputs}.issubset(self.theirs.inputs)
+
+    def _proof_by_blocks(self, method: str, distance: float | None, layout: Pairing) -> Found | None:
+        """The blocks are rounded, and stand for only one value of any free parameter."""
+        if distance is None or self.point.values:
+            return None
+        return self._proof(method, distance + self.block_error, layout)
+
+    def _proof(self, method: str, distance: float | None, layout: Pairing) -> Found | None:
+        if distance is None or distance > self.tolerance or not self._holds_inputs(layout):
+            return None
+        return Found(Equivalence("equivalent", method, None, distance), layout)
+
+    def _different(self, method: str, witness: Witness) -> Equivalence:
+        states = ["".join("1" if wire in ones else "0" for wire in self.shown) for ones in witness.terms]
+        counterexample: dict[str, Any] = dict(zip(("input", "plus"), states, strict=False))
+        if states and self.point.values:
+            counterexample["set"] = {str(symbol): value for symbol, value in self.point.values.items()}
+        return Equivalence("different", method, counterexample or None)
