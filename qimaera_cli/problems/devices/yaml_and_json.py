@@ -43,9 +43,9 @@ def device_file_of(root: Node, name: str) -> DeviceFile:
             raise _MISSING(root.span, key=key, example=example)
     reader = FieldReader(given, findings)
     name = reader.get("name", lambda node: scalar(node, "`name`", "name: my device").text, "") or name
-    native = reader.get("native", _native, ())
+    native = reader.get("native", _native, None) or ()
     qubits = reader.get("qubits", lambda node: qubit_count(node, "qubits"), None)
-    couplings = reader.get("couplings", lambda node: listed_couplings(node, "couplings", qubits), frozenset())
+    couplings = reader.get("couplings", lambda node: listed_couplings(node, "couplings", qubits), None) or frozenset()
     is_directed = reader.get("directed", _is_directed, False)
     noise = reader.get("noise", lambda node: rules_of(node, key_of(root, "noise").span), None)
     findings.raise_any()
