@@ -49,7 +49,8 @@ class Jumps:
         try:
             yield watched
         finally:
-            self.pending = earlier | watched
+            earlier.update(watched)  # in place, as the enclosing statement is watching that very set
+            self.pending = earlier
 
     def close(self, flag: Name, span: Span) -> list[Step]:
         """Ends the reach of a flag. Gives the step that must clear it where that reach begins, if anything sets it."""
