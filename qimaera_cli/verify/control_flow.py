@@ -28,6 +28,9 @@ class _Unproved(Exception):
     """No proof was found. Its text says what stood in the way."""
 
 
+# A block that may run any number of times may differ by no more than this, since its error adds up with each round.
+_ROUNDING = 1e-9
+
 _OTHER_FLOW = "the programs' measurements, resets, classical steps or control flow do not match"
 _OTHER_WIRES = "the programs have different numbers of qubits"
 _OTHER_GATES = "the programs have the same control flow, but not all their blocks of gates were shown to be equal"
@@ -82,6 +85,8 @@ def _program_distance(
     ours: Sequence[Procedure], theirs: Sequence[Procedure], renaming: Mapping[Hashable, Free], tolerance: float
 ) -> float:
     """Each procedure goes with the one of its number: wire for wire, as after a conversion, or qubit for qubit."""
+    if any(map(_calls, ours)):
+        tolerance = min(tolerance, _ROUNDING)
     total = 0.0
     for number, pair in enumerate(zip(ours, theirs, strict=True)):
         try:
@@ -116,8 +121,10 @@ def _distance(
         if stretch is None:
             raise _Unproved(_OTHER_FLOW)
         paired.append(stretch)
+        is_loop = stretch.effects and isinstance(stretch.effects[0], While)
         for our_block, their_block in zip(*map(blocks_of, stretch.effects or ()), strict=True):
-            inner += _distance(our_block, their_block, width, names, tolerance - inner)
+            allowed = min(tolerance - inner, _ROUNDING) if is_loop else tolerance - inner
+            inner += _distance(our_block, their_block, width, names, allowed)
     tolerance = max(0.0, tolerance - inner)
     if (distance := _distance_of_each_block(paired, width, tolerance)) is not None:
         return inner + distance

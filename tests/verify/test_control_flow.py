@@ -107,10 +107,21 @@ def test_the_errors_of_blocks_add_up(equiv):
     assert equiv(first, second, "--tolerance", 0.0031)["distance"] == pytest.approx(0.003, rel=1e-3)
 
 
-def test_an_error_in_a_loop_gives_no_distance(equiv):
-    loops = ({"while": "x", "do": [f"RY({angle}) a", "observe a -> x"]} for angle in (1, 1.002))
-    found = equiv(*(program(*START, loop, "measure a b c -> p q r") for loop in loops), "--tolerance", 0.01)
-    assert (found["verdict"], found["distance"]) == ("equivalent", None)
+@pytest.mark.parametrize("repeats", ["loop", "recursion"])
+@pytest.mark.parametrize(("error", "verdict"), [(1e-3, "unknown"), (1e-11, "equivalent")])
+def test_only_rounding_is_allowed_in_a_block_that_repeats(equiv, repeats, error, verdict):
+    """In 3000 rounds, an error of 1e-3 in the angle all but flips the qubit."""
+
+    def text(angle):
+        steps = {
+            "loop": f"int i = int(c); while (i < 3000) {{ i += 1; ry({angle}) a; }}",
+            "recursion": f"def f(int n, qubit q) {{ if (n < 3000) {{ f(n + 1, q); ry({angle}) q; }} }} f(int(c), a);",
+        }
+        start = 'OPENQASM 3; include "stdgates.inc"; qubit a; bit c; h a; c = measure a;'
+        return f"{start} {steps[repeats]} c = measure a;"
+
+    found = equiv(text(1), text(1 + error), "--tolerance", 0.01)
+    assert (found["verdict"], found["distance"]) == (verdict, None)
 
 
 def test_outcomes_of_other_lengths_are_different(equiv):
