@@ -11,7 +11,7 @@ from ..core.standard_gates import phase
 from ..core.unitary import PHYSICAL, Unitary, is_physical
 from ..transform.blas_threads import one_blas_thread
 from ..transform.device_counts import DeviceCounts, device_counts, read_wires, success
-from ..transform.fixed_wires import FixedWires, on_fixed_wires, with_wires_reused
+from ..transform.fixed_wires import FixedWires, on_fixed_wires, qubits_named, with_wires_reused
 from ..verify.routing import Layouts, routing_phase
 from .optimise.driver import optimise
 from .optimise.passes import Progress, silently
@@ -70,7 +70,7 @@ def compiled(
     """A `layout` has a different qubit for each of the first wires. Wires that are qubits already start on those."""
     written = on_fixed_wires(body, "a device")
     if layout is None and any(map(is_physical, body.wire_names)):
-        layout = range(written.width)
+        layout = qubits_named(body.wire_names, written.width)
     source, wires = _narrow_enough(written, device, may_reuse=layout is None)
     declared = wires[: body.arity] if isinstance(body, Unitary) else wires
     with one_blas_thread():
@@ -111,9 +111,8 @@ def _best_placed(
     shortlist = candidates(forms, router, source.width, layout, progress)[:compared]
     for coupling in without_poor_couplings(device) if goal == "success" else ():
         with suppress(QimError):  # the circuit may not fit what is left of the device
-            shortlist += candidates(forms, router._replace(coupling=coupling), source.width, layout, progress)[
-                :compared
-            ]
+            safer = router._replace(coupling=coupling)
+            shortlist += candidates(forms, safer, source.width, layout, progress)[:compared]
 
     def versions(candidate: Candidate) -> Iterator[_Placed]:
         routed = candidate.routed()

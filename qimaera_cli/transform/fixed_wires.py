@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple, assert_never
 
 from ..core.ancillas import widened
-from ..core.diagnostic import Fault
+from ..core.diagnostic import Fault, Span
 from ..core.gates import Gate
 from ..core.program import (
     Assign,
@@ -24,7 +24,7 @@ from ..core.program import (
     swaps,
     with_blocks,
 )
-from ..core.unitary import Subcircuit, Unitary
+from ..core.unitary import PHYSICAL, Subcircuit, Unitary, is_physical
 from .inline import inlined
 from .tail_recursion import with_plain_loops
 
@@ -32,6 +32,11 @@ _RECURSION = Fault(
     "unsupported",
     "this call is not its procedure's last step, so the recursion cannot become a loop for {purpose}",
     "write this program as YAML or JSON, or use `while`",
+)
+_NO_PLACE = Fault(
+    "unsupported",
+    "`{name}` has no place on a device, as other qubits of this file are `$0`, `$1` and so on",
+    "write them all in the same way",
 )
 
 
@@ -66,6 +71,18 @@ def on_fixed_wires(body: Unitary | Program, purpose: str) -> FixedWires:
     entry = inlined(with_plain_loops(body))
     steps = tuple(_fixed(entry.steps, purpose, in_loop=False, used=set(entry.takes)))
     return FixedWires(len(entry.wires), steps, entry.takes, body._replace(procedures=(entry,)))
+
+
+def qubits_named(names: Sequence[str], width: int, span: Span | None = None) -> Sequence[int]:
+    """The device's qubit that each wire is: `$k` is qubit k, and with no such names wire k is."""
+    if not any(map(is_physical, names)):
+        return range(width)
+    for name in names:
+        if not is_physical(name):
+            raise _NO_PLACE(span, name=name)
+    declared = [int(name.removeprefix(PHYSICAL)) for name in names]
+    after = max(declared) + 1
+    return [*declared, *range(after, after + width - len(names))]
 
 
 def _fixed(steps: Sequence[Step], purpose: str, in_loop: bool, used: set[int]) -> Iterator[Step]:

@@ -28,7 +28,7 @@ from ..core.spelling import name_of
 from ..core.unitary import Subcircuit, Unitary, size_of
 from .inline import CallWires
 from .noise_coverage import Usage, coverage_warnings
-from .redefined_gates import redefined_gate
+from .redefined_gates import agrees_at_trial_angles, redefined_gate
 
 
 class Noisy(NamedTuple):
@@ -124,7 +124,7 @@ class _NoiseAdder:
             yield gate
 
     def _native_gate(self, call: Subcircuit) -> Gate | None:
-        gate = redefined_gate(call) if self.native_names else None
+        gate = redefined_gate(call, agrees_at_trial_angles) if self.native_names else None
         return gate if gate and name_of(gate) in self.native_names else None
 
     def _noise(self, name: str, wires: Sequence[int], drawn: Sequence[int], is_symmetric: bool = False) -> list[Noise]:

@@ -1,7 +1,8 @@
 """Built-in gates that a file defines for itself, as Qiskit's OpenQASM does with `ecr` and `rzz`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
+from typing import TypeAlias
 
 from ..core import limits
 from ..core.angle import Angle
@@ -11,6 +12,9 @@ from ..core.gates import Gate
 from ..core.standard_gates import built_in
 from ..core.unitary import Subcircuit, Template, Unitary
 from ..core.unknowns import with_values
+
+# Whether a body has a gate's matrix, up to a phase, with these parameters as the gate's angles.
+IsGate: TypeAlias = Callable[[Unitary, tuple[Hashable, ...], Gate], bool]
 
 _TOLERANCE = 1e-9
 _TRIAL_ANGLES = ((0.7, 2.3, -1.1), (-2.9, 0.4, 1.9))  # in no relation to pi, so that no other gate agrees by chance
@@ -26,7 +30,7 @@ def namesake(body: Unitary) -> Gate | None:
     return Gate(base, wires[controls:], (), wires[:controls])
 
 
-def redefined_gate(call: Subcircuit) -> Gate | None:
+def redefined_gate(call: Subcircuit, is_gate: IsGate) -> Gate | None:
     """The gate that a plain call stands for, if its definition has that gate's name and, up to a phase, its matrix."""
     if call.controls or call.inverted or call.times != 1:
         return None
@@ -36,12 +40,12 @@ def redefined_gate(call: Subcircuit) -> Gate | None:
     body, parameters, angles = call.body.template() or Template(call.body, (), ())
     if len(angles) != gate.base.angles or (body.has_unknowns and not parameters):
         return None
-    return gate._replace(angles=angles).moved(call.targets) if _is_gate(body, parameters, gate) else None
+    return gate._replace(angles=angles).moved(call.targets) if is_gate(body, parameters, gate) else None
 
 
 @lru_cache(maxsize=64)
-def _is_gate(body: Unitary, parameters: tuple[Hashable, ...], gate: Gate) -> bool:
-    """Whether a body has a gate's matrix, with its `parameters` as the gate's angles."""
+def agrees_at_trial_angles(body: Unitary, parameters: tuple[Hashable, ...], gate: Gate) -> bool:
+    """An `IsGate` that is no proof, but is enough to choose a gate's noise."""
     try:
         return all(_agree(body, parameters, gate, angles[: len(parameters)]) for angles in _TRIAL_ANGLES)
     except QimError as error:  # such as an angle that is undefined for some values

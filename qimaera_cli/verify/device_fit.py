@@ -4,37 +4,36 @@ Wire k is the device's qubit k. A call of a definition stands for the gates that
 gate's name, under which the device would run its own gate.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..core import limits
+from ..core.ancillas import widened
+from ..core.angle import Angle
 from ..core.device import TOO_WIDE, Device
 from ..core.diagnostic import Diagnostic, Fault, QimError, Span, plural
 from ..core.expansion import opened
 from ..core.gates import Gate
 from ..core.program import Program, Step, nested
 from ..core.spelling import name_of
-from ..core.unitary import PHYSICAL, Subcircuit, Unitary, is_physical, location_of
-from ..transform.fixed_wires import on_fixed_wires
+from ..core.unitary import Subcircuit, Unitary, location_of
+from ..transform.fixed_wires import on_fixed_wires, qubits_named
 from ..transform.redefined_gates import namesake, redefined_gate
 
+_TOLERANCE = 1e-9  # between a definition and the gate whose name it has
 _MOST_REPORTED = 20  # errors with one code
 _COMPILE = "`qim compile` fits a circuit to a device"
 
 _NOT_NATIVE = Fault("not-native", "`{name}` is not a native gate of {device}", "its gates are {native}; " + _COMPILE)
 _MISDEFINED = Fault(
     "not-native",
-    "this file's `{name}` is not the gate `{native}` of {device}",
+    "this file's `{name}` is not shown to be the gate `{native}` of {device}",
     "the device would run its own, so correct the definition or give it another name",
 )
 _NOT_COUPLED = Fault("not-coupled", "qubits {first} and {second} of {device} are not coupled", "{remedy}")
 _DEAD = Fault("not-coupled", "the coupling of qubits {first} and {second} of {device} is dead", _COMPILE)
 _WRONG_WAY = Fault("not-coupled", "{device} couples qubit {second} to {first}, but not {first} to {second}", "{remedy}")
-_NO_PLACE = Fault(
-    "unsupported",
-    "`{name}` has no place on a device, as other qubits of this file are `$0`, `$1` and so on",
-    "write them all in the same way",
-)
 
 
 class _Use(NamedTuple):
@@ -57,7 +56,7 @@ def misfits(subject: Unitary | Program, device: Device, span: Span | None = None
     """What keeps it from running on a device. An error is at its step, if those are `located`, and else at `span`."""
     fixed = on_fixed_wires(subject, "a device")
     names = fixed.program.wire_names if fixed.program else subject.wire_names
-    qubits = _qubits(names, fixed.width, span)
+    qubits = qubits_named(names, fixed.width, span)
     found: dict[tuple[str, str, Span | None], Diagnostic] = {}
     first_outside = None
     for part, lines in _uses(fixed.steps, device):
@@ -76,18 +75,6 @@ def misfits(subject: Unitary | Program, device: Device, span: Span | None = None
     for code in (_NOT_NATIVE.code, _NOT_COUPLED.code):
         diagnostics += _abridged([diagnostic for diagnostic in found.values() if diagnostic.code == code])
     return sorted(diagnostics, key=lambda diagnostic: diagnostic.span.start if diagnostic.span else 0)
-
-
-def _qubits(names: Sequence[str], width: int, span: Span | None) -> Sequence[int]:
-    """The qubit of each wire."""
-    if not any(map(is_physical, names)):
-        return range(width)
-    for name in names:
-        if not is_physical(name):
-            raise _NO_PLACE(span, name=name)
-    declared = [int(name.removeprefix(PHYSICAL)) for name in names]
-    after = max(declared) + 1
-    return [*declared, *range(after, after + width - len(names))]
 
 
 def _uses(steps: Iterable[Step], device: Device) -> Iterator[_Use]:
@@ -109,7 +96,7 @@ def _uses_in(step: Gate | Subcircuit, device: Device, budget: limits.Budget) -> 
         elif part.times and part not in seen:
             seen.add(part)
             named = None if part.controls else namesake(part.body)
-            if named and (gate := redefined_gate(part._replace(inverted=False, times=1))):
+            if named and (gate := redefined_gate(part._replace(inverted=False, times=1), _is_gate)):
                 yield _Use(gate.adjoint() if part.inverted else gate, lines)
             elif named and name_of(named) in device.native and part.wires:
                 yield use
@@ -118,6 +105,15 @@ def _uses_in(step: Gate | Subcircuit, device: Device, budget: limits.Budget) -> 
                 budget.charge(0 if line else len(part.body.parts), "this circuit, once expanded,")
                 inner = (*lines[:1], line) if line else lines
                 pending += reversed([_Use(each, inner) for each in opened(part)])  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=64)
+def _is_gate(body: Unitary, parameters: tuple[Hashable, ...], gate: Gate) -> bool:
+    """Whether a body is proved to be the gate, up to a phase, at all values of its parameters."""
+    from .equivalence import proved_distance
+
+    meant = Unitary(body.width, [gate._replace(angles=tuple(map(Angle.unknown, parameters)))])
+    return proved_distance(widened(body), meant, _TOLERANCE) is not None
 
 
 def _faults(part: Gate | Subcircuit, device: Device) -> Iterator[QimError]:

@@ -177,9 +177,8 @@ def _product(gates: Iterable[Gate], qubits: list[int]) -> Array:
     product = _ONE if len(qubits) == 1 else _ONE_ON_BOTH
     for gate in gates:
         position = qubits.index(gate.wires[0])
-        product = _matrix(gate.base, gate.angles, len(gate.controls), bool(gate.negated), position, len(qubits)).dot(
-            product
-        )
+        matrix = _matrix(gate.base, gate.angles, len(gate.controls), bool(gate.negated), position, len(qubits))
+        product = matrix.dot(product)
     return product
 
 

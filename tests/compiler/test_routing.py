@@ -112,6 +112,11 @@ def test_physical_qubits_stay_where_they_are():
     assert result.initial_layout == result.final_layout == [0, 1, 2, 3] and result.after.two_qubit == 1
 
 
+def test_a_named_qubit_does_not_displace_the_physical_ones():
+    with pytest.raises(qim.QimError, match="`a` has no place on a device"):
+        compiled(qim.parse('OPENQASM 3; include "stdgates.inc"; qubit a; cx $3, a;'), line(5))
+
+
 def test_a_toffoli_is_rebuilt_for_a_line():
     # Eight is the least that is known on a line; one swap beside the usual six would make nine.
     assert compiled(qim.gate("CCX"), line(3)).after.two_qubit <= 8

@@ -106,6 +106,15 @@ def test_errors_are_at_their_lines(name):
     assert errors("check", "-", "--device", "line:3", stdin=MARKED[name]) == marked(MARKED[name])
 
 
+@pytest.mark.parametrize(
+    ("angle", "is_native"),
+    [("t", True), ("t + 2*pi", True), ("t + 0.00003", False), ("t + 20*pi*t", False), ("t + (t-0.7)*(t+2.9)", False)],
+)
+def test_a_definition_must_be_the_native_gate_at_every_angle(angle, is_native):
+    text = QASM + f"gate rzz(t) a, b {{ cx a, b; rz({angle}) b; cx a, b; }} rzz(0.33) $0, $1;"
+    assert qimaera_cli.check(qimaera_cli.parse(text), device="line:2", native="rzz,cx,rz,sx").ok == is_native
+
+
 def test_a_circuit_in_memory():
     circuit = QuantumCircuit(3)
     circuit.cx(0, 2)
