@@ -20,7 +20,7 @@ _WANTED = "a path, a shape or a mapping"
 def device_of(device: object, native: object = None) -> Device:
     """The device that an argument names. `native` replaces its gates: a list of names, or one string with commas."""
     found = _read(device)
-    return found if native is None else found._replace(native=_native(native))
+    return found if native is None else _with_native(found, native)
 
 
 def _read(device: object) -> Device:
@@ -54,10 +54,11 @@ def _without_pulses(device: Mapping[str, object]) -> Mapping[str, object]:
     return {key: device[key] for key in CONFIGURATION_KEYS if key in device}
 
 
-def _native(native: object) -> tuple[str, ...]:
-    from ..problems.devices.native import native_gates
+def _with_native(device: Device, native: object) -> Device:
+    from ..problems.devices.native import native_gates, old_names
 
     listed = [native] if isinstance(native, str) else native
     if not isinstance(listed, list | tuple) or not all(isinstance(text, str) for text in listed):
         raise bad_argument("native", "a list of gates' names", native, 'write it like `native=["cx", "u"]`')
-    return native_gates([(name, None) for text in listed for name, _ in split(text, 0, ",") if name])
+    names = [name for text in listed for name, _ in split(text, 0, ",") if name]
+    return device._replace(native=native_gates([(name, None) for name in names]), old_names=old_names(names))

@@ -23,8 +23,9 @@ class GateCalibration(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """The `qubits` of a device, by number, and the `gates` that it offers."""
+    """The `qubits` of a device, by number, and the `gates` that it offers. `ibm_names` are IBM's names for those."""
 
     name: str
     qubits: tuple[QubitCalibration, ...]
     gates: tuple[GateCalibration, ...]
+    ibm_names: frozenset[str] = frozenset()

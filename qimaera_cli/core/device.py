@@ -28,6 +28,7 @@ class Device(NamedTuple):
     """A device. Its `couplings` are the ordered pairs of qubits that a two-qubit gate may act on.
 
     Those that are `dead` are left out. The `native` gates are built-in ones, by the names that `stats` gives them.
+    `old_names` has `u1` if the device knows `P` only by that name, and `u3` likewise for `U`.
     """
 
     name: str
@@ -36,3 +37,4 @@ class Device(NamedTuple):
     native: tuple[str, ...]
     errors: ErrorRates | None = None
     dead: frozenset[tuple[int, int]] = frozenset()
+    old_names: frozenset[str] = frozenset()

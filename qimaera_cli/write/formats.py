@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..core.ancillas import widened
+from ..core.device import Device
 from ..core.limits import room_for_recursion
 from ..core.names import Names
 from ..core.program import Program
@@ -26,22 +27,24 @@ def module_text(module: Module, format: str) -> str:
 
 
 def body_text(
-    body: Unitary | Program, free: Sequence[FreeParameter], format: str, is_compiled: bool = False
+    body: Unitary | Program, free: Sequence[FreeParameter], format: str, device: Device | None = None
 ) -> tuple[str, list[str]]:
     """A checked circuit or program as text, and notes on anything that the format leaves out.
 
-    If it `is_compiled`, the text is to be run as a job. Its author wrote no `$k`, and needs no note on them.
+    If it was compiled for a `device`, OpenQASM has that device's names for gates. Its author wrote no `$k`, and needs
+    no note on them.
     """
+    old_names = device.old_names if device else frozenset()
     with room_for_recursion():
         body, notes = _with_ancillas_for(format, body)
         if format == "qasm3":
-            return qasm3_text(body, free, is_compiled), notes
+            return qasm3_text(body, free, old_names), notes
         on_device = any(map(is_physical, body.wire_names))
         if on_device:
             body, note = _without_physical_qubits(body)
-            notes += [] if is_compiled else [note]
+            notes += [] if device else [note]
         if format == "qasm2":
-            text, qasm2_notes = qasm2_text(body, on_device)
+            text, qasm2_notes = qasm2_text(body, on_device, old_names)
             return text, notes + qasm2_notes
         if format == "qiskit":
             return qiskit_script(body, free), notes

@@ -66,11 +66,11 @@ class _Address(NamedTuple):
     offset: int
 
 
-def qasm2_text(body: Unitary | Program, on_device: bool) -> tuple[str, list[str]]:
+def qasm2_text(body: Unitary | Program, on_device: bool, old_names: frozenset[str]) -> tuple[str, list[str]]:
     """The text, and notes on what it leaves out. `on_device` says that the wires are physical qubits."""
     if free := free_symbols(body):
         raise _HAS_NO_VALUE(what=f"the free parameter `{free[0].name}`")
-    writer = _Writer(body, on_device)
+    writer = _Writer(body, on_device, old_names)
     text = writer.text()
     return text, [_PHASE_DROPPED] if writer.gates.drops_phase else []
 
@@ -78,9 +78,9 @@ def qasm2_text(body: Unitary | Program, on_device: bool) -> tuple[str, list[str]
 class _Writer:
     """The writer of one file. The format has no classical variables, so each is a truth table of measured bits."""
 
-    def __init__(self, body: Unitary | Program, on_device: bool) -> None:
+    def __init__(self, body: Unitary | Program, on_device: bool, old_names: frozenset[str]) -> None:
         self.procedure = for_device(body, FORMAT)
-        self.gates = GateWriter(version=2)
+        self.gates = GateWriter(version=2, old_names=old_names)
         self.on_device = on_device
         self.bits = body.bits if isinstance(body, Program) else ()
         steps = list(nested(self.procedure.steps))

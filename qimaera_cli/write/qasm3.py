@@ -14,6 +14,7 @@ from ..core.expression import Const, Expr, Op, Place, as_place, children, unknow
 from ..core.gates import Gate
 from ..core.notation import spelled
 from ..core.program import Assign, If, Invoke, Measure, New, Noise, Program, Relabel, Step, While, nested, wires_of
+from ..core.standard_gates import phase
 from ..core.syntax import NOT_IN_OUTCOME
 from ..core.unitary import Subcircuit, Unitary, is_physical
 from ..frontend.elaborate.entry import FreeParameter
@@ -31,9 +32,25 @@ FORMAT = "OpenQASM 3"
 _MOST_NESTED_TESTS = 4  # Qiskit's reader has no `&&`, so a few tests become one `if` inside another
 
 
-def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter], is_compiled: bool = False) -> str:
-    """If the body `is_compiled`, a lone bit is a register of one, as Qiskit's samplers return only registers."""
-    return _Writer(body, free, is_compiled).text()
+def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter], old_names: frozenset[str]) -> str:
+    """`old_names` are those of the device that the body was compiled for."""
+    if "u3" in old_names and isinstance(body, Unitary):
+        body = _with_phase_of_u3(body)
+    return _Writer(body, free, old_names).text()
+
+
+def _with_phase_of_u3(circuit: Unitary) -> Unitary:
+    """A compiled circuit, with the global phase that is lost when each `U` is written as this version's `u3`."""
+    total, parts = Angle(), []
+    for part in circuit.parts:
+        if isinstance(part, Gate) and not part.wires:
+            total += part.angles[0]
+            continue
+        if isinstance(part, Gate) and part.name == "U":
+            _, phi, lam = part.angles
+            total += (phi + lam) / 2
+        parts.append(part)
+    return Unitary(circuit.arity, [*parts, phase(total.reduced())]).with_wire_names(circuit.wire_names)
 
 
 class _BitRegister(NamedTuple):
@@ -44,14 +61,13 @@ class _BitRegister(NamedTuple):
 class _Writer:
     """The writer of one file. Qubits and the outcome are declared first, and other variables when they are met."""
 
-    def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter], is_compiled: bool) -> None:
+    def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter], old_names: frozenset[str]) -> None:
         procedure = for_device(body, FORMAT)
         self.numbers = Numbers(FORMAT, procedure.steps)
         self.lowered = in_fixed_width(procedure, self.holds_bit)
         self.procedure = self.lowered.procedure
-        self.gates = GateWriter(version=3)
+        self.gates = GateWriter(version=3, old_names=old_names)
         self.on_device = any(map(is_physical, body.wire_names))
-        self.is_compiled = is_compiled
         self.expressions = ExpressionWriter(self.variable, self.angle, self.lowered)
         self.declarations: list[str] = []
         self.variable_names: dict[Place, str] = {}
@@ -81,8 +97,8 @@ class _Writer:
     def declare(self, type: str, register: Register, comment: str = "") -> list[str]:
         """Declare a register, and give the names of its elements."""
         name = self.gates.global_name((type, register), register.name)
-        if self.is_compiled and type == "bit" and register.size is None:
-            register = register._replace(size=1)
+        if self.on_device and type == "bit" and register.size is None:
+            register = register._replace(size=1)  # Qiskit's samplers return only registers
         size = "" if register.size is None else f"[{register.size}]"
         initialiser = "" if type in ("qubit", "bit") else " = 0"
         self.declarations.append(f"{type}{size} {name}{initialiser};{comment}")

@@ -32,7 +32,7 @@ _HEADER_GATES = {  # version 2 keeps to the first `qelib1.inc`, which every read
     2: {name: name for name in _IN_BOTH_HEADERS.split()} | {"cnot": "cx", "i": "id", "p": "u1", "cp": "cu1", "u": "u3"},
     3: {name: name for name in f"{_IN_BOTH_HEADERS} p cp sx crx cry swap cswap".split()} | {"cnot": "cx", "i": "id"},
 }
-_OLD_NAMES = ("u1", "cu1", "u3")
+_OLD_NAMES = {"P": "u1", "CP": "cu1", "U": "u3"}
 _LETTERS = ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl")  # the Unicode categories that version 3 allows in a name
 _KEYWORDS_AND_GATES = """
     OPENQASM include gate opaque qreg creg measure reset barrier if else for while in def let const input output
@@ -62,13 +62,14 @@ class GateWriter:
     """The writer of one file's gates. It also gives out the file's global names, so that none clashes with a gate's.
 
     `definitions` has the lines that must come before the statements that it has written. `drops_phase` says whether
-    it has left out a global phase, which version 2 cannot hold.
+    it has left out a global phase, which version 2 cannot hold. `old_names` are those that a device asks for.
     """
 
-    def __init__(self, version: int) -> None:
+    def __init__(self, version: int, old_names: frozenset[str]) -> None:
         self.definitions: list[str] = []
         self.drops_phase = False
         self._version = version
+        self._old_names = old_names
         self._header_gates = _HEADER_GATES[version]
         self._globals: set[str] = set()
         self._locals: set[str] = set()
@@ -100,7 +101,7 @@ class GateWriter:
         """The statements that apply some gates and subcircuits, given the names of the wires.
 
         A device knows its gates by name. So `on_device`, each gate that may be native has its usual name, with a
-        definition if need be. It is never written with a modifier, or as `u1`, `cu1` or `u3`.
+        definition if need be. It is never written with a modifier, nor by an old name that the device does not ask for.
         """
         for part in expanded(parts, _is_inlined, fold_powers=True):
             assert isinstance(part, Gate | Subcircuit)
@@ -139,8 +140,10 @@ class GateWriter:
 
     def _gate_name(self, gate: Gate, on_device: bool) -> str:
         """The gate's name in the header; or else modifiers on its base gate, or the name of a new definition."""
+        if (old_name := _OLD_NAMES.get(gate.name or "")) and old_name in self._old_names:
+            return old_name
         name = self._header_gates.get((gate.name or "").lower())
-        if on_device and _may_be_native(gate) and name in (None, *_OLD_NAMES):
+        if on_device and _may_be_native(gate) and name in (None, *_OLD_NAMES.values()):
             return self._define_gate(gate)
         if name:
             return name

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import IfElseOp, WhileLoopOp
 from qiskit.circuit.library import get_standard_gate_name_mapping
@@ -55,13 +56,42 @@ def assert_acts_as(circuit, report, matrix):
 
 
 @pytest.mark.parametrize("format", LOADS)
-@pytest.mark.parametrize("native", [IBM, "ecr rz sx x", "cx u", "rzz rx rz", "rxx ry p", "iswap sxdg rz"])
+@pytest.mark.parametrize(
+    "native", [IBM, "ecr rz sx x", "cx u", "rzz rx rz", "rxx ry p", "iswap sxdg rz", "cx u1 u2 u3", "cz u1 sx"]
+)
 def test_a_circuit_fits_the_target(native, format):
     circuit = qim.parse({"qubits": 3, "gates": GATES})
     report = compiled(circuit, native, format)
     theirs = loaded(report.text, native, format)
     assert Operator(theirs).equiv(Operator(by_names(theirs)))
     assert_acts_as(theirs, report, qim.matrix(circuit))
+
+
+@pytest.mark.parametrize(
+    "device",
+    [
+        {"native": ["cx", "u3"], "couplings": [[0, 1]]},
+        {"n_qubits": 2, "basis_gates": ["u1", "u2", "u3", "cx"], "coupling_map": [[0, 1]]},
+        {
+            "backend_name": "old",
+            "qubits": [[], []],
+            "gates": [
+                {"gate": name, "qubits": qubits, "parameters": []}
+                for name, qubits in [("u3", [0]), ("u3", [1]), ("cx", [0, 1])]
+            ],
+        },
+    ],
+)
+def test_the_old_name_u3_keeps_the_global_phase(device, tmp_path):
+    circuit = qim.parse({"params": ["real a"], "qubits": 2, "gates": ["U(1, 2, 0.3) 0", "CNOT 1 0", "RX(a) 1"]})
+    report = qim.compile(circuit, device, effort=1, output=tmp_path / "out.qasm")
+    assert set(qasm3.loads(report.text).count_ops()) <= {"u1", "u3", "cx"} and qim.check(report.path, device=device)
+    assert_allclose(qim.matrix(report.path, set={"a": 0.7}), qim.matrix(report.output, set={"a": 0.7}), atol=1e-12)
+
+
+def test_a_saved_program_has_its_lone_bits_as_registers():
+    report = compiled(CIRCUITS / "teleport.yaml", IBM, "qasm3")
+    assert qim.dumps(report.output, "qasm3") == report.text and "bit[1] b;" in report.text
 
 
 def test_free_parameters_stay_free():

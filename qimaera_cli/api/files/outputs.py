@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, get_args
 
+from ...core.device import Device
 from ...core.program import Program
 from ...core.unitary import Unitary
 from ...documents.source import QASM_ENDINGS
@@ -35,11 +36,13 @@ class Destination(NamedTuple):
             write(self.path, text.encode())
         return text
 
-    def write_circuit(self, body: Unitary | Program, free: Sequence[FreeParameter], is_compiled: bool = False) -> str:
+    def write_circuit(
+        self, body: Unitary | Program, free: Sequence[FreeParameter], device: Device | None = None
+    ) -> str:
         """Write a circuit or a program, with a note on anything that the format leaves out, and return its text."""
         from ...write.formats import body_text  # a job that writes no circuit should not wait for the writers
 
-        text, notes = body_text(body, free, self.format, is_compiled)
+        text, notes = body_text(body, free, self.format, device)
         note(*notes)
         return self.write_text(text)
 

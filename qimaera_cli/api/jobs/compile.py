@@ -65,7 +65,7 @@ def compile(
             note("the result could not be verified, so it is not written")
             return report
         if to is not None or output is not None:
-            report.text = destination.write_circuit(report.output, loaded.free, is_compiled=True)
+            report.text = destination.write_circuit(report.output, loaded.free, target)
             report.path = destination.path
         if plot is not None:
             layouts = report.initial_layout, report.final_layout

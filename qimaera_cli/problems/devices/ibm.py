@@ -13,7 +13,7 @@ from ...core.syntax import Node
 from ...documents.tree import is_empty, items, scalar
 from ..noise.ibm_properties import NOT_OFFERED, record
 from .couplings import Couplings, all_pairs, both_ways, check_size, listed_couplings, qubit_count
-from .native import offered_gates, on_wires
+from .native import offered_gates, old_names, on_wires
 
 _NO_GATES = Fault("missing-value", "this device has no gate that qim knows", "describe it in a device file")
 
@@ -29,7 +29,7 @@ def configured_device(root: Node, name: str) -> Device:
     if not native:
         raise _NO_GATES(given["basis_gates"].span)
     if is_simulator:
-        return Device(name, qubits, all_pairs(qubits, given["n_qubits"].span), native)
+        return Device(name, qubits, all_pairs(qubits, given["n_qubits"].span), native, old_names=old_names(names))
     everywhere = listed_couplings(given["coupling_map"], "coupling_map", qubits)
     pairs = dict.fromkeys(on_wires(native, 2), everywhere)
     for node in items(given["gates"], "`gates`", '"gates": [{...}, {...}]') if "gates" in given else ():
@@ -37,7 +37,7 @@ def configured_device(root: Node, name: str) -> Device:
         for known in offered_gates([scalar(gate["name"], "`name`", '"name": "cz"').text]):
             if known in pairs and "coupling_map" in gate and not is_empty(gate["coupling_map"]):
                 pairs[known] = everywhere & listed_couplings(gate["coupling_map"], "coupling_map", qubits)
-    return _with_commonest_gate(name, qubits, native, pairs)
+    return _with_commonest_gate(name, qubits, native, pairs)._replace(old_names=old_names(names))
 
 
 def calibrated_device(calibration: Calibration, name: str, span: Span) -> Device:
@@ -49,7 +49,7 @@ def calibrated_device(calibration: Calibration, name: str, span: Span) -> Device
         raise _NO_GATES(span)
     gates = [gate for gate in calibration.gates if gate.name in native]
     pairs = {name: frozenset(_pair(gate) for gate in gates if gate.name == name) for name in on_wires(native, 2)}
-    device = _with_commonest_gate(name, qubits, native, pairs)
+    device = _with_commonest_gate(name, qubits, native, pairs)._replace(old_names=old_names(calibration.ibm_names))
     errors = _error_rates(calibration, [gate for gate in gates if gate.name in device.native])
     dead = frozenset(
         pair for pair in device.couplings if 1 in (errors.two_qubit[pair], *(errors.one_qubit[end] for end in pair))

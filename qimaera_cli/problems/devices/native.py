@@ -43,6 +43,12 @@ def offered_gates(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(gate.name for gate in gates if gate and gate.width in (1, 2)))
 
 
+def old_names(names: Iterable[str]) -> frozenset[str]:
+    """Those of `u1` and `u3` that are among the names, where today's name of the same gate is not."""
+    listed = {name.lower() for name in names}
+    return frozenset(old for old, new in (("u1", "p"), ("u3", "u")) if old in listed and new not in listed)
+
+
 def on_wires(native: Iterable[str], width: int) -> list[str]:
     """The native gates that are on so many wires."""
     return [name for name in native if (gate := named_gate(name)) and gate.width == width]

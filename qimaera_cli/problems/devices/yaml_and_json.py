@@ -14,7 +14,7 @@ from ..noise.rules import rules_of
 from .couplings import both_ways, listed_couplings, qubit_count
 from .error_rates import error_rates
 from .keys import DEVICE_KEYS
-from .native import native_gates
+from .native import native_gates, old_names
 
 _EXAMPLES = {"native": "native: [CZ, RZ, SX, X]", "couplings": "couplings: [[0, 1], [1, 2]]"}
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
@@ -43,7 +43,7 @@ def device_file_of(root: Node, name: str) -> DeviceFile:
             raise _MISSING(root.span, key=key, example=example)
     reader = FieldReader(given, findings)
     name = reader.get("name", lambda node: scalar(node, "`name`", "name: my device").text, "") or name
-    native = reader.get("native", _native, None) or ()
+    native, old = reader.get("native", _native, None) or ((), frozenset())
     qubits = reader.get("qubits", lambda node: qubit_count(node, "qubits"), None)
     couplings = reader.get("couplings", lambda node: listed_couplings(node, "couplings", qubits), None) or frozenset()
     is_directed = reader.get("directed", _is_directed, False)
@@ -52,7 +52,7 @@ def device_file_of(root: Node, name: str) -> DeviceFile:
     qubits = qubits or max(map(max, couplings), default=-1) + 1
     if not qubits:
         raise _NO_QUBITS(key_of(root, "couplings").span)
-    device = Device(name, qubits, couplings if is_directed else both_ways(couplings), native)
+    device = Device(name, qubits, couplings if is_directed else both_ways(couplings), native, old_names=old)
     if noise is None:
         return DeviceFile(device, None)
     for site in noise.sites:
@@ -62,9 +62,10 @@ def device_file_of(root: Node, name: str) -> DeviceFile:
     return DeviceFile(device._replace(errors=error_rates(device, noise)), noise._replace(device=device))
 
 
-def _native(node: Node) -> tuple[str, ...]:
+def _native(node: Node) -> tuple[tuple[str, ...], frozenset[str]]:
+    """The gates, and the old names among them."""
     names = comma_separated(node, "a gate", _EXAMPLES["native"])
-    return native_gates([(name.text, name.span) for name in names], node.span)
+    return native_gates([(name.text, name.span) for name in names], node.span), old_names(name.text for name in names)
 
 
 def _is_directed(node: Node) -> bool:

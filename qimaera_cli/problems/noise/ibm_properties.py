@@ -32,9 +32,12 @@ def calibration_of(root: Node) -> Calibration:
     """The calibration in a document. It has no gate that is marked as out of operation, or is on a qubit that is."""
     given = record(root, "the properties", "qubits", "gates")
     qubits = [_Properties(node) for node in items(given["qubits"], "`qubits`", '"qubits": [[...], [...]]')]
-    gates = [_gate(node, qubits) for node in items(given["gates"], "`gates`", '"gates": [{...}, {...}]')]
+    listed = items(given["gates"], "`gates`", '"gates": [{...}, {...}]')
+    records = [record(node, "a gate", "gate", "qubits", "parameters") for node in listed]
+    gates = [_gate(each, qubits) for each in records]
     name = scalar(given["backend_name"], "`backend_name`", "ibm_torino").text if "backend_name" in given else ""
-    return Calibration(name, tuple(map(_qubit, qubits)), tuple(gate for gate in gates if gate))
+    ibm_names = frozenset(map(_ibm_name, records))
+    return Calibration(name, tuple(map(_qubit, qubits)), tuple(gate for gate in gates if gate), ibm_names)
 
 
 def record(node: Node, what: str, *required: str) -> dict[str, Node]:
@@ -109,10 +112,13 @@ def _readout_error(properties: _Properties) -> float | None:
     return None if of_zero is None or of_one is None else (of_zero + of_one) / 2
 
 
-def _gate(node: Node, device_qubits: list[_Properties]) -> GateCalibration | None:
+def _ibm_name(given: Mapping[str, Node]) -> str:
+    return scalar(given["gate"], "`gate`", '"gate": "x"').text
+
+
+def _gate(given: Mapping[str, Node], device_qubits: list[_Properties]) -> GateCalibration | None:
     """A gate, or None if the device does not offer it or no circuit can name it, as with `measure_2`."""
-    given = record(node, "a gate", "gate", "qubits", "parameters")
-    ibm_name = scalar(given["gate"], "`gate`", '"gate": "x"').text
+    ibm_name = _ibm_name(given)
     qubits = tuple(natural(qubit, "a qubit") for qubit in items(given["qubits"], "`qubits`", '"qubits": [0, 1]'))
     if max(qubits, default=-1) >= len(device_qubits):
         raise _NO_SUCH_QUBIT(given["qubits"].span, qubit=max(qubits), count=len(device_qubits))
