@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from ..core.ancillas import narrowed
-from ..core.diagnostic import Source
+from ..core.diagnostic import QimError, Source
 from ..core.program import Program, free_symbols
 from ..core.unitary import Unitary
 from ..documents.source import read_source
@@ -59,12 +59,17 @@ def unitary_of(loaded: Loaded, what: str) -> Unitary:
     return unitary
 
 
-def source_at(value: object, name: str) -> Source:
-    """The text of the file that an argument names."""
+def source_at(value: object, name: str, wanted: str | None = None) -> Source:
+    """The text of the file that an argument names. `wanted` is the remedy if there is no such file."""
     path = path_of(value, name)
     if "\n" in path and not os.path.exists(path):
         raise bad_argument(name, "a path", path, "to read a circuit from text, use `parse`")
-    return read_source(path)
+    try:
+        return read_source(path)
+    except QimError as error:
+        if wanted is None or "unreadable" not in error.codes or os.path.exists(path):
+            raise
+        raise QimError(*(diagnostic._replace(help=wanted) for diagnostic in error.diagnostics)) from None
 
 
 def _body_of(circuit: Any, name: str) -> Unitary | Program:

@@ -1,11 +1,9 @@
 """A device as an argument: a path, a shape such as `line:5`, or a mapping with what its file would hold."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from ..core.device import Device
-from ..core.diagnostic import QimError
 from ..frontend.description.splitting import split
 from ..problems.devices.keys import CONFIGURATION_KEYS
 from .arguments import Path, bad_argument, is_path
@@ -39,12 +37,7 @@ def _read(device: object) -> Device:
         raise bad_argument("device", _WANTED, device, remedy)
     if isinstance(device, str) and is_shape(device):
         return shaped_device(device)
-    try:
-        return read_device(source_at(device, "device"))
-    except QimError as error:
-        if "unreadable" not in error.codes or os.path.exists(device):  # type: ignore[arg-type]
-            raise
-        raise QimError(*(diagnostic._replace(help=WANTED) for diagnostic in error.diagnostics)) from None
+    return read_device(source_at(device, "device", WANTED))
 
 
 def _without_pulses(device: Mapping[str, object]) -> Mapping[str, object]:

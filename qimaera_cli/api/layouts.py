@@ -26,7 +26,7 @@ def load_placing(report: LayoutReport, source: MeasuredCircuit, compiled: Measur
     from .in_memory import mapping_source
 
     if is_path(report):
-        text = source_at(report, "layout")
+        text = source_at(report, "layout", "give the path of a file with the report of `qim compile --json`")
     elif isinstance(report, Mapping):
         text = mapping_source({key: report[key] for key in KEYS if key in report}, "report")
     elif all(hasattr(report, key) for key in KEYS):

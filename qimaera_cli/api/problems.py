@@ -47,7 +47,7 @@ def load_noise(value: object) -> NoiseModel:
     from ..problems.noise.formats import read_noise
 
     if is_path(value):
-        return read_noise(source_at(value, "noise"))
+        return read_noise(source_at(value, "noise", "give the path of a noise model, a device file or a calibration"))
     if not isinstance(value, Mapping):
         remedy = 'write it like `noise={"noise": [{"after": ["CNOT"], "channel": "depolarise(0.01)"}]}`'
         raise bad_argument("noise", "a path or a mapping", value, remedy)

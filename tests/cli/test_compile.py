@@ -45,3 +45,12 @@ def test_optimise_counts_the_gates_as_written_too():
     found = report("optimise", "-", stdin=text)
     assert found["written"] == {"gates": 2, "depth": 2} and found["before"]["gates"] >= found["after"]["gates"] > 2
     assert "more gates than were written" in qim("optimise", "-", stdin=text).err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "wanted"),
+    [(["equiv", BELL, BELL, "--layout", "0,1"], "report"), (["simulate", BELL, "--noise", "line:2"], "noise model")],
+)
+def test_a_flag_that_needs_a_file_says_which(arguments, wanted):
+    result = qim(*arguments)
+    assert result.code != 0 and "unreadable" in result.err and wanted in result.err.partition("help:")[2]
