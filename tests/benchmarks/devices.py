@@ -81,8 +81,8 @@ def run(path, device, target):
     (level_2, _), (level_3, level_3_seconds) = (
         timed(transpile, source, target=target, optimization_level=level, seed_transpiler=1) for level in (2, 3)
     )
-    result, seconds = timed(qim.compile, circuit, device=device)
-    output = loaded(qim.convert(result.output, to="qasm2"))
+    result, seconds = timed(qim.compile, circuit, device=device, to="qasm2")
+    output = loaded(result.text)
     return Run(
         path.stem,
         output.count_ops()["cz"] / min(theirs.count_ops()["cz"] for theirs in (level_2, level_3)),
