@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Protocol, TypeAlias
 
-from ..transform.final_measurements import MeasuredCircuit
 from ..verify.placed import Placing
 from .arguments import Path, bad_argument, is_path
 from .circuits import source_at
@@ -20,8 +19,8 @@ class _HasLayouts(Protocol):
 LayoutReport: TypeAlias = _HasLayouts | Path | Mapping[str, object]
 
 
-def load_placing(report: LayoutReport, source: MeasuredCircuit, compiled: MeasuredCircuit) -> Placing:
-    """The layouts of a report, which must fit the two files."""
+def load_placing(report: LayoutReport, wires: int, qubits: int | None) -> Placing:
+    """The layouts of a report, for so many wires. `qubits` is None if the compiled file need not name them all."""
     from ..problems.layouts import KEYS, read_layouts
     from .in_memory import mapping_source
 
@@ -34,5 +33,4 @@ def load_placing(report: LayoutReport, source: MeasuredCircuit, compiled: Measur
     else:
         remedy = 'write it like `layout={"initial_layout": [2, 0], "final_layout": [0, 2]}`'
         raise bad_argument("layout", "a report of `compile`, its path or a mapping", report, remedy)
-    is_open_ended = not compiled.width or compiled.has_physical_qubits
-    return Placing(*read_layouts(text, source.declared_width, None if is_open_ended else compiled.declared_width))
+    return Placing(*read_layouts(text, wires, qubits))

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, assert_never
 
 from ..core.angle import Angle, Free, Scalar
-from ..core.expression import Const, Expr, Op, Place, Var, as_place
+from ..core.expression import Const, Expr, Op, Place, Type, Var, as_place
 from ..core.gates import Gate
 from ..core.program import (
     Assign,
@@ -119,6 +119,8 @@ class Names:
         assert isinstance(expr, Op), "a checked program has no other run-time expression"
         if expr.op == "int" and _is_bit(expr.args[0]):  # a cast that OpenQASM needs
             return self._of(expr.args[0])
+        if (test := _test_of_lone_bit(expr)) is not None:
+            return self._of(test)
         return expr.op, self._of_all(expr.args)
 
     def _number(self, cell: Place) -> int:
@@ -138,6 +140,16 @@ class Names:
 def _is_bit(expr: Expr) -> bool:
     place = as_place(expr)
     return place is not None and place.var.type.kind == "bit" and place.cells() == [place]
+
+
+def _test_of_lone_bit(expr: Op) -> Expr | None:
+    """The bit or its negation, if this compares a register of one bit with a number, as a device needs it written."""
+    match expr:
+        case Op("==", (Var() as register, Const((bool(is_set),)))) if register.type == Type("bit", 1):
+            bit = Place(register, 0).expr
+            return bit if is_set else Op("not", (bit,))
+        case _:
+            return None
 
 
 def stretches(ours: Sequence[Step], theirs: Sequence[Step], names: tuple[Names, Names]) -> Iterator[Stretch | None]:

@@ -6,6 +6,8 @@ import pytest
 
 import qimaera_cli
 
+from ..helpers.support import CIRCUITS, qim
+
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 SOURCE = HEADER + "qubit[3] q; h q[0]; cx q[0], q[1]; rz(0.3) q[1]; cx q[0], q[2]; ry(0.4) q[2]; cx q[1], q[2];\n"
 PLACED = HEADER + "h $4; cx $4, $3; rz(0.3) $3; swap $1, $2; swap $4, $3; cx $3, $2; ry(0.4) $2; cx $4, $2;\n"
@@ -76,3 +78,30 @@ def test_a_bad_report_is_refused(layouts, code):
     with pytest.raises(qimaera_cli.QimError) as error:
         qimaera_cli.equiv(qimaera_cli.identity(3), qimaera_cli.identity(5), layout=layouts)
     assert list(error.value.codes) == [code]
+
+
+@pytest.mark.parametrize(
+    ("name", "to"),
+    [("qft", "qasm3"), ("qft", "yaml"), ("teleport", "qasm3"), ("repeat_until_success", "qasm3")],
+)
+def test_what_compile_writes_is_its_source_until_a_gate_is_lost(placed, name, to):
+    source = (CIRCUITS / f"{name}.yaml").read_text()
+    report = json.loads(
+        qim("compile", "-", "--device", "line:133", "--effort", 1, "--to", to, "--json", stdin=source).out
+    )
+    assert placed(source, report["output"], report)["verdict"] == "equivalent"
+    lines = report["output"].splitlines(keepends=True)
+    del lines[next(index for index, line in enumerate(lines) if "cz " in line.lower())]
+    assert placed(source, "".join(lines), report)["verdict"] != "equivalent"
+
+
+def test_a_program_may_swap_before_an_effect_and_within_an_arm(placed):
+    source = (
+        HEADER + "qubit[2] q; bit[2] c; h q[0]; c[0] = measure q[0]; if (c[0]) { cx q[0], q[1]; } c[1] = measure q[1];"
+    )
+    arm = "if (c[0]) { swap $1, $2; cx $2, $3; swap $1, $2; }"
+    compiled = HEADER + f"bit[2] c; h $0; swap $0, $1; c[0] = measure $1; {arm} c[1] = measure $3;"
+    layouts = {"initial_layout": [0, 3], "final_layout": [1, 3]}
+    assert placed(source, compiled, layouts)["verdict"] == "equivalent"
+    assert placed(source, compiled.replace("cx $2", "cx $1"), layouts)["verdict"] == "unknown"
+    assert placed(source, compiled.replace("measure $1", "measure $0"), layouts)["verdict"] == "unknown"

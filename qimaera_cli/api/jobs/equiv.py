@@ -2,6 +2,7 @@
 
 from ...core.diagnostic import Fault
 from ...core.program import Program
+from ...core.unitary import is_physical
 from ...documents.source import STANDARD_INPUT
 from ...transform.final_measurements import MeasuredCircuit, as_measured_circuit
 from ...verify.placed import compared_as_placed
@@ -85,13 +86,15 @@ def equiv(
     pair = load_two({"first": first, "second": second}, set, entry)
     if as_measured:
         return _as_measured(pair, tolerance)
-    if layout is None and _need_blocks(pair):
-        return _by_blocks(pair, tolerance)
+    if _need_blocks(pair):
+        return _by_blocks(pair, layout, tolerance)
     sides = [Side(loaded.as_measured_circuit("`qim equiv`"), loaded.free) for loaded in pair]
     if layout is None:
         comparison = compared(sides[0], sides[1], up_to_phase, tolerance)
     else:
-        placing = load_placing(layout, sides[0].measured, sides[1].measured)
+        placing = load_placing(
+            layout, sides[0].measured.declared_width, _qubit_count(pair[1], sides[1].measured.declared_width)
+        )
         comparison = compared_as_placed(sides[0], sides[1], placing, up_to_phase, tolerance)
 
     measured = [loaded for loaded, side in zip(pair, sides, strict=True) if side.measured.readout is not None]
@@ -108,6 +111,11 @@ def equiv(
     report = EquivReport(*comparison.equivalence)
     report.same_measurements = comparison.same_measurements
     return report
+
+
+def _qubit_count(compiled: Loaded, width: int) -> int | None:
+    """The device's size, if the file shows it. One on physical qubits need not name those that are idle."""
+    return None if not width or any(map(is_physical, compiled.body.wire_names)) else width
 
 
 def _looks_compiled(files: list[MeasuredCircuit], comparison: Comparison) -> bool:
@@ -136,10 +144,16 @@ def _need_blocks(pair: list[Loaded]) -> bool:
     return all(isinstance(body, Program) for body in bodies) and not all(map(as_measured_circuit, bodies))
 
 
-def _by_blocks(pair: list[Loaded], tolerance: float) -> EquivReport:
+def _by_blocks(pair: list[Loaded], layout: LayoutReport | None, tolerance: float) -> EquivReport:
+    from ...transform.fixed_wires import on_fixed_wires
     from ...verify.control_flow import compared_by_blocks
+    from ...verify.placed_programs import on_same_wires
 
     first, second = (loaded.as_program_without_noise("`qim equiv`") for loaded in pair)
+    if layout is not None:
+        source, compiled = (on_fixed_wires(program, "`--layout`") for program in (first, second))
+        placing = load_placing(layout, source.width, _qubit_count(pair[1], compiled.width))
+        first, second = on_same_wires(source, compiled, placing.initial)
     ours, theirs = ([symbol for parameter in loaded.free for symbol in parameter.symbols] for loaded in pair)
     answer, obstacle = compared_by_blocks(first, second, parameter_renaming(ours, theirs), tolerance)
     if obstacle:
