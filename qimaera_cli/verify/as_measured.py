@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..core.expansion import flatten
 from ..core.gates import Gate, inverse
 from ..transform.final_measurements import MeasuredCircuit
+from .commuting import in_order_of
 from .decision_diagrams import Diagrams, TooComplex
 from .layout_guesses import Pairing, by_interactions, completed, left_by_miter, left_by_rotation_merging
 from .layout_search import TooManyLayouts, Witness, differing_input, is_affordable, layouts_among, possible_qubits
@@ -138,8 +139,19 @@ class _Search:
         ours, theirs = self.ours, self.theirs
         if found := self._proof("rotation merging", distance_by_rotation_merging(ours, theirs, layout, limit), layout):
             return found
-        miter = None if self.point.values else reduced_miter(ours.blocks, theirs.blocks, layout, self.tolerance, limit)
-        return miter and self._proof_by_blocks("local matrices", distance_at_outputs(miter, ours, theirs), layout)
+        if self.point.values:
+            return None
+        for blocks, error in self._orders(layout):
+            miter = reduced_miter(blocks, theirs.blocks, layout, self.tolerance, limit)
+            distance = miter and distance_at_outputs(miter._replace(error=miter.error + error), ours, theirs)
+            if found := self._proof_by_blocks("local matrices", distance, layout):
+                return found
+        return None
+
+    def _orders(self, layout: Pairing) -> Iterator[tuple[list[Gate], float]]:
+        """The source's blocks as they are, and in the order of the compilation, each with the error of that."""
+        yield self.ours.blocks, 0.0
+        yield in_order_of(self.ours.blocks, self.theirs.blocks, {qubit: wire for wire, qubit in layout.items()})
 
     def _from_outputs(self, limit: float) -> Found | None:
         """Of the proofs for wide circuits, only this one uses that the spare qubits start at 0."""

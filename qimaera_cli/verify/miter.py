@@ -81,8 +81,9 @@ def distance_from_identity(miter: Miter, up_to_phase: bool, zeros: Collection[in
     """A bound on how far the miter is from the identity, on the inputs that have 0 on the wires in `zeros`."""
     distance, phase = miter.error, 0.0
     for factor in miter.factors:
-        if factor.rows != factor.columns:
-            return DIAMETER
+        pairs = zip(factor.rows, factor.columns, strict=True)
+        if any(row != column and not (row in zeros and column in zeros) for row, column in pairs):
+            return DIAMETER  # only wires that are 0 may change places
         inputs = factor.inputs(zeros)
         columns, identity = factor.matrix[:, inputs], np.eye(2**factor.width)[:, inputs]
         own_phase = cmath.phase(np.vdot(identity, columns))

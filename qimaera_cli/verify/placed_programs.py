@@ -5,6 +5,7 @@ as they are made, and each input then stays on its wire. That changes no outcome
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 
 from ..core.angle import Angle
@@ -54,7 +55,7 @@ def _in_place(steps: Iterable[Step], start: Mapping[int, int], is_inner: bool = 
             continue
         for step in run:
             if blocks_of(step):
-                yield with_blocks(step, lambda block, here=wire_of: _in_place(block, here, is_inner=True))
+                yield with_blocks(step, partial(_in_place, start=wire_of, is_inner=True))
             else:
                 yield moved(step, wire_of)
     if is_inner:

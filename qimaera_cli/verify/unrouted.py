@@ -34,11 +34,9 @@ class Unrouted(NamedTuple):
 
 
 def unrouted(gates: Sequence[Gate], width: int) -> Unrouted:
-    """The gates may have no free parameter. Their global phase is lost."""
+    """The gates may have no free parameter. A global phase goes on wire 0."""
     error = synthesis_error(as_written(gate) for gate in gates if not is_narrow(gate))
-    result = Unrouted(
-        [gate for gate in narrow_gates(gates) if gate.wires], {wire: wire for wire in range(width)}, error
-    )
+    result = Unrouted(list(narrow_gates(gates)), {wire: wire for wire in range(width)}, error)
     for _ in range(_MOST_PASSES):
         before, result = result, _without_swaps(result)
         if len(result.gates) == len(before.gates):
@@ -56,7 +54,7 @@ def _without_swaps(circuit: Unrouted) -> Unrouted:
         if len(wires) == 2 and _purity(matrix[_SWAPPED_ROWS]) > _purity(matrix) + _TIE:
             matrix = matrix[_SWAPPED_ROWS]
             wire_of.update(zip(old_wires, reversed(wires), strict=True))
-        parts, split_error = _split(matrix, wires) if len(wires) == 2 else ([_gate(matrix, wires)], 0.0)
+        parts, split_error = _split(matrix, wires) if len(wires) == 2 else ([block_gate(matrix, wires)], 0.0)
         gates += parts
         error += split_error
     return Unrouted(gates, {wire: wire_of[output] for wire, output in circuit.outputs.items()}, error)
@@ -64,16 +62,21 @@ def _without_swaps(circuit: Unrouted) -> Unrouted:
 
 def _purity(matrix: Array) -> float:
     """The purity of a two-qubit gate's operator Schmidt coefficients: 1 for a product, and 1/4 for a swap."""
-    realigned = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-    return float(np.linalg.norm(realigned @ realigned.conj().T) ** 2 / 16)
+    rows = realigned(matrix)
+    return float(np.linalg.norm(rows @ rows.conj().T) ** 2 / 16)
+
+
+def realigned(matrix: Array) -> Array:
+    """A two-qubit gate's entries, with a row for each entry on the first wire and a column for each on the second."""
+    return matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
 
 
 def _split(matrix: Array, wires: Sequence[int]) -> tuple[list[Gate], float]:
     """A gate on each of two wires if the matrix is their product, or else one on both; and the error made."""
     split = _as_product(matrix, _MOST_SPLIT_ERROR)
     if split is None:
-        return [_gate(matrix, wires)], 0.0
-    return [_gate(split.part.matrix, wires[:1]), _gate(split.rest.matrix, wires[1:])], split.error
+        return [block_gate(matrix, wires)], 0.0
+    return [block_gate(split.part.matrix, wires[:1]), block_gate(split.rest.matrix, wires[1:])], split.error
 
 
 def _as_product(matrix: Array, most_error: float) -> Split | None:
@@ -87,7 +90,7 @@ def weakest_entanglement(gates: Sequence[Gate], most: float) -> float:
     return min((split.error for split in splits if split), default=most)
 
 
-def _gate(matrix: Array, wires: Sequence[int]) -> Gate:
+def block_gate(matrix: Array, wires: Sequence[int]) -> Gate:
     rows = matrix.tolist()
     return Gate(GateDefinition("block", len(wires), lambda: rows, None), tuple(wires))
 

@@ -11,6 +11,7 @@ SUITES = (
     "optimiser",
     "t_count",
     "equivalence",
+    "as_measured",
     "synthesis",
     "devices",
     "simulator",
