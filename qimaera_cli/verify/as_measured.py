@@ -56,8 +56,8 @@ def compared_as_measured(source: Side, compiled: Side, tolerance: float) -> tupl
     our_bits, their_bits = _outcome(first), _outcome(second)
     if our_bits is None or their_bits is None:
         return Comparison(UNKNOWN, None), None
-    if difference := _unpaired_bit(our_bits, their_bits):
-        return Comparison(Equivalence("different", "measurements", difference), False), None
+    if verdict := _verdict_on_bits(our_bits, their_bits, takes_any_state=not first.allocated | first.reset):
+        return Comparison(verdict, False), None
 
     our_gates = list(flatten(first.circuit.parts, fold_powers=True))
     renamed = with_parameters_renamed(second.circuit, parameter_renaming(source.parameters, compiled.parameters))
@@ -85,15 +85,25 @@ def _outcome(file: MeasuredCircuit) -> list[int | str] | None:
     return [meanings[bit] for bit in bits] if meanings.keys() >= set(bits) else None
 
 
-def _unpaired_bit(ours: Sequence[int | str], theirs: Sequence[int | str]) -> dict[str, Any] | None:
-    """The first bit that keeps the measured wires from being paired one to one, if any."""
+def _verdict_on_bits(ours: list[int | str], theirs: list[int | str], takes_any_state: bool) -> Equivalence | None:
+    """The verdict if the measured wires cannot be paired one to one by their bits.
+
+    A wire that starts at 0 may always give a constant, or a copy of another bit. If the source has no such wire, each
+    wire that it measures can give either value, whatever the others give.
+    """
     if len(ours) != len(theirs):
-        return {"bits": [len(ours), len(theirs)]}
+        return Equivalence("different", "measurements", {"bits": [len(ours), len(theirs)]})
     for index, (our_bit, their_bit) in enumerate(zip(ours, theirs, strict=True)):
-        is_constant = isinstance(our_bit, str) or isinstance(their_bit, str)
-        if our_bit != their_bit if is_constant else ours.index(our_bit) != theirs.index(their_bit):
-            return {"bit": index}
+        if _origin(ours, index) != _origin(theirs, index):
+            are_constants = isinstance(our_bit, str) and isinstance(their_bit, str)
+            differs = are_constants or (takes_any_state and _origin(ours, index) == index)
+            return Equivalence("different", "measurements", {"bit": index}) if differs else UNKNOWN
     return None
+
+
+def _origin(bits: list[int | str], index: int) -> int | str:
+    """The constant that a bit is, or else the first bit that has its wire."""
+    return bits[index] if isinstance(bits[index], str) else bits.index(bits[index])
 
 
 def _side(file: MeasuredCircuit, gates: list[Gate], bits: Sequence[int | str], point: Point) -> MeasuredSide:

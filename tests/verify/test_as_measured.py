@@ -134,6 +134,17 @@ def test_counterexamples(equiv, old, new, counterexample):
     assert report["verdict"] == ("different" if counterexample else "equivalent")
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [("c[0] = measure q;", "c = measure q;"), ("c[0] = measure q; c[1] = measure q;", "cx q[0], q[1]; c = measure q;")],
+    ids=["a constant", "a copy"],
+)
+def test_a_spare_qubit_may_stand_for_a_bit_that_has_no_wire_of_its_own(equiv, ours, theirs):
+    start = 'OPENQASM 3; include "stdgates.inc"; bit[2] c;'
+    report = equiv(f"{start} qubit q; h q; {ours}", f"{start} qubit[2] q; h q[0]; {theirs}", "--as-measured")
+    assert report["verdict"] == "unknown"
+
+
 def test_a_qubit_that_is_reset_holds_no_input(equiv):
     assert equiv(SOURCE, MAPPED.replace("ry(", "reset $9; ry("), "--as-measured")["verdict"] == "different"
 
