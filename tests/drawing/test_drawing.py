@@ -187,7 +187,7 @@ def test_png_is_the_svg_at_twice_the_size(tmp_path):
 
 
 def is_drawable(path):
-    return not re.search(r"^(edges|terms|noise):", path.read_text(), re.MULTILINE)
+    return not re.search(r"^(edges|terms|noise|native):", path.read_text(), re.MULTILINE)
 
 
 @pytest.mark.parametrize("path", sorted(filter(is_drawable, CIRCUITS.glob("*.yaml"))), ids=lambda path: path.stem)

@@ -14,7 +14,8 @@ from qiskit_aer import AerSimulator
 
 import qimaera_cli as qim
 
-from ..helpers.random_devices import placed
+from ..helpers.random_devices import placed, random_device
+from ..helpers.random_programs import random_program
 from ..helpers.support import CIRCUITS, assert_distribution, assert_sampled_from, probabilities
 
 LOADS = {"qasm3": qasm3.loads, "qasm2": qasm2.loads}
@@ -29,14 +30,18 @@ def compiled(body, native, format):
     return qim.compile(body, device, effort=1, to=format)
 
 
-def loaded(text, native, format):
-    """Qiskit's circuit, which must be as wide as the device and fit its target."""
-    target = Target.from_configuration([*native.split(), "measure", "reset"], coupling_map=CouplingMap(ARROWS))
+def assert_fits(circuit, native, arrows):
+    """Qiskit's circuit must be as wide as the device, and fit its target."""
+    target = Target.from_configuration([*native.split(), "measure", "reset"], coupling_map=CouplingMap(arrows))
     target.add_instruction(IfElseOp, name="if_else")
     target.add_instruction(WhileLoopOp, name="while_loop")
-    circuit, found = LOADS[format](text), {}
+    found = {}
     GatesInBasis(target=target)(circuit, found)
-    assert found["all_gates_in_basis"] and circuit.num_qubits == target.num_qubits, text
+    assert found["all_gates_in_basis"] and circuit.num_qubits == target.num_qubits
+
+
+def loaded(text, native, format):
+    assert_fits(circuit := LOADS[format](text), native, ARROWS)
     return circuit
 
 
@@ -120,3 +125,12 @@ def test_every_format_keeps_the_order_of_the_bits(format):
     text = compiled(program, IBM, format).text
     assert ("$" in text) == (format == "qasm3")
     assert_distribution(probabilities(text), qim.simulate(program, exact=True).probabilities)
+
+
+@pytest.mark.parametrize(("seed", "native"), [(0, IBM), (1, "ecr rz sx x"), (3, "cx u")])
+def test_a_random_program_fits_a_random_device(seed, native):
+    text, wanted = random_program(seed)
+    arrows = [[first, second] for first, second in sorted(random_device(seed, 8).couplings) if first < second]
+    report = qim.compile(qim.parse(text), {"native": native.split(), "couplings": arrows, "directed": True}, effort=1)
+    assert_fits(qim.to_qiskit(report.output), native, arrows)
+    assert_distribution(qim.simulate(report.output, exact=True).probabilities, wanted)
