@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..core.device import Device
-from ..core.diagnostic import Fault, QimError, plural
+from ..core.device import TOO_WIDE, Device
+from ..core.diagnostic import QimError, plural
 from ..core.program import Program, moved
 from ..core.standard_gates import phase
 from ..core.unitary import PHYSICAL, Unitary, is_physical
@@ -27,9 +27,7 @@ from .route.router import Routed, Router
 from .translate.driver import native_gates_of, translated
 
 _COMPARED = {1: 1, 2: 2, 3: 6}  # by effort: how many of the cheapest routes are optimised again, and compared
-_MORE_FOR_OTHER_GOALS = 3  # times as many, as the cheapest route is less often the shallowest or the safest
-
-_TOO_WIDE = Fault("arity-mismatch", "this needs {needed}, and {device} has {qubits}", "use a larger device")
+_MORE_FOR_DEPTH = 3  # times as many, as the cheapest route is less often the shallowest
 
 
 class Compiled(NamedTuple):
@@ -94,7 +92,7 @@ def _narrow_enough(written: FixedWires, device: Device, may_reuse: bool) -> tupl
     if written.width > device.qubits and written.program and may_reuse:
         source, wires = with_wires_reused(written)
     if source.width > device.qubits:
-        raise _TOO_WIDE(needed=plural(source.width, "qubit"), device=device.name, qubits=device.qubits)
+        raise TOO_WIDE(needed=plural(source.width, "qubit"), device=device.name, qubits=device.qubits)
     return source, wires
 
 
@@ -107,7 +105,7 @@ def _best_placed(
     # To save a CNOT the optimiser may bring in angles that a discrete set cannot make.
     aim = "t" if native.one_wire.is_discrete else "cnot"
     forms = forms_of(source, aim, effort, progress)
-    compared = _COMPARED[effort] * (_MORE_FOR_OTHER_GOALS if goal == "depth" else 1)
+    compared = _COMPARED[effort] * (_MORE_FOR_DEPTH if goal == "depth" else 1)
     shortlist = candidates(forms, router, source.width, layout, progress)[:compared]
     for coupling in without_poor_couplings(device) if goal == "success" else ():
         with suppress(QimError):  # the circuit may not fit what is left of the device

@@ -33,7 +33,7 @@ def narrow_gates(gates: Iterable[Gate]) -> Iterator[Gate]:
         yield from [gate] if is_narrow(gate) else in_nam_gates(gate)
 
 
-def blocks_of(gates: Sequence[Gate], side: int, any_wire: int) -> list[Block]:
+def fused_blocks(gates: Sequence[Gate], side: int, any_wire: int) -> list[Block]:
     """The blocks of some narrow gates. A global phase goes on `any_wire`.
 
     The second circuit meets the miter as its adjoint and from the right, so its matrices are conjugated.

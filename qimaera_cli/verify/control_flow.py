@@ -19,7 +19,7 @@ from .equivalence import proved_distance
 from .factors import Factor
 from .local_matrices import split_errors
 from .miter import Miter, continued_miter, distance_from_identity, identity_miter
-from .pairing import Names, Stretch, stretches
+from .pairing import BlockPair, Names, block_pairs
 from .plain_steps import plain_steps, reallocated, without_last_copies
 from .verdict import UNKNOWN, Equivalence
 
@@ -117,25 +117,25 @@ def _distance(
 ) -> float:
     """The sum of the errors of some plain steps, with those of each arm and each loop's body counted once."""
     inner, paired = 0.0, []
-    for stretch in stretches(ours, theirs, names):
-        if stretch is None:
+    for pair in block_pairs(ours, theirs, names):
+        if pair is None:
             raise _Unproved(_OTHER_FLOW)
-        paired.append(stretch)
-        is_loop = stretch.effects and isinstance(stretch.effects[0], While)
-        for our_block, their_block in zip(*map(blocks_of, stretch.effects or ()), strict=True):
+        paired.append(pair)
+        is_loop = pair.effects and isinstance(pair.effects[0], While)
+        for our_block, their_block in zip(*map(blocks_of, pair.effects or ()), strict=True):
             allowed = min(tolerance - inner, _ROUNDING) if is_loop else tolerance - inner
             inner += _distance(our_block, their_block, width, names, allowed)
     tolerance = max(0.0, tolerance - inner)
     if (distance := _distance_of_each_block(paired, width, tolerance)) is not None:
         return inner + distance
-    if not any(has_unknowns(gate) for stretch in paired for gate in (*stretch.ours, *stretch.theirs)):
+    if not any(has_unknowns(gate) for pair in paired for gate in (*pair.ours, *pair.theirs)):
         for limit in split_errors(tolerance):
             if (distance := _distance_across_effects(paired, width, tolerance, limit)) is not None:
                 return inner + distance
     raise _Unproved(_OTHER_GATES)
 
 
-def _distance_of_each_block(paired: Sequence[Stretch], width: int, tolerance: float) -> float | None:
+def _distance_of_each_block(paired: Sequence[BlockPair], width: int, tolerance: float) -> float | None:
     total = 0.0
     for ours, theirs, _ in paired:
         if ours != theirs:
@@ -146,7 +146,7 @@ def _distance_of_each_block(paired: Sequence[Stretch], width: int, tolerance: fl
     return total
 
 
-def _distance_across_effects(paired: Sequence[Stretch], width: int, tolerance: float, limit: float) -> float | None:
+def _distance_across_effects(paired: Sequence[BlockPair], width: int, tolerance: float, limit: float) -> float | None:
     """The distance where gates have moved past effects on other wires.
 
     One miter runs through all the blocks. At an effect it must be the identity on that effect's wires, and so commutes
@@ -155,15 +155,13 @@ def _distance_across_effects(paired: Sequence[Stretch], width: int, tolerance: f
     miter = identity_miter({wire: wire for wire in range(width)})
     ours: list[Gate] = []
     theirs: list[Gate] = []
-    for stretch in paired:
-        wires = (
-            {wire for effect in stretch.effects for wire in nested_wires(effect)} if stretch.effects else range(width)
-        )
-        our_cone, ours = _light_cone([*ours, *stretch.ours], wires)
-        their_cone, theirs = _light_cone([*theirs, *stretch.theirs], wires)
+    for pair in paired:
+        wires = {wire for effect in pair.effects for wire in nested_wires(effect)} if pair.effects else range(width)
+        our_cone, ours = _light_cone([*ours, *pair.ours], wires)
+        their_cone, theirs = _light_cone([*theirs, *pair.theirs], wires)
         if (reduced := continued_miter(miter, our_cone, their_cone, tolerance, limit)) is None:
             return None
-        miter = _cleared(reduced, wires, is_measured=bool(stretch.effects and isinstance(stretch.effects[0], Measure)))
+        miter = _cleared(reduced, wires, is_measured=bool(pair.effects and isinstance(pair.effects[0], Measure)))
     return miter.error if miter.error <= tolerance else None
 
 

@@ -13,6 +13,7 @@ from .miter import Miter, distance_from_identity, reduced_miter
 
 # The most that one split may drop. A limit that is too loose takes a small rotation for an error, before the other
 # circuit has matched it. So the tightest goes first, and a larger tolerance never loses a proof of the tighter ones.
+# More than the last is seldom anything but a gate not yet matched.
 _SPLIT_ERRORS = (1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 1e-2)
 
 

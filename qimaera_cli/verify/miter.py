@@ -22,13 +22,12 @@ import numpy as np
 from ..core.gates import Gate
 from ..transform.borrowing import as_written
 from ..transform.nam import EPSILON
-from .blocks import Block, blocks_of, is_narrow, narrow_gates
+from .blocks import Block, fused_blocks, is_narrow, narrow_gates
 from .factors import FIRST, SECOND, Factor, Leg
 from .synthesis import synthesis_error
 from .verdict import DIAMETER
 
 _MOST_WIDTH = 8
-_MOST_SPLIT_ERROR = 1e-2  # whatever the tolerance, since more than this is seldom anything but a gate not yet matched
 _ROUNDING = 1e-12  # a move that drops no more is taken for exact, when moves are ranked
 _ROUNDINGS = 4  # units in the last place that are charged for each gate and each split
 
@@ -49,7 +48,7 @@ def reduced_miter(
     second: Sequence[Gate],
     pairing: Mapping[int, int],
     tolerance: float,
-    most_split_error: float = _MOST_SPLIT_ERROR,
+    most_split_error: float,
 ) -> Miter | None:
     """The miter of gates without free parameters, or None if it does not stay small within the tolerance.
 
@@ -73,7 +72,7 @@ def continued_miter(
     ours, theirs = list(narrow_gates(first)), list(narrow_gates(second))
     error += _ROUNDINGS * EPSILON * (len(ours) + len(theirs))
     any_factor = start.factors[0]
-    blocks = blocks_of(ours, FIRST, any_factor.rows[0]) + blocks_of(theirs, SECOND, any_factor.columns[0])
+    blocks = fused_blocks(ours, FIRST, any_factor.rows[0]) + fused_blocks(theirs, SECOND, any_factor.columns[0])
     return _Reduction(start._replace(error=error), blocks, tolerance, most_split_error).finished()
 
 

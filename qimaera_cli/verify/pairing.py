@@ -29,8 +29,8 @@ from ..core.unknowns import with_values
 PlainEffect: TypeAlias = Measure | Assign | If | While | Invoke
 
 
-class Stretch(NamedTuple):
-    """A block of gates of each program, and the effects that follow the two. The last stretch has none."""
+class BlockPair(NamedTuple):
+    """A block of gates of each program, and the effects that follow the two. The last pair has none."""
 
     ours: Sequence[Gate]
     theirs: Sequence[Gate]
@@ -152,7 +152,7 @@ def _test_of_lone_bit(expr: Op) -> Expr | None:
             return None
 
 
-def stretches(ours: Sequence[Step], theirs: Sequence[Step], names: tuple[Names, Names]) -> Iterator[Stretch | None]:
+def block_pairs(ours: Sequence[Step], theirs: Sequence[Step], names: tuple[Names, Names]) -> Iterator[BlockPair | None]:
     """Plain steps, cut at each of our effects. A None says that the second program has other effects."""
     our_names, their_names = names
     waiting = deque(theirs)
@@ -168,10 +168,10 @@ def stretches(ours: Sequence[Step], theirs: Sequence[Step], names: tuple[Names, 
             return
         gates, effect = found
         their_names.of_effect(effect)  # which numbers its variables as ours are
-        yield Stretch(block, list(map(their_names.in_gate, gates)), (step, effect))
+        yield BlockPair(block, list(map(their_names.in_gate, gates)), (step, effect))
         block = []
     rest = [their_names.in_gate(step) for step in waiting if isinstance(step, Gate)]
-    yield Stretch(block, rest, None) if len(rest) == len(waiting) else None
+    yield BlockPair(block, rest, None) if len(rest) == len(waiting) else None
 
 
 def _taken_with_gates(

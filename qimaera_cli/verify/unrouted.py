@@ -14,7 +14,7 @@ from ..core.gates import Gate, GateDefinition
 from ..transform.borrowing import as_written
 from ..transform.linalg import Array
 from ..transform.nam import EPSILON
-from .blocks import blocks_of, is_narrow, narrow_gates
+from .blocks import fused_blocks, is_narrow, narrow_gates
 from .factors import FIRST, Factor, Split
 from .synthesis import synthesis_error
 
@@ -48,7 +48,7 @@ def _without_swaps(circuit: Unrouted) -> Unrouted:
     gates: list[Gate] = []
     wire_of = {wire: wire for wire in circuit.outputs}
     error = circuit.error + _ROUNDINGS * EPSILON * len(circuit.gates)
-    for block in blocks_of(circuit.gates, FIRST, 0):
+    for block in fused_blocks(circuit.gates, FIRST, 0):
         old_wires = [wire for _, wire in block.legs]
         wires, matrix = [wire_of[wire] for wire in old_wires], block.matrix
         if len(wires) == 2 and _purity(matrix[_SWAPPED_ROWS]) > _purity(matrix) + _TIE:
