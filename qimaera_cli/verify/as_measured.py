@@ -57,7 +57,7 @@ def compared_as_measured(source: Side, compiled: Side, tolerance: float) -> tupl
     if our_bits is None or their_bits is None:
         return Comparison(UNKNOWN, None), None
     if verdict := _verdict_on_bits(our_bits, their_bits, takes_any_state=not first.allocated | first.reset):
-        return Comparison(verdict, False), None
+        return Comparison(verdict, None if verdict is UNKNOWN else False), None
 
     our_gates = list(flatten(first.circuit.parts, fold_powers=True))
     renamed = with_parameters_renamed(second.circuit, parameter_renaming(source.parameters, compiled.parameters))

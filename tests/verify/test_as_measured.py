@@ -142,7 +142,7 @@ def test_counterexamples(equiv, old, new, counterexample):
 def test_a_spare_qubit_may_stand_for_a_bit_that_has_no_wire_of_its_own(equiv, ours, theirs):
     start = 'OPENQASM 3; include "stdgates.inc"; bit[2] c;'
     report = equiv(f"{start} qubit q; h q; {ours}", f"{start} qubit[2] q; h q[0]; {theirs}", "--as-measured")
-    assert report["verdict"] == "unknown"
+    assert report["verdict"] == "unknown" and report["same_measurements"] is None
 
 
 def test_a_qubit_that_is_reset_holds_no_input(equiv):
