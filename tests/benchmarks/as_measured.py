@@ -30,6 +30,7 @@ TOLERANCE = 1e-4
 
 
 def compiled_pair(family, width):
+    random.seed(0)  # MQT Bench draws the graph of `graphstate` from Python's shared generator
     source = get_benchmark(family, BenchmarkLevel.INDEP, width)
     if not source.clbits:
         source.measure_all()
