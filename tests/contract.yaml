@@ -117,12 +117,12 @@ runs:
     keys:
       ok nodes expectation standard_error gammas betas best best.bits best.value best.side optimum ratio evaluations
       format optimiser shots seed interrupted
-      noisy noiseless_expectation
+      noisy noiseless_expectation history total_shots
   - qim: vqe --hamiltonian circuits/h2.yaml
     keys:
       ok energy standard_error exact error converged parameters evaluations format ansatz reference operators optimiser
       shots seed interrupted
-      noisy circuit_energy
+      noisy circuit_energy history total_shots
   - qim: test circuits/bell.yaml
     keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics skipped skipped_files
   - qim: test -

@@ -16,7 +16,9 @@ Optimiser = Annotated[
     str | None,
     Flag("--optimiser --optimizer", "lbfgs (spsa with --shots), cobyla, random, or your own module:function.", "NAME"),
 ]
-Iterations = Annotated[int | None, Flag("--iterations", "The most steps that the optimiser may take.", "N", least=1)]
+Iterations = Annotated[
+    int | None, Flag("--iterations", "The most steps that the optimiser may take. 0 evaluates the start.", "N", least=0)
+]
 Restarts = Annotated[
     int | None,
     Flag("--restarts", "Tune from this many starts, and keep the best.", "N", least=1, most=tuning.MOST_RESTARTS),
@@ -28,7 +30,7 @@ Shots = Annotated[
 Engine = Annotated[tuning.EngineName, Flag("--backend", "The engine that takes the shots.")]
 Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH")]
 
-_NOT_IN_JSON = ("circuit", "history", "sampled")
+_NOT_IN_JSON = ("circuit", "sampled")
 
 
 def print_report(
@@ -43,7 +45,7 @@ def print_report(
     elif as_json:
         print_json(fields)
     if not as_json and output != NO_FILE:
-        shots = f"{plural(report.shots, 'shot')} each" if report.shots else None
+        shots = f"{plural(report.shots, 'shot')} each, {report.total_shots:,} in all" if report.shots else None
         facts = filter(None, [f"{report.evaluations:,}", report.optimiser, shots, f"seed {report.seed}"])
         show(table([*rows, ["evaluations", ", ".join(facts)], ["read as", report.format]]))
     return INTERRUPTED if report.interrupted else FINE

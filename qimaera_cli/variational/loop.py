@@ -15,6 +15,7 @@ from ..transform.blas_threads import one_blas_thread
 from .objective import Estimate, Objective, Progress, Sample, Trial, better_sample
 from .optimisers import FULL_TOLERANCE, Optimiser, choose_optimiser
 from .own_optimiser import OwnOptimiser
+from .stopping import Stop, has_settled
 
 ParallelMap: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # `map`, over a cluster
 
@@ -46,9 +47,14 @@ class Tuned(NamedTuple):
     x: Array
     cost: float
     history: list[float]  # the value at each evaluation
+    stopped: Stop
     best_sample: Sample | None = None
-    converged: bool = False  # by the optimiser's own test
-    interrupted: bool = False
+    total_shots: int = 0
+
+    @property
+    def converged(self) -> bool:
+        """Whether it settled, by the optimiser's own test. That says nothing of how good the result is."""
+        return has_settled(self.stopped)
 
 
 def cheapest(*results: Tuned) -> Tuned:
@@ -66,7 +72,13 @@ class Loop:
         self.optimiser = choose_optimiser(settings.optimiser, settings.iterations, bool(settings.shots))
         self.interrupted = False
         self.history: list[float] = []
+        self.total_shots = 0
         self.best_sample: Sample | None = None
+
+    @property
+    def is_tuning(self) -> bool:
+        """Whether `tune` does anything: it does not under `--iterations 0`, or after Ctrl-C."""
+        return self.settings.iterations != 0 and not self.interrupted
 
     def tune(
         self,
@@ -77,11 +89,12 @@ class Loop:
     ) -> Tuned:
         """The best result from the starts, or the first of those that differ only by rounding.
 
-        The user's own number of iterations, if there is one, overrides `max_iterations`.
+        The user's own number of iterations, if there is one, overrides `max_iterations`. If the loop is not tuning,
+        the result is the first start, which is not evaluated and has an infinite cost.
         """
-        best = Tuned(starts[0], np.inf, history=[], interrupted=True)
-        if self.interrupted:
-            return best
+        if not self.is_tuning:
+            return Tuned(starts[0], np.inf, [], "interrupted" if self.interrupted else "untuned")
+        best = Tuned(starts[0], np.inf, [], "interrupted")
         if not self.optimiser.is_scaled:
             objective = objective._replace(cost_scale=1.0, x_scale=1.0)
         optimiser = self.optimiser.stopping_at(tolerance, None if self.settings.iterations else max_iterations)
@@ -90,7 +103,7 @@ class Loop:
                 self._record(result)
                 if result.cost < best.cost - _ROUNDING * objective.cost_scale:
                     best = result
-                if result.interrupted:
+                if result.stopped == "interrupted":
                     raise KeyboardInterrupt
         except KeyboardInterrupt:
             self.interrupted = True
@@ -123,6 +136,7 @@ class Loop:
 
     def _record(self, run: Tuned | Trial) -> None:
         self.history += run.history
+        self.total_shots += run.total_shots
         self.best_sample = better_sample(self.best_sample, run.best_sample)
 
 
@@ -132,14 +146,14 @@ def _run_trial(
     """Run the optimiser from one start. This depends on its arguments alone, so it may run on any worker."""
     x, rng = job
     trial = Trial(objective, x, rng, progress)
-    converged = True
+    stopped: Stop = "settled"
     try:
         with one_blas_thread():
             if len(x):
-                scaled_x, converged = optimiser.minimise(trial, x / objective.x_scale, optimiser.iterations, rng)
+                scaled_x, stopped = optimiser.minimise(trial, x / objective.x_scale, optimiser.iterations, rng)
                 x = scaled_x * objective.x_scale
             is_known = not objective.estimator and trial.history and np.array_equal(x, trial.best_x)
             cost = trial.best_cost if is_known else objective.sign * trial.estimate(x).value
     except KeyboardInterrupt:
-        return Tuned(trial.best_x, trial.best_cost, trial.history, trial.best_sample, interrupted=True)
-    return Tuned(x, cost, trial.history, trial.best_sample, converged=converged)
+        x, cost, stopped = trial.best_x, trial.best_cost, "interrupted"
+    return Tuned(x, cost, trial.history, stopped, trial.best_sample, trial.total_shots)

@@ -35,6 +35,11 @@ class Estimate(NamedTuple):
     counts: Mapping[str, int] | None = None
     best_sample: Sample | None = None
 
+    @property
+    def shots(self) -> int:
+        """The shots that it took, over all groups of terms."""
+        return sum(self.counts.values()) if self.counts else 0
+
 
 Estimator: TypeAlias = Callable[[Array, Generator], Estimate]
 
@@ -64,6 +69,7 @@ class Trial:
         self.best_cost = np.inf
         self.best_sample: Sample | None = None
         self.history: list[float] = []
+        self.total_shots = 0
 
     def estimate(self, x: Array) -> Estimate:
         """The expectation, with it and x in the problem's own units. The other methods work in the optimiser's."""
@@ -74,6 +80,7 @@ class Trial:
             assert model
             estimate = Estimate(model.value(x))
         self.best_sample = better_sample(self.best_sample, estimate.best_sample)
+        self.total_shots += estimate.shots
         self._record(x, estimate.value)
         return estimate
 

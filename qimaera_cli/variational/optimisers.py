@@ -15,6 +15,7 @@ from ..core.diagnostic import Fault, suggest
 from ..simulator.arrays import Array
 from .objective import Trial
 from .own_optimiser import OwnOptimiser, import_optimiser, run_own_optimiser
+from .stopping import Stop
 
 FULL_TOLERANCE = 1e-13  # a gain under this fraction of the cost's scale is close to the rounding of double precision
 
@@ -34,7 +35,7 @@ _NEEDS_GRADIENTS = Fault("usage", "`lbfgs` needs gradients, and `--shots` gives 
 
 class Minimum(NamedTuple):
     x: Array
-    converged: bool  # it stopped because it could do no better, not because its iterations ran out
+    stopped: Stop
 
 
 def _lbfgs(trial: Trial, start: Array, iterations: int, _: Generator, tolerance: float = FULL_TOLERANCE) -> Minimum:
@@ -62,7 +63,7 @@ def _lbfgs(trial: Trial, start: Array, iterations: int, _: Generator, tolerance:
         "gtol": tolerance**0.5,  # near a minimum, what is left to gain goes as the square of the gradient
     }
     result = minimize(change_and_gradient, start, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
-    return Minimum(result.x, converged=result.nit < iterations)
+    return Minimum(result.x, "settled" if result.nit < iterations else "iterations")
 
 
 def _cobyla(trial: Trial, start: Array, iterations: int, _: Generator) -> Minimum:
@@ -72,7 +73,7 @@ def _cobyla(trial: Trial, start: Array, iterations: int, _: Generator) -> Minimu
     fewest_evaluations = len(start) + 2  # for its first simplex, and one step
     options = {"maxiter": max(iterations, fewest_evaluations), "rhobeg": 1.0}
     result = minimize(trial.cost, start, method="COBYLA", tol=_COBYLA_LAST_RADIUS, options=options)  # type: ignore[call-overload]
-    return Minimum(result.x, converged=bool(result.success))
+    return Minimum(result.x, "settled" if result.success else "iterations")
 
 
 def _spsa(trial: Trial, start: Array, iterations: int, rng: Generator) -> Minimum:
@@ -100,17 +101,17 @@ def _spsa(trial: Trial, start: Array, iterations: int, rng: Generator) -> Minimu
             x = x - slope * direction / max(np.sqrt(len(x) * squared_slopes), np.mean(curvatures))
         points.append(x)
     last_third = points[-max(1, iterations // 3) :]
-    return Minimum(np.mean(last_third, axis=0), converged=False)
+    return Minimum(np.mean(last_third, axis=0), "iterations")
 
 
 def _random_search(trial: Trial, start: Array, iterations: int, rng: Generator) -> Minimum:
     """The Qimaera paper's optimiser: draw the angles at random, and keep the best."""
     points = (rng.uniform(0, 2 * np.pi, len(start)) for _ in range(iterations))
-    return Minimum(min(points, key=trial.cost), converged=False)
+    return Minimum(min(points, key=trial.cost), "iterations")
 
 
 def _own(function: OwnOptimiser, name: str, trial: Trial, start: Array, _: int, rng: Generator) -> Minimum:
-    return Minimum(run_own_optimiser(function, name, trial, start, rng), converged=False)
+    return Minimum(run_own_optimiser(function, name, trial, start, rng), "returned")
 
 
 class Optimiser(NamedTuple):

@@ -44,6 +44,26 @@ def test_a_run_goes_on_from_a_saved_report(command):
     assert again[key] == pytest.approx(first[key], abs=1e-4) and again["evaluations"] <= 4
 
 
+@pytest.mark.parametrize(
+    "command", [("qaoa", "--graph", PETERSEN, "-p", 2), ("vqe", "--hamiltonian", H2, "--ansatz", "adapt")]
+)
+def test_no_iterations_evaluate_the_start(command):
+    saved = report(*command)
+    key, value = ("gammas", "expectation") if "gammas" in saved else ("parameters", "energy")
+    moved = {**saved, key: [angle + 0.1 for angle in saved[key]]}
+    run = report(*command, "--start", "-", "--iterations", 0, "--restarts", 3, stdin=json.dumps(moved))
+    assert run[key] == moved[key] and run["history"] == [run[value]]
+    assert abs(run[value] - saved[value]) > 1e-3
+
+
+@pytest.mark.parametrize(("command", "groups"), [(("qaoa", "--graph", PETERSEN), 1), (("vqe", "--hamiltonian", H2), 2)])
+@pytest.mark.parametrize("iterations", [0, 3])
+def test_every_shot_is_counted(command, groups, iterations):
+    run = report(*command, "--shots", 10, "--iterations", iterations, "--restarts", 2)
+    assert len(run["history"]) == run["evaluations"] >= 1 + 4 * iterations
+    assert run["total_shots"] == 10 * groups * run["evaluations"]
+
+
 @pytest.mark.parametrize("command", [("qaoa", "--graph", PETERSEN, "-p", 3), ("vqe", "--hamiltonian", H2)])
 def test_ctrl_c_reports_the_best_so_far(command, monkeypatch):
     record, values = Trial._record, []

@@ -62,7 +62,7 @@ def loop_settings(
         raise bad_argument("optimiser", "a name or a `function(evaluate, x0, rng)`", optimiser)
     settings = loop.Settings(
         optimiser=optimiser,
-        iterations=optional_integer(iterations, "iterations", 1),
+        iterations=optional_integer(iterations, "iterations", 0),
         restarts=optional_integer(restarts, "restarts", 1, MOST_RESTARTS),
         shots=optional_integer(shots, "shots", 1, MOST_SHOTS),
         seed=optional_integer(seed, "seed", 0),

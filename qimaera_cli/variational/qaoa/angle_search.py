@@ -136,7 +136,7 @@ def _tune_with_idle_layer(problem: Problem, objective: Objective, x: Array, loop
 
 
 def _suits_multistart(problem: Problem, loop: Loop) -> bool:
-    user_limits_work = bool(loop.settings.iterations) or loop.settings.restarts == 1
+    user_limits_work = loop.settings.iterations is not None or loop.settings.restarts == 1
     return problem.is_small and loop.optimiser.uses_gradients and not user_limits_work
 
 

@@ -60,6 +60,7 @@ class QaoaReport(NamedTuple):
     format: str
     optimiser: str | None
     shots: int | None
+    total_shots: int
     noisy: bool
     seed: int
     interrupted: bool
@@ -86,6 +87,7 @@ def qaoa(
         estimate = last_sample = loop.estimate(objective, x)
         if not settings.shots and problem.is_enumerated:
             last_sample = _final_sample(problem, layers, x, loop)
+            loop.total_shots += last_sample.shots
         noiseless = None if settings.noise is None else _noiseless_value(problem, layers, x)
     best = better_sample(loop.best_sample, last_sample.best_sample)
     optimum, ratio = _optimum_and_ratio(problem, estimate.value, unit)
@@ -103,6 +105,7 @@ def qaoa(
         format=given.format,
         optimiser=loop.optimiser.name if tunes else None,
         shots=settings.shots,
+        total_shots=loop.total_shots,
         noisy=settings.noise is not None,
         seed=loop.seed,
         interrupted=loop.interrupted,

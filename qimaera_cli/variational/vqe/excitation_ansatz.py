@@ -76,7 +76,7 @@ def _tune_from(search: Search, spectrum: Spectrum, reference: int, name: str, ma
     starts = search.starts(initial_size, first_within=0, others_within=_RESTARTS_WITHIN, default_count=1)
     tuned = search.loop.tune(objective, starts, max_iterations=affordable_evaluations(model))
     goal = spectrum.ground_energy + _goal_error(search, model.sector)
-    if may_grow and tuned.cost > goal:
+    if may_grow and search.loop.is_tuning and tuned.cost > goal:
         model, tuned = grow_ansatz(model, tuned, _pool(search, model.sector), goal, search.scale, search.loop)
     if search.start and search.start.ansatz:
         name = search.start.ansatz

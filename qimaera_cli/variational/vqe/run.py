@@ -42,6 +42,7 @@ class VqeReport(NamedTuple):
     operators: list[str] | None
     optimiser: str
     shots: int | None
+    total_shots: int
     noisy: bool
     seed: int
     interrupted: bool
@@ -94,6 +95,7 @@ def vqe(
         operators=result.operators,
         optimiser=loop.optimiser.name,
         shots=settings.shots,
+        total_shots=loop.total_shots,
         noisy=search.is_noisy,
         seed=loop.seed,
         interrupted=loop.interrupted,
