@@ -21,6 +21,7 @@ class Hamiltonian(NamedTuple):
     format: str = "qim"  # the format of the file that it was read from
     notes: tuple[str, ...] = ()  # notes for the user on how that file was read
     unsummed: PauliSum | None = None  # the terms as the file lists them, before like terms are added
+    ms2: int | None = None  # twice the spin along z of a molecule's `electrons`
 
     @property
     def terms_as_written(self) -> PauliSum:

@@ -6,6 +6,7 @@ from ...core.program import free_symbols
 from ...frontend.qiskit import is_qiskit_circuit
 from ...problems import reports
 from ...variational.own_optimiser import OwnOptimiser
+from ...variational.vqe import report as tuned
 from ...variational.vqe import run
 from ...variational.vqe.search import CHEMICAL_ACCURACY, EarlierRun, OwnAnsatz
 from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, path_of
@@ -19,7 +20,7 @@ from ..settings import Settings, checked_settings
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
 
 
-class VqeReport(run.VqeReport, TuningReport):
+class VqeReport(tuned.VqeReport, TuningReport):
     """The `energy` that was reached, the `exact` one where it is known, and the tuned `parameters` and `circuit`."""
 
     __repr__ = TuningReport.__repr__
@@ -75,7 +76,7 @@ def vqe(
         chosen_ansatz = _ansatz(ansatz, set, entry)
         earlier = _earlier(start)
         with running(under_noise(settings, noise), scheduler) as settings:
-            report = VqeReport(*run.vqe(operator, chosen_ansatz, electrons, earlier, settings))
+            report = VqeReport(*tuned.vqe(operator, chosen_ansatz, electrons, earlier, settings))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
             plot_vqe(report, plot)

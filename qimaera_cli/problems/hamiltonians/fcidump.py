@@ -27,6 +27,7 @@ FCIDUMP_SIGNATURE = r"(?i)^[ \t]*+[&$]FCI"
 
 _NO_PAIR = (0, 0)  # a one-electron integral has it on the right, and the core energy on both sides
 _END_OF_HEADER = re.compile(r"[&$]END|/|\$\s*$", re.I | re.M)
+_SETTING = re.compile(r"\b(\w++)\s*=\s*([-+]?[0-9]{1,9})\b")
 _INTEGRAL = re.compile(
     r"\s*([-+]?(?=\.?[0-9])[0-9]*+\.?[0-9]*+(?:[eEdD][-+]?[0-9]+)?)" + r"[\s,]+([0-9]{1,5})" * 4 + r"\s*"
 )
@@ -42,7 +43,6 @@ _UNEQUAL = Fault(
     "this integral was {earlier:.8g} on an earlier line, here or at a place that is the same for real orbitals",
     "write the integrals from real RHF or ROHF orbitals, in chemists' order (pq|rs)",
 )
-_ANY_SPIN = "the header's MS2 is not imposed: states of every spin are searched"
 _UNRESTRICTED = Fault("unsupported", "these integrals differ between the spins", "write them from RHF or ROHF orbitals")
 
 
@@ -66,17 +66,16 @@ def read_fcidump(source: Source) -> Hamiltonian:
     terms = PauliSum.of((value, string) for string, value in coefficients.items() if abs(value) > _ROUNDING)
 
     notes += _cut_short_notes(integrals, orbitals)
-    if settings.get("MS2", 0) > 1:
-        notes += (_ANY_SPIN,)
-    return Hamiltonian(2 * orbitals, terms, electrons=settings["NELEC"], format="fcidump", notes=notes)
+    electrons, ms2 = settings["NELEC"], settings.get("MS2")
+    return Hamiltonian(2 * orbitals, terms, electrons=electrons, ms2=ms2, format="fcidump", notes=notes)
 
 
 def _settings(header: Span, header_line: Span) -> dict[str, int]:
     """The integers that the header sets, among which are `NORB` and `NELEC`."""
     if unrestricted := re.search(r"UHF\s*=\s*(?:1|\.?T)", header.text, re.I):
         raise _UNRESTRICTED(Span(header.source, *unrestricted.span()))
-    settings = {key.upper(): int(value) for key, value in re.findall(r"\b(\w++)\s*=\s*([0-9]{1,9})\b", header.text)}
-    if "NORB" not in settings or "NELEC" not in settings or settings["NELEC"] > 2 * settings["NORB"]:
+    settings = {key.upper(): int(value) for key, value in _SETTING.findall(header.text)}
+    if "NORB" not in settings or "NELEC" not in settings or not 0 <= settings["NELEC"] <= 2 * settings["NORB"]:
         raise _HEADER(header_line, what="`NORB`, and an `NELEC` of at most twice that")
     return settings
 

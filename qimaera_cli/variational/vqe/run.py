@@ -1,7 +1,7 @@
 """VQE, the variational quantum eigensolver (Peruzzo et al., arXiv:1304.3061).
 
 No state has less energy than the ground state, so the parameters of an ansatz are tuned to the lowest energy that it
-can reach. This module chooses the ansatz and makes the report.
+can reach. This module chooses the ansatz, and measures the states that it finds.
 """
 
 from typing import NamedTuple
@@ -10,59 +10,56 @@ import numpy as np
 
 from ...core.diagnostic import Fault
 from ...core.hamiltonian import Hamiltonian
-from ...core.unitary import Unitary
+from ...simulator.arrays import Array
 from ...transform.blas_threads import one_blas_thread
-from ..loop import Loop, Settings
-from ..objective import Objective
+from ..ansatz import Ansatz
+from ..loop import Loop
+from ..objective import Estimate, Objective
+from ..stopping import Stop, has_settled
 from .circuit_ansatz import tune_keeping_electrons, tune_layered, tune_own
 from .excitation_ansatz import tune_excitations
-from .search import EarlierRun, OwnAnsatz, Search, TunedAnsatz
+from .quantum_numbers import QuantumNumbers
+from .search import Origin, OwnAnsatz, Request, Search, TunedAnsatz
 
 ANSATZES = ("auto", "layered", "uccsd", "adapt")
-
-_STANDARD_ERRORS = 3  # a sampled energy may miss by this many standard errors, and still count as converged
 
 _UNKNOWN = Fault("usage", "there is no ansatz called `{name}`", "choose from " + ", ".join(ANSATZES))
 
 
-class VqeReport(NamedTuple):
-    """What `qim vqe` reports, with the tuned circuit and the energy at each evaluation."""
+class FoundState(NamedTuple):
+    """A state that the search found: the circuit that prepares it, and what was measured of it."""
 
-    energy: float
-    standard_error: float | None
-    circuit_energy: float  # free of sampling and noise
-    exact: float | None
-    error: float | None
-    converged: bool
-    parameters: list[float]
-    evaluations: int
-    format: str
-    ansatz: str
+    name: str  # of the ansatz
     reference: str | None
-    operators: list[str] | None
-    optimiser: str
-    shots: int | None
-    total_shots: int
-    noisy: bool
-    seed: int
-    interrupted: bool
-    circuit: Unitary
-    history: list[float]
+    reference_origin: Origin | None
+    operators: list[str] | None  # its excitations, if it is made of them
+    ansatz: Ansatz
+    parameters: Array
+    energy: Estimate  # with the shots and the noise of the run
+    circuit_energy: float  # free of sampling and noise
+    spin_squared: float | None
+    stopped: Stop
+
+    @property
+    def settled(self) -> bool:
+        return has_settled(self.stopped)
 
 
-def vqe(
-    hamiltonian: Hamiltonian,
-    choice: str | OwnAnsatz,
-    electrons: int | None,
-    start: EarlierRun | None,
-    settings: Settings,
-) -> VqeReport:
-    """Tune an ansatz, which is one of `ANSATZES` or the user's own, to a Hamiltonian's lowest energy."""
+class Findings(NamedTuple):
+    """The outcome of a search: the states from the lowest up, the numbers that they were to have, and any notes."""
+
+    states: list[FoundState]
+    numbers: QuantumNumbers
+    notes: tuple[str, ...]
+
+
+def find_states(hamiltonian: Hamiltonian, request: Request, loop: Loop) -> Findings:
+    """Tune an ansatz, which is one of `ANSATZES` or the user's own, to each of a Hamiltonian's lowest states."""
+    choice, settings = request.ansatz, loop.settings
     if isinstance(choice, str) and choice not in ANSATZES:
         raise _UNKNOWN(name=choice)
-    loop = Loop(settings)
     with one_blas_thread():
-        search = Search(hamiltonian, electrons, start, loop)
+        search = Search(hamiltonian, request, loop)
         if search.is_noisy and not settings.shots:
             result, objective = _tune_under_noise(search, choice)
         else:
@@ -71,37 +68,19 @@ def vqe(
         x = result.tuned.x
         energy = loop.estimate(objective, x)  # afresh, as the lowest of many sampled energies is biased
         circuit_energy = result.model.value(x) if search.is_noisy or settings.shots else energy.value
-    exact = error = None
-    converged = result.tuned.converged
-    if search.spectrum:
-        exact = search.spectrum.ground_energy
-        error = energy.value - exact
-        if search.is_noisy:  # no tuning removes what the noise adds, and noise can also lower the energy by chance
-            converged = abs(circuit_energy - exact) <= search.tolerance
-        else:
-            converged = abs(error) <= search.tolerance + _STANDARD_ERRORS * energy.error
-    return VqeReport(
-        energy=energy.value,
-        standard_error=energy.error if settings.has_standard_error else None,
-        circuit_energy=circuit_energy,
-        exact=exact,
-        error=error,
-        converged=converged,
-        parameters=x.tolist(),
-        evaluations=len(loop.history),
-        format=hamiltonian.format,
-        ansatz=result.name,
-        reference=result.reference,
-        operators=result.operators,
-        optimiser=loop.optimiser.name,
-        shots=settings.shots,
-        total_shots=loop.total_shots,
-        noisy=search.is_noisy,
-        seed=loop.seed,
-        interrupted=loop.interrupted,
-        circuit=result.ansatz.circuit_at(x),
-        history=loop.history,
+    state = FoundState(
+        result.name,
+        result.reference,
+        None,
+        result.operators,
+        result.ansatz,
+        x,
+        energy,
+        circuit_energy,
+        None,
+        result.tuned.stopped,
     )
+    return Findings([state], search.numbers, tuple(search.notes))
 
 
 def _tune_under_noise(search: Search, choice: str | OwnAnsatz) -> tuple[TunedAnsatz, Objective]:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from copy import copy
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,11 @@ from ..commuting_groups import commuting_groups
 from ..loop import Loop, Tuned
 from ..objective import Model, Objective
 from ..sampling import sampled_energy, sampler_for
+from .quantum_numbers import quantum_numbers
 from .spectrum import Spectrum, largest_coefficient
+
+# Where a reference state comes from. One that is `excited` is a low basis state with other symmetries than the first.
+Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited", "start"]
 
 CHEMICAL_ACCURACY = 1.6e-3  # hartree, which is 1 kcal/mol
 
@@ -29,12 +33,6 @@ _PRINTED_ROUNDING = 1e-7  # a file's coefficients may have only some eight digit
 OTHER_START = Fault(
     "usage", "the report of `--start` does not fit this run: {reason}", "give the same kind of problem and `--ansatz`"
 )
-_NOT_CONSERVED = Fault(
-    "usage",
-    "this Hamiltonian does not conserve electrons",
-    "leave `--electrons` out: it counts the qubits that are 1, which are electrons only in Jordan-Wigner's mapping",
-)
-_TOO_MANY = Fault("usage", "{electrons} electrons do not fit in {qubits}", "give fewer")
 
 
 class OwnAnsatz(NamedTuple):
@@ -54,6 +52,18 @@ class EarlierRun(NamedTuple):
     operators: Sequence[str] | None = None
 
 
+class Request(NamedTuple):
+    """What the user asks of VQE. None leaves a choice to the file, or else to the search."""
+
+    ansatz: str | OwnAnsatz = "auto"
+    electrons: int | None = None
+    multiplicity: int | None = None
+    states: int = 1
+    gradient_tolerance: float | None = None
+    max_parameters: int | None = None
+    start: EarlierRun | None = None
+
+
 class TunedAnsatz(NamedTuple):
     """The outcome of a search: an ansatz, the model of its energy, and its best parameters."""
 
@@ -68,16 +78,16 @@ class TunedAnsatz(NamedTuple):
 class Search:
     """One run of VQE: the Hamiltonian, what is known of it classically, and the loop that tunes for it."""
 
-    def __init__(self, hamiltonian: Hamiltonian, electrons: int | None, start: EarlierRun | None, loop: Loop) -> None:
-        self.start = start
+    def __init__(self, hamiltonian: Hamiltonian, request: Request, loop: Loop) -> None:
+        electrons, self.start = request.electrons, request.start
         self.loop = loop
         self.is_noisy = loop.settings.noise is not None  # which stays true while another loop finds a start
         self.qubits = hamiltonian.qubits
         self.scale = largest_coefficient(hamiltonian)
         is_molecule = hamiltonian.electrons is not None
         self.conserves_electrons = is_molecule or conserves_electrons(hamiltonian.terms, _PRINTED_ROUNDING * self.scale)
-        if electrons is not None and not self.conserves_electrons:
-            raise _NOT_CONSERVED()
+        rounding = _PRINTED_ROUNDING * self.scale
+        self.numbers, self.notes = quantum_numbers(hamiltonian, electrons, request.multiplicity, rounding)
         self.hamiltonian = _with_electrons(hamiltonian, electrons) if self.conserves_electrons else hamiltonian
         self.spectrum = Spectrum.of(self.hamiltonian, self.hamiltonian.electrons)
 
@@ -125,8 +135,6 @@ def _with_electrons(hamiltonian: Hamiltonian, electrons: int | None) -> Hamilton
     reference = hamiltonian.reference
     if electrons is None:
         return hamiltonian._replace(electrons=reference.count("1")) if reference else hamiltonian
-    if not 0 <= electrons <= hamiltonian.qubits:
-        raise _TOO_MANY(electrons=electrons, qubits=plural(hamiltonian.qubits, "qubit"))
     if reference and reference.count("1") != electrons:
         reference = None
     return hamiltonian._replace(electrons=electrons, reference=reference)
