@@ -9,7 +9,7 @@ from ..core.graph import Graph
 from ..drawing.figures import new_figure
 from ..simulator.arrays import Array
 from ..variational.qaoa.run import QaoaReport
-from ..variational.vqe.run import VqeReport
+from ..variational.vqe.report import VqeReport
 from ..variational.vqe.search import CHEMICAL_ACCURACY
 from .files.plot import write_plot
 from .messages import printable
