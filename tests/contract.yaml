@@ -34,6 +34,7 @@ flags:
     --seed --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from
     --plot --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --json
     --noise --backend=density
+    --mixer --initial --cvar
   vqe:
     --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed
     --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to
@@ -117,7 +118,7 @@ runs:
     keys:
       ok nodes expectation standard_error gammas betas best best.bits best.value best.side optimum ratio evaluations
       format optimiser shots seed interrupted
-      noisy noiseless_expectation history total_shots
+      noisy noiseless_expectation history total_shots cvar
   - qim: vqe --hamiltonian circuits/h2.yaml
     keys:
       ok energy standard_error exact error converged parameters evaluations format ansatz reference operators optimiser

@@ -11,12 +11,13 @@ from ...problems import numbers, reports
 from ...variational.own_optimiser import OwnOptimiser
 from ...variational.qaoa import run
 from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, reals
-from ..circuits import source_at
+from ..circuits import Circuit, source_at
 from ..files.outputs import circuit_output
 from ..files.plot import check_plot
 from ..plots import plot_qaoa
 from ..problems import load_graph, load_hamiltonian
 from ..running import job
+from .qaoa_variant import check_settings, load_variant
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
 
 _Angles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
@@ -35,6 +36,9 @@ def qaoa(
     hamiltonian: object = None,
     p: int | None = None,
     layers: int | None = None,
+    mixer: str | Circuit = "x",
+    initial: str | Circuit | None = None,
+    cvar: float | None = None,
     gammas: Sequence[float] | str | None = None,
     betas: Sequence[float] | str | None = None,
     optimiser: str | OwnOptimiser | None = None,
@@ -57,6 +61,8 @@ def qaoa(
     `p`, also spelt `layers`, is the depth. `gammas` and `betas` are angles to evaluate, with no tuning. `start` is an
     earlier report, or its JSON file. `optimiser` is a name, or a `function(evaluate, x0, rng)` that returns x.
     `format` is the flag `--from`. `noise` is a noise model, as for `simulate`, and the noisy value is then tuned.
+    `mixer` is "x", "xy" or a circuit with one free parameter, and `initial` is a bit string or a circuit. With `cvar`,
+    the mean of that best share of the outcomes is tuned.
     The report also has the tuned `circuit`, and the `history` of values.
 
     >>> report = qim.qaoa([(0, 1), (1, 2), (2, 3), (3, 0)], p=1, seed=1)
@@ -77,8 +83,10 @@ def qaoa(
         check_plot(plot)
         angles = _earlier_angles(start) if is_tuned else (_angles(gammas, "gammas"), _angles(betas, "betas"))
         problem = load_hamiltonian(hamiltonian, "hamiltonian", format) if graph is None else load_graph(graph, format)
+        variant = load_variant(mixer, initial, cvar)
         with running(under_noise(settings, noise), scheduler) as settings:
-            report = QaoaReport(*run.qaoa(problem, layers, angles, is_tuned, settings))
+            check_settings(variant, settings)
+            report = QaoaReport(*run.qaoa(problem, layers, angles, is_tuned, settings, variant))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
             plot_qaoa(report, problem if isinstance(problem, Graph) else None, plot)

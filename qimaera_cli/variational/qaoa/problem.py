@@ -1,7 +1,9 @@
 """A QAOA problem: its cost operator, its circuit, and the cheapest way to its expectation and its samples."""
 
 import math
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,28 +11,31 @@ from numpy.random import Generator
 
 from ...core.angle import Angle, Free
 from ...core.diagnostic import Fault
-from ...core.gates import Gate, decomposed_until
+from ...core.gates import decomposed_until
 from ...core.graph import Graph
 from ...core.hamiltonian import Hamiltonian
 from ...core.pauli import IDENTITY_STRING, PauliString, PauliSum
-from ...core.standard_gates import RX, RZZ, h
+from ...core.standard_gates import RZZ
 from ...core.unitary import Unitary
-from ...simulator.arrays import Array, bit_string
-from ...simulator.memory import available_memory
+from ...simulator.arrays import Array, outcome_of
+from ...simulator.memory import StateTooLarge, available_memory
 from ...transform.paulis import pauli_rotation
 from ..ansatz import Ansatz
 from ..commuting_groups import DiagonalSum
 from ..loop import ParallelMap
 from ..objective import Estimate, Model, Sample
 from ..sampling import Sampler, mean_and_error
+from .cvar import Cvar, tail_values
 from .light_cones import LightConeSum, distinct_light_cones
 from .one_layer import OneLayer
+from .state import State, drawn_counts
 from .statevector import BYTES_PER_AMPLITUDE, QaoaState, stored_wires
+from .variant import STANDARD, Operators, Variant
 
 COST_DIGITS = 12  # a sum of weights keeps this many decimals: the rest depend on the order in which they were added
 
-_SMALL_UP_TO = 10  # stored wires: such a state costs next to nothing
-_ENUMERATED_UP_TO = 25  # stored wires: past this, the optimum and a sample are not worth a state of their own
+_SMALL_UP_TO = 2**10  # amplitudes: such a state costs next to nothing
+_ENUMERATED_UP_TO = 2**25  # amplitudes: past this, the optimum and a sample are not worth a state of their own
 _MOST_WIDEST_CONES = 64  # all the light cones together may cost as much as this many of the widest that fits
 
 _NOT_DIAGONAL = Fault("type-mismatch", "QAOA needs a sum of Z terms, and this has X or Y", "give it to `qim vqe`")
@@ -65,10 +70,18 @@ class _PlusConstant(NamedTuple):
 class Problem:
     """A sum of Z terms to optimise. `sign` times it is minimised: -1 for a graph's cut, and 1 for a Hamiltonian.
 
-    Unless it `uses_rzz`, its circuit has an RZ between two CNOTs for each coupling.
+    Unless it `uses_rzz`, its circuit has an RZ between two CNOTs for each coupling. Its first `variables` wires,
+    by default all, are its own, and the rest are slack.
     """
 
-    def __init__(self, given: Graph | Hamiltonian, uses_rzz: bool = True) -> None:
+    def __init__(
+        self,
+        given: Graph | Hamiltonian,
+        uses_rzz: bool = True,
+        variant: Variant = STANDARD,
+        variables: int | None = None,
+    ) -> None:
+        self.variant = variant
         self.uses_rzz = uses_rzz
         if isinstance(given, Graph):
             self.cost, self.sign, self.nodes = max_cut_hamiltonian(given), -1, given.nodes
@@ -81,14 +94,35 @@ class Problem:
         self.terms = PauliSum(term for term in self.cost.terms if term.string and term.coefficient)
         self.total_weight = sum(abs(coefficient) for coefficient, _ in self.terms) or 1.0
         self.typical_field = _typical_field(self.terms)
-        stored = stored_wires(self.qubits, self.terms)
-        self.state_fits = BYTES_PER_AMPLITUDE * 2**stored <= available_memory()
-        self.is_small = stored <= _SMALL_UP_TO
-        self.is_enumerated = self.state_fits and stored <= _ENUMERATED_UP_TO  # every bit string's cost is computed
+        self._operators = Operators(variant, self.qubits, self.qubits if variables is None else variables)
+        self.amplitudes = self._amplitudes()
+        self.state_fits = self.amplitudes < math.inf
+        self.is_small = self.amplitudes <= _SMALL_UP_TO
+        self.is_enumerated = self.amplitudes <= _ENUMERATED_UP_TO  # the cost of each reachable bit string is computed
+
+    def _amplitudes(self) -> float:
+        """How many amplitudes `state` stores, or infinity if they do not fit in memory."""
+        if self.variant.is_standard:
+            amplitudes: int = 2 ** stored_wires(self.qubits, self.terms)
+            return amplitudes if BYTES_PER_AMPLITUDE * amplitudes <= available_memory() else math.inf
+        try:
+            return len(self.state.basis_states())
+        except StateTooLarge:
+            return math.inf
 
     @cached_property
-    def state(self) -> QaoaState:
-        return QaoaState(self.qubits, self.terms)
+    def state(self) -> State:
+        if self.variant.is_standard:
+            return QaoaState(self.qubits, self.terms)
+        from .alternating import AlternatingState  # most runs are standard
+
+        return AlternatingState(self.terms, self._operators)
+
+    @property
+    def reachable(self) -> int | None:
+        """The number of bit strings that the mixer can reach from the initial state, if it is known to miss some."""
+        misses_some = not self.variant.is_standard and self.amplitudes < 2**self.qubits
+        return int(self.amplitudes) if misses_some else None
 
     @cached_property
     def _one_layer(self) -> OneLayer:
@@ -99,12 +133,18 @@ class Problem:
         return DiagonalSum(self.cost.terms, self.qubits)
 
     def model(self, layers: int, spread: ParallelMap | None = None) -> Model:
+        """What is tuned: the cost's mean, or its CVaR."""
+        if self.variant.cvar is None:
+            return self.mean_model(layers, spread)
+        return _PlusConstant(Cvar(self._held_state(), self.variant.cvar, self.sign), self.constant)
+
+    def mean_model(self, layers: int, spread: ParallelMap | None = None) -> Model:
         """The cost's expectation, by the closed form, light cones or the whole state, whichever is cheapest."""
         return _PlusConstant(self._cheapest_model(layers, spread), self.constant)
 
     def _cheapest_model(self, layers: int, spread: ParallelMap | None) -> Model:
-        if self.is_small:
-            return self.state
+        if self.is_small or not self.variant.is_standard:
+            return self._held_state()
         if not self.terms:
             return QaoaState(0, self.terms)
         if layers == 1 and all(len(string) <= 2 for _, string in self.terms):
@@ -116,11 +156,16 @@ class Problem:
             return LightConeSum(cones, spread)
         if not self.state_fits:
             raise _TOO_WIDE(layers=layers, qubits=self.qubits)
-        self.is_enumerated = True  # the state is held anyway
-        return self.state
+        return self._held_state()
+
+    def _held_state(self) -> State:
+        """The state, for a model. The bit strings are then enumerated, however many they are."""
+        state = self.state
+        self.is_enumerated = True
+        return state
 
     def optimum(self) -> float | None:
-        """The best value of any bit string, if they are all enumerated."""
+        """The best value of any reachable bit string, if they are all enumerated."""
         if not self.is_enumerated:
             return None
         return float(self.sign * np.min(self.sign * self.state.cost.levels) + self.constant)
@@ -129,39 +174,42 @@ class Problem:
         """QAOA's circuit. Its parameters are the gammas, then the betas."""
         gammas = [Free("gamma", layer) for layer in range(layers)]
         betas = [Free("beta", layer) for layer in range(layers)]
-        gates = [h(wire) for wire in range(self.qubits)]
+        gates = list(self._operators.initial_gates)
         for gamma, beta in zip(map(Angle.unknown, gammas), map(Angle.unknown, betas), strict=True):
             for coefficient, string in self.cost.terms:
                 gates += pauli_rotation(string, gamma * (2 * coefficient))
-            gates += [Gate(RX, (wire,), (beta * 2,)) for wire in range(self.qubits)]
+            gates += self._operators.mixer_gates(beta, spells_with_cnots=not self.uses_rzz)
         if not self.uses_rzz:
             gates = list(decomposed_until(lambda gate: gate.base is not RZZ, gates))
-        return Ansatz(Unitary(self.qubits, gates), gammas + betas)
+        return Ansatz(Unitary(self.qubits, gates, self._operators.ancillas), gammas + betas)
 
     def values(self, outcomes: list[str]) -> Array:
         """The cost operator's value at each bit string."""
         return self._diagonal.values(outcomes)
 
+    def mean_of(self, counts: Mapping[str, int]) -> tuple[float, float]:
+        """The mean cost of some shots, and its standard error."""
+        return mean_and_error(self.values(list(counts)), counts)
+
     def sample(self, sampler: Sampler | None, shots: int, x: Array, rng: Generator) -> Estimate:
-        """The expectation from shots, which come from the sampler, or from `state` if there is none."""
-        counts = sampler.counts(x, shots, rng) if sampler else self._counts_from_state(x, shots, rng)
+        """What is tuned, from shots. They come from the sampler, or from `state` if there is none."""
+        counts = sampler.counts(x, shots, rng) if sampler else drawn_counts(self.state, x, shots, rng)
         values = self.values(list(counts))
         costs = (self.sign * values).round(COST_DIGITS).tolist()
+        if self.variant.cvar is not None:
+            values = tail_values(values, np.array(list(counts.values())), self.variant.cvar, self.sign)
         mean, error = mean_and_error(values, counts)
-        return Estimate(mean, error, counts, best_sample=Sample(*min(zip(costs, counts, strict=True))))
+        samples = zip(costs, counts, strict=True)
+        best = min(compress(samples, self._are_reachable(counts)) if sampler else samples, default=None)
+        return Estimate(mean, error, counts, best_sample=Sample(*best) if best else None)
 
-    def _counts_from_state(self, x: Array, shots: int, rng: Generator) -> dict[str, int]:
-        probabilities = self.state.probabilities(x)
-        counts = rng.multinomial(shots, probabilities / probabilities.sum())
-        outcomes = np.flatnonzero(counts)
-        counts = counts[outcomes]
-        if self.state.stored < self.qubits:  # each outcome stands for itself and for its opposite, equally
-            opposites = outcomes ^ (2**self.qubits - 1)
-            opposite_counts = rng.binomial(counts, 0.5)
-            outcomes = np.hstack([outcomes, opposites])
-            counts = np.hstack([counts - opposite_counts, opposite_counts])
-        pairs = sorted(zip(outcomes.tolist(), counts.tolist(), strict=True))
-        return {bit_string(outcome, self.qubits): count for outcome, count in pairs if count}
+    def _are_reachable(self, outcomes: Collection[str]) -> Array:
+        """Noise can give bit strings that the mixer cannot. They break its constraint, so none counts as the best."""
+        if self.reachable is None:
+            return np.ones(len(outcomes), bool)
+        states, wanted = self.state.basis_states(), list(map(outcome_of, outcomes))
+        are_reachable: Array = states[np.searchsorted(states, wanted) % len(states)] == wanted
+        return are_reachable
 
 
 def _typical_field(terms: PauliSum) -> float:

@@ -25,6 +25,7 @@ from ..sampling import sampler_for
 from .angle_search import objective_for, tune_angles
 from .problem import COST_DIGITS, Problem
 from .units import in_units, unit_of
+from .variant import Variant
 
 _Angles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
 
@@ -50,6 +51,7 @@ class QaoaReport(NamedTuple):
     nodes: tuple[str | int, ...]
     expectation: float
     standard_error: float | None
+    cvar: float | None
     noiseless_expectation: float | None  # of the same circuit, in a run with noise
     gammas: list[float]
     betas: list[float]
@@ -70,12 +72,17 @@ class QaoaReport(NamedTuple):
 
 
 def qaoa(
-    given: Graph | Hamiltonian, layers: int | None, angles: _Angles | None, tunes: bool, settings: Settings
+    given: Graph | Hamiltonian,
+    layers: int | None,
+    angles: _Angles | None,
+    tunes: bool,
+    settings: Settings,
+    variant: Variant,
 ) -> QaoaReport:
     """Run QAOA. If it `tunes`, any `angles` are where the search starts. If not, they are evaluated as they are."""
     layers = _checked_layers(layers, angles, tunes)
     unit = unit_of(given)
-    problem = Problem(in_units(given, unit), _suits_rzz(settings.noise))
+    problem = Problem(in_units(given, unit), _suits_rzz(settings.noise), variant)
     loop = Loop(settings._replace(progress=_progress_in_file_units(settings.progress, unit)))
     gates_per_layer = len(problem.terms) + problem.qubits + 1
     limits.GATES.check(layers * gates_per_layer, "this circuit")
@@ -88,6 +95,10 @@ def qaoa(
         if not settings.shots and problem.is_enumerated:
             last_sample = _final_sample(problem, layers, x, loop)
             loop.total_shots += last_sample.shots
+        cvar = None if variant.cvar is None else estimate.value * unit
+        if cvar is not None:
+            counts = estimate.counts
+            estimate = Estimate(*problem.mean_of(counts)) if counts else Estimate(problem.mean_model(layers).value(x))
         noiseless = None if settings.noise is None else _noiseless_value(problem, layers, x)
     best = better_sample(loop.best_sample, last_sample.best_sample)
     optimum, ratio = _optimum_and_ratio(problem, estimate.value, unit)
@@ -95,6 +106,7 @@ def qaoa(
         nodes=problem.nodes,
         expectation=estimate.value * unit,
         standard_error=estimate.error * unit if settings.has_standard_error else None,
+        cvar=cvar,
         noiseless_expectation=None if noiseless is None else noiseless * unit,
         gammas=(x[:layers] / unit).tolist(),
         betas=x[layers:].tolist(),
@@ -132,7 +144,7 @@ def _final_sample(problem: Problem, layers: int, x: Array, loop: Loop) -> Estima
 def _noiseless_value(problem: Problem, layers: int, x: Array) -> float | None:
     """The exact expectation without noise. A circuit that gives shots may still be too wide for that."""
     try:
-        return problem.model(layers).value(x)
+        return problem.mean_model(layers).value(x)
     except QimError:
         return None
 

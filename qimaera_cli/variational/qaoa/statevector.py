@@ -6,13 +6,14 @@ too. Only the half in which wire 0 is 0 is then stored.
 """
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.pauli import PauliSum, index_mask
+from ...core.pauli import PauliSum
 from ...simulator.arrays import Array
 from ...simulator.memory import fits, require_memory
+from .diagonal import Diagonal, diagonal_of
+from .state import WITH_SHOTS, ObservableFor
 from .walsh_hadamard import walsh_hadamard
 
 BYTES_PER_AMPLITUDE = 112  # room for seven complex arrays: the state, costate and spare, and the diagonals' tables
@@ -27,58 +28,35 @@ def stored_wires(qubits: int, terms: PauliSum) -> int:
     return qubits - 1 if qubits and is_symmetric else qubits
 
 
-def _diagonal_of(terms: PauliSum, qubits: int, stored: int) -> Array:
-    """The value of a sum of Z terms at each stored basis state, which is the transform of its coefficients."""
-    coefficients = np.zeros(2**stored)
-    for coefficient, string in terms:
-        coefficients[index_mask(string.wires, qubits) % len(coefficients)] += coefficient
-    values, _ = walsh_hadamard(coefficients, np.empty_like(coefficients))
-    return values
-
-
-class _Diagonal(NamedTuple):
-    """A diagonal operator, whose `values` are `levels[level_indices]`. Few levels mean few exponentials."""
-
-    values: Array
-    levels: Array
-    level_indices: Array
-
-    @staticmethod
-    def of(values: Array) -> "_Diagonal":
-        levels = np.unique(values)
-        return _Diagonal(values, levels, np.searchsorted(levels, values))
-
-    def phases(self, angle: float, scale: float, out: Array) -> Array:
-        """Write `scale * exp(-i angle values)` to `out`, and return that."""
-        by_level = (scale * np.exp(-1j * angle * self.levels)).astype(out.dtype)
-        return np.take(by_level, self.level_indices, out=out, mode="wrap")  # the default mode would buffer `out`
-
-
 @cache
-def _mixer(qubits: int, stored: int) -> _Diagonal:
+def _mixer(qubits: int, stored: int) -> Diagonal:
     """The sum of X on every wire, in the Hadamard basis, where it is the number of 0s less the number of 1s."""
     ones = np.bitwise_count(np.arange(2**stored)).astype(np.intp)
     if stored < qubits:  # a symmetric state has an even number of 1s in this basis, which gives the bit of wire 0
         ones += ones & 1
     levels = qubits - 2.0 * np.arange(qubits + 1)
-    return _Diagonal(levels[ones], levels, ones)
+    return Diagonal(levels[ones], levels, ones)
 
 
 class QaoaState:
-    """The `Model` of an observable, by default the cost itself, in QAOA's state. x is the gammas, then the betas."""
+    """The `State` of standard QAOA, whose observable is by default the cost. x is the gammas, then the betas."""
 
     def __init__(self, qubits: int, terms: PauliSum, observable: PauliSum | None = None) -> None:
         self._arguments = qubits, terms, observable
         self.qubits = qubits
         self.stored = stored_wires(qubits, terms)
-        require_memory(BYTES_PER_AMPLITUDE * 2**self.stored, f"QAOA on {qubits:,} qubits")
-        self.cost = _Diagonal.of(_diagonal_of(terms, qubits, self.stored))
-        self.observable = self.cost.values if observable is None else _diagonal_of(observable, qubits, self.stored)
+        self.is_halved = self.stored < qubits
+        require_memory(BYTES_PER_AMPLITUDE * 2**self.stored, f"QAOA on {qubits:,} qubits", WITH_SHOTS)
+        self.cost = Diagonal.of(diagonal_of(terms, qubits, self.stored))
+        self.observable = self.cost.values if observable is None else diagonal_of(observable, qubits, self.stored)
         self._norm: float = 0.5 ** (self.stored / 2)  # which makes a transform unitary, and is applied with the phases
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Pickle without the tables, which are quicker to make again than to send to a worker."""
         return QaoaState, self._arguments
+
+    def basis_states(self) -> Array:
+        return np.arange(2**self.stored)
 
     def probabilities(self, x: Array) -> Array:
         """The probability of each stored basis state. In half a state, it includes that of the opposite bits."""
@@ -89,7 +67,7 @@ class QaoaState:
     def value(self, x: Array) -> float:
         return float(self.probabilities(x) @ self.observable)
 
-    def value_and_gradient(self, x: Array) -> tuple[float, Array]:
+    def value_and_gradient(self, x: Array, observable_for: ObservableFor | None = None) -> tuple[float, Array]:
         """The cost and its gradient, by the adjoint method.
 
         The tangents are kept if they fit, or else the state goes back with the costate.
@@ -98,8 +76,9 @@ class QaoaState:
         tangents: list[Array] | None = [] if has_room else None
         state, spare = self._run(x, np.complex64 if self.stored >= _SINGLE_PRECISION_FROM else complex, tangents)
         probabilities = np.square(state.real, dtype=float) + np.square(state.imag, dtype=float)
-        value = probabilities @ self.observable / probabilities.sum()
-        costate = np.multiply(state, self.observable - value, dtype=state.dtype)  # the mean would only add rounding
+        observable = observable_for(probabilities) if observable_for else self.observable
+        value = probabilities @ observable / probabilities.sum()
+        costate = np.multiply(state, observable - value, dtype=state.dtype)  # the mean would only add rounding
         gradient = np.zeros(len(x))
         for index, diagonal in reversed(self._steps(x)):
             costate, spare = walsh_hadamard(costate, spare)
@@ -115,7 +94,7 @@ class QaoaState:
                 state *= inverse_phases
         return float(value), gradient
 
-    def _steps(self, x: Array) -> list[tuple[int, _Diagonal]]:
+    def _steps(self, x: Array) -> list[tuple[int, Diagonal]]:
         """The cost and the mixer of each layer in turn, each with the index of its angle in x."""
         layers = len(x) // 2
         mixer = _mixer(self.qubits, self.stored)

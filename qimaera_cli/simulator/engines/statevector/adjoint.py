@@ -38,9 +38,10 @@ class TunableCircuit:
     divides its work among threads, so the caller holds `one_blas_thread`, once for all its runs.
 
     If every state that it will start from has one `parity`, and its blocks keep that, it skips the other amplitudes.
+    A circuit that is only a part of what is tuned `undoes_all`, even its blocks that come before any unknown angle.
     """
 
-    def __init__(self, gates: Iterable[Gate], qubits: int, parity: int | None) -> None:
+    def __init__(self, gates: Iterable[Gate], qubits: int, parity: int | None, undoes_all: bool = False) -> None:
         # A gate on no wires is a global phase, which changes no expectation.
         kept = [gate for gate in decomposed_until(is_fixed_or_rotation, gates) if gate.wires]
         groups = list(commuting_blocks(kept, _most_gates(len(kept), qubits)))
@@ -50,16 +51,26 @@ class TunableCircuit:
 
         blocks = [_block(group, kept[group.members[0]]) for group in groups]
         tuned = self._matrices.tuned
-        self._undone = range(min(tuned, default=len(blocks)), len(blocks))[::-1]  # earlier blocks have no slopes
+        first_undone = 0 if undoes_all else min(tuned, default=len(blocks))  # earlier blocks have no slopes
+        self._undone = range(first_undone, len(blocks))[::-1]
         self._wanted = {position for position, index in enumerate(self._undone) if index in tuned}
         if parity is not None and (qubits < _PACKED_FROM or not self._keeps_parity()):
             parity = None
         self._forwards = Sweep(blocks, qubits, on_pair=False, parity=parity)
         self._backwards = Sweep([blocks[index] for index in self._undone], qubits, on_pair=True, parity=parity)
 
+    def run(self, angles: Array, start: Array) -> Array:
+        """The state once the circuit has run on `start`, which it overwrites."""
+        return self._final_state(start, self._matrices.at(angles))
+
+    def undo(self, angles: Array, pair: Array) -> tuple[Array, Array]:
+        """A state and its costate from before the circuit, given those after it, and the derivative in each angle."""
+        slopes = self._slopes(angles, self._matrices.at(angles), pair)
+        return pair.transpose(0, *(axis + 1 for axis in self._backwards.final_axes)), slopes
+
     def expectation(self, angles: Array, start: Array, observable: Observable) -> float:
         """The observable's expectation once the circuit has run on `start`, which it overwrites."""
-        state = self._final_state(start, self._matrices.at(angles))
+        state = self.run(angles, start)
         return float(np.vdot(state, observable(state)).real)
 
     def expectation_and_slopes(self, angles: Array, start: Array, observable: Observable) -> tuple[float, Array]:
@@ -68,9 +79,12 @@ class TunableCircuit:
         state = self._final_state(start, matrices)
         pair = np.array([state, observable(state)])
         expectation = float(np.vdot(pair[0], pair[1]).real)
+        return expectation, self._slopes(angles, matrices, pair)
+
+    def _slopes(self, angles: Array, matrices: Sequence[Array], pair: Array) -> Array:
         reduced = self._backwards.run(pair, [matrices[index].conj().T for index in self._undone], self._wanted)
         by_block = {self._undone[position]: matrix for position, matrix in reduced.items()}
-        return expectation, self._matrices.slopes(angles, by_block)
+        return self._matrices.slopes(angles, by_block)
 
     def _keeps_parity(self) -> bool:
         """An entry of a block's matrix is analytic in the angles, so one that is 0 at random angles is 0 at all."""

@@ -1,0 +1,75 @@
+"""A mixer that is any circuit with one parameter, run on the simulator's fused blocks."""
+
+import numpy as np
+
+from ...core.angle import Angle, Free
+from ...simulator.arrays import Array
+from ...simulator.engines.statevector.adjoint import TunableCircuit
+from ...simulator.memory import require_memory
+from ..chain_rule import AngleMap
+from .initial_state import NEGLIGIBLE, InitialState
+from .state import WITH_SHOTS
+from .statevector import BYTES_PER_AMPLITUDE
+from .variant import Operators
+
+_BETA = Free("beta")
+_EXTRA_BYTES = 64  # for each amplitude: two states with the ancillas, and their copies in another order
+_ROUNDS_PER_QUBIT = 4  # in so many rounds, a mixer that spreads between neighbours gets everywhere that it can
+
+
+class CircuitMixer:
+    """The `Mixer` on the basis states that a circuit, repeated at any betas, can reach from the initial state."""
+
+    def __init__(self, operators: Operators, initial: InitialState) -> None:
+        self._width = operators.qubits + operators.ancillas
+        self._ancillas = operators.ancillas
+        needed = (BYTES_PER_AMPLITUDE + _EXTRA_BYTES) * 2**self._width
+        require_memory(needed, f"QAOA on {self._width:,} qubits", WITH_SHOTS)
+        gates = operators.mixer_gates(Angle.unknown(_BETA))
+        self._circuit = TunableCircuit(gates, self._width, parity=None, undoes_all=True)
+        self._angles = AngleMap(self._circuit.angles, [_BETA])
+        self.states = self._reachable_from(initial.states, operators.qubits)
+
+    def mix(self, beta: float, state: Array) -> Array:
+        return self._gathered(self._run(beta, self._scattered(state, self.states)))
+
+    def unmix(self, beta: float, both: Array) -> tuple[Array, float]:
+        x = np.array([beta])
+        tensor, slopes = self._circuit.undo(self._angles.at(x), self._scattered(both, self.states))
+        (slope,) = self._angles.gradient(x, slopes)
+        return self._gathered(tensor, 2), slope
+
+    def _reachable_from(self, states: Array, qubits: int) -> Array:
+        """An amplitude is analytic in beta, so one that is 0 for a random beta and random phases is always 0.
+
+        Where that does not hold, or the states are still growing after many rounds, all are kept.
+        """
+        rng = np.random.default_rng(0)
+        for _ in range(0 if self._angles.nonlinear else _ROUNDS_PER_QUBIT * qubits):
+            if len(states) == 2**qubits:
+                break
+            phases = np.exp(2j * np.pi * rng.random(len(states)))
+            mixed = self._run(rng.uniform(0.5, 1), self._scattered(phases, states))
+            is_reached = np.abs(mixed.reshape(2**qubits, -1)[:, 0]) > NEGLIGIBLE
+            is_reached[states] = True
+            if np.count_nonzero(is_reached) == len(states):
+                return states
+            states = np.flatnonzero(is_reached)
+        return np.arange(2**qubits)
+
+    def _run(self, beta: float, tensor: Array) -> Array:
+        return self._circuit.run(self._angles.at(np.array([beta])), tensor)
+
+    def _scattered(self, vectors: Array, states: Array) -> Array:
+        """One vector on some basis states, or two, with an axis for each qubit and ancilla."""
+        stack = vectors.shape[:-1]
+        if len(states) < 2**self._width:
+            full = np.zeros((*stack, 2**self._width), complex)
+            full[..., states << self._ancillas] = vectors
+            vectors = full
+        return vectors.reshape(stack + (2,) * self._width)
+
+    def _gathered(self, tensor: Array, *stack: int) -> Array:
+        vectors = tensor.reshape(*stack, -1)
+        is_whole = len(self.states) == 2**self._width
+        return vectors if is_whole else vectors.take(self.states << self._ancillas, axis=-1)
