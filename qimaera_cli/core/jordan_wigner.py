@@ -5,8 +5,8 @@ the operators of different orbitals anticommute.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import combinations
+from collections.abc import Iterable, Sequence
+from itertools import combinations, product
 
 from .pauli import IDENTITY_STRING, PauliString, PauliSum
 
@@ -44,3 +44,24 @@ def electron_penalty(qubits: int, electrons: int, strength: float) -> PauliSum:
     fields = [(-strength * excess, PauliString.z_on([wire])) for wire in range(qubits)]
     couplings = [(strength / 2, PauliString.z_on(pair)) for pair in combinations(range(qubits), 2)]
     return PauliSum.of([constant, *fields, *couplings])
+
+
+def spin_squared(up: Sequence[int], down: Sequence[int]) -> PauliSum:
+    """The total spin S², where orbital p is on the wires `up[p]` and `down[p]`. It is Sx² + Sy² + Sz²."""
+    s_plus = [
+        (raised * lowered * phase, string)
+        for up_wire, down_wire in zip(up, down, strict=True)
+        for (raised, left), (lowered, right) in product(
+            ladder_operator(up_wire, True), ladder_operator(down_wire, False)
+        )
+        for phase, string in [left.times(right)]
+    ]
+    s_x = [(factor.real, string) for factor, string in s_plus if factor.real]  # as S+ is Sx + i Sy
+    s_y = [(factor.imag, string) for factor, string in s_plus if factor.imag]
+    s_z = [(sign / 4, PauliString.z_on([wire])) for sign, wires in ((-1, up), (1, down)) for wire in wires]
+    total: dict[PauliString, float] = defaultdict(float)
+    for component in (s_x, s_y, s_z):
+        for (first, left), (second, right) in product(component, repeat=2):
+            phase, string = left.times(right)
+            total[string] += first * second * phase.real  # the other order cancels the rest
+    return PauliSum.of((coefficient, string) for string, coefficient in total.items() if coefficient)

@@ -1,0 +1,98 @@
+"""Excitations simulated as Givens rotations.
+
+A Givens rotation mixes two amplitudes by a cosine and a sine. An excitation does that to many pairs of basis states at
+once. If every pair lies within a sector, only the sector's amplitudes need to be held: 133 of 16,384 for water.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.pauli import index_mask
+from ...simulator.arrays import Array
+from ...simulator.sectors.sector import Sector
+from ...simulator.sectors.strings import Moves
+from ...simulator.sectors.symmetries import Symmetries
+from .excitations import Excitation
+
+
+class Pairs(NamedTuple):
+    """The pairs of amplitudes that an excitation rotates, each from its first towards its second.
+
+    With the second of each times its phase, an imaginary rotation is a real one too.
+    """
+
+    indices: Array  # two rows, with a column for each pair
+    phases: Array | None
+
+    def read(self, vector: Array) -> Array:
+        amplitudes = vector.take(self.indices)
+        if self.phases is not None:
+            amplitudes[1] *= self.phases
+        return amplitudes
+
+    def write(self, vector: Array, amplitudes: Array) -> None:
+        if self.phases is not None:
+            amplitudes[1] *= self.phases.conj()
+        vector[self.indices] = amplitudes
+
+
+class GivensRotation(NamedTuple):
+    """An excitation within a sector, as what it does to the strings of each half. That takes little memory."""
+
+    excitation: Excitation
+    sector: Sector
+    moves: list[tuple[int, Moves, Moves]]  # for each block that it acts on, those of the rows and of the columns
+    size: int  # the number of amplitudes that it rotates
+
+    def pairs(self) -> Pairs:
+        if self.sector.is_divided:
+            blocks = [self._pairs_from(*moves) for moves in self.moves]
+            indices, is_negated = map(np.hstack, zip(*blocks, strict=True))
+        else:
+            [(_, _, (_, indices, is_negated))] = self.moves
+        if self.excitation.imaginary:
+            return Pairs(indices, np.where(is_negated, -1j, 1j))
+        return Pairs(np.where(is_negated, indices[::-1], indices), None)  # to swap a pair negates its angle
+
+    def _pairs_from(self, block: int, rows: Moves, columns: Moves) -> tuple[Array, Array]:
+        ends = np.array([[block], [rows.target_block]])
+        row_starts = self.sector.starts[ends] + rows.positions * self.sector.columns.sizes[ends]
+        indices = row_starts[:, :, None] + columns.positions[:, None, :]
+        return indices.reshape(2, -1), (rows.is_negated[:, None] ^ columns.is_negated).ravel()
+
+
+def givens_rotation(sector: Sector, excitation: Excitation) -> GivensRotation | None:
+    """An excitation as it acts on a sector. None if it would leave the sector, or do nothing in it."""
+    if not _respects(sector.symmetries, excitation):
+        return None
+    wires = excitation.raised, excitation.lowered, excitation.flipped, excitation.parity
+    masks = [index_mask(each, sector.qubits) for each in wires]
+    rows, columns = sector.rows.moves(*masks), sector.columns.moves(*masks)
+    moves = [(block, rows[block], columns[block]) for block in rows if block in columns]
+    size = 2 * sum(len(of_rows.is_negated) * len(of_columns.is_negated) for _, of_rows, of_columns in moves)
+    return GivensRotation(excitation, sector, moves, size) if size else None
+
+
+def givens_rotations(
+    sector: Sector, excitations: Iterable[Excitation], is_complex: bool = False
+) -> Iterator[GivensRotation]:
+    """The rotations of the excitations that act within a sector. A complex Hamiltonian needs imaginary ones too."""
+    for excitation in excitations:
+        if rotation := givens_rotation(sector, excitation):
+            yield rotation
+            if is_complex:
+                yield rotation._replace(excitation=excitation._replace(imaginary=True))
+
+
+def _respects(symmetries: Symmetries, excitation: Excitation) -> bool:
+    """Whether an excitation keeps every parity and every count."""
+    raised, lowered, flipped = excitation.raised, excitation.lowered, excitation.flipped
+    changed = index_mask(raised + lowered + flipped, symmetries.qubits)
+    if any((changed & parity).bit_count() % 2 for parity in symmetries.parities):
+        return False
+    return all(
+        wires.isdisjoint(flipped) and len(wires.intersection(raised)) == len(wires.intersection(lowered))
+        for wires in map(set, symmetries.counted)
+    )
