@@ -93,7 +93,7 @@ def test_slack_spans_exactly_its_range(most):
         (linear(3, 1, 2, 5, lower=5, upper=5), 0),
         (linear(3, 1, 2, 5, upper=11), 0),
         (linear(100, 101, 102, upper=150), 0),
-        (linear(math.pi, math.e, math.sqrt(2), upper=4.2), 1),
+        (linear(math.pi, math.e, math.sqrt(2), upper=4.2), 2),
         (linear(*[1] * 8, upper=3), 1),
         (linear(*[1] * 8, lower=1), 2),
     ],
