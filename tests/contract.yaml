@@ -39,7 +39,7 @@ flags:
     --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed
     --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to
     --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
-    --noise --backend=density
+    --noise --backend=density --multiplicity --states --no-exact --gradient-tolerance --max-parameters
   test: --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
   explain: --json
   schema: -o --output --json
@@ -124,6 +124,9 @@ runs:
       ok energy standard_error exact error converged parameters evaluations format ansatz reference operators optimiser
       shots seed interrupted
       noisy circuit_energy history total_shots
+      stopped accurate tolerance spin_squared cnots reference_origin energies exact_energies states states.energy
+      states.standard_error states.circuit_energy states.spin_squared states.stopped states.ansatz states.reference
+      states.reference_origin states.operators states.parameters states.cnots
   - qim: test circuits/bell.yaml
     keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics skipped skipped_files
   - qim: test -

@@ -24,6 +24,7 @@ ROWS = [
     {"problems"},
     {"verify"},
     {"variational"},
+    {"exact"},  # after the search, which so cannot see the answer
     {"checker"},
     {"compiler"},
     {"api"},

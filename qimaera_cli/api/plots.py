@@ -7,10 +7,9 @@ import numpy as np
 
 from ..core.graph import Graph
 from ..drawing.figures import new_figure
+from ..exact.vqe_report import VqeReport
 from ..simulator.arrays import Array
 from ..variational.qaoa.run import QaoaReport
-from ..variational.vqe.report import VqeReport
-from ..variational.vqe.search import CHEMICAL_ACCURACY
 from .files.plot import write_plot
 from .messages import printable
 
@@ -19,6 +18,7 @@ _VQE_PANEL = (5.5, 4.0)  # width and height, in inches
 _QAOA_PANEL = (4.8, 4.2)
 # The least distance from the exact energy that is plotted, since a logarithmic axis has no zero.
 _LEAST_DISTANCE = 1e-12
+_HALF_LEVEL = 0.4  # half the width of the line that marks a level, where states are 1 apart
 _MOST_BARS = 80  # more would be too narrow to see, so their values are put in bins
 _BINS = 40
 _MOST_NODES_LABELLED = 50
@@ -27,12 +27,17 @@ _LONGEST_LABEL = 20  # characters
 
 
 def plot_vqe(report: VqeReport, path: str) -> None:
-    """Draw the convergence of the energy and, where the exact energy is known, the distance from that."""
-    figure, panels = _figure(1 if report.exact is None else 2, *_VQE_PANEL)
-    lowest = None if report.shots else np.minimum.accumulate(report.history)
-    _draw_convergence(panels[0], report.history, lowest, "energy", report.exact, "exact")
-    if report.exact is not None:
-        _draw_distance(panels[1], report.history, report.exact, is_sampled=bool(report.shots))
+    """Draw the convergence. Beside it are the levels if there are several, or else the distance from the exact one."""
+    has_levels = len(report.states) > 1
+    figure, panels = _figure(2 if has_levels or report.exact is not None else 1, *_VQE_PANEL)
+    if has_levels:
+        _draw_searches(panels[0], report)
+        _draw_levels(panels[1], report)
+    else:
+        lowest = None if report.shots or report.noisy else np.minimum.accumulate(report.history)
+        _draw_convergence(panels[0], report.history, lowest, "energy", report.exact, "exact")
+        if report.exact is not None:
+            _draw_distance(panels[1], report, report.exact, lowest)
     write_plot(figure, path)
 
 
@@ -73,14 +78,43 @@ def _draw_convergence(
     axes.set(title="Convergence", xlabel="evaluation", ylabel=quantity)
 
 
-def _draw_distance(axes: Any, history: Sequence[float], exact: float, is_sampled: bool) -> None:
-    distances = np.maximum(np.abs(np.subtract(history, exact)), _LEAST_DISTANCE)
-    if is_sampled:
-        axes.semilogy(distances, color=_BLUE, linewidth=0.8, label="each estimate")
+def _draw_distance(axes: Any, report: VqeReport, exact: float, lowest: Array | None) -> None:
+    """Plot the error along the way, and that of the tuned circuit, which is what the verdict judges."""
+
+    def distance(energies: Any) -> Any:
+        return np.maximum(np.abs(np.subtract(energies, exact)), _LEAST_DISTANCE)
+
+    if lowest is None:
+        axes.semilogy(distance(report.history), color=_BLUE, linewidth=0.8, label="each estimate")
+        label = f"the result without {'noise' if report.noisy else 'shots'}"
     else:
-        axes.semilogy(np.minimum.accumulate(distances), color=_BLUE, label="best so far")
-    axes.axhline(CHEMICAL_ACCURACY, color=_ORANGE, linestyle="--", label="chemical accuracy")
+        axes.semilogy(distance(lowest), color=_BLUE, label="best so far")
+        label = "the result"
+    axes.plot(len(report.history) - 1, distance(report.circuit_energy), "o", color="black", label=label)
+    axes.axhline(report.tolerance, color=_ORANGE, linestyle="--", label=f"tolerance: {report.tolerance:.2g}")
+    axes.xaxis.get_major_locator().set_params(integer=True)
     axes.set(title="Distance from the exact energy", xlabel="evaluation")
+    axes.legend()
+
+
+def _draw_searches(axes: Any, report: VqeReport) -> None:
+    """Plot the searches for several states, one after another. No value is the best so far of them all."""
+    axes.plot(report.history, color=_GREY, linestyle="", marker=".", markersize=4, label="each value")
+    axes.hlines(report.energies, 0, len(report.history), color=_BLUE, linewidth=0.8, label="states found")
+    axes.ticklabel_format(useOffset=False)
+    axes.set(title="Convergence", xlabel="evaluation", ylabel="energy, with any penalties")
+    axes.legend()
+
+
+def _draw_levels(axes: Any, report: VqeReport) -> None:
+    numbers = np.arange(1, len(report.energies) + 1)
+    if report.exact_energies:
+        ends = numbers - _HALF_LEVEL, numbers + _HALF_LEVEL
+        axes.hlines(report.exact_energies, *ends, color=_ORANGE, label="exact")
+    axes.plot(numbers, report.energies, "o", color=_BLUE, label="found")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.ticklabel_format(useOffset=False)
+    axes.set(title="Levels", xlabel="state", ylabel="energy")
     axes.legend()
 
 

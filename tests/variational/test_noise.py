@@ -129,7 +129,7 @@ def test_vqe_starts_again_from_a_noisy_report():
 
 def test_converged_judges_the_circuit_without_its_noise(tmp_path):
     text = qim("vqe", "--hamiltonian", H2, "--noise", saved(tmp_path, "noise.json", NOISE)).out
-    assert "without noise" in text and "yes, but for the noise" in text
+    assert "without noise" in text and "yes: the error without noise" in text
     # Here the noise alone reaches the ground state, from a circuit that does not.
     reset = {"noise": [{"after": ["X"], "channel": "amplitude_damp(1)"}]}
     ansatz = qimaera_cli.parse({"qubits": 1, "gates": ["X 0"]})

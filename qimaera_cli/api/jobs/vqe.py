@@ -2,33 +2,49 @@
 
 import os
 
+from ...core.hamiltonian import Hamiltonian
 from ...core.program import free_symbols
+from ...exact import vqe_report as reporting
+from ...exact.spectrum import Spectrum, solve
+from ...exact.verdicts import multiplet as multiplet
+from ...exact.verdicts import multiplicity_of as multiplicity_of
+from ...exact.verdicts import spin_notes
+from ...exact.vqe_report import StateReport as StateReport
 from ...frontend.qiskit import is_qiskit_circuit
 from ...problems import reports
+from ...variational.loop import Loop
 from ...variational.own_optimiser import OwnOptimiser
-from ...variational.vqe import report as tuned
+from ...variational.stopping import has_settled as has_settled
 from ...variational.vqe import run
-from ...variational.vqe.search import CHEMICAL_ACCURACY, EarlierRun, OwnAnsatz
-from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, path_of
+from ...variational.vqe.search import EarlierRun, OwnAnsatz, Request
+from ..arguments import (
+    USAGE,
+    Format,
+    Path,
+    bad_argument,
+    either,
+    integer,
+    is_path,
+    optional_integer,
+    optional_path,
+    path_of,
+    real,
+    switches,
+)
 from ..circuits import Circuit, load_circuit, source_at, unitary_of
 from ..files.outputs import circuit_output
 from ..files.plot import check_plot
 from ..plots import plot_vqe
 from ..problems import load_hamiltonian
-from ..running import job
+from ..running import job, note
 from ..settings import Settings, checked_settings
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
 
 
-class VqeReport(tuned.VqeReport, TuningReport):
+class VqeReport(reporting.VqeReport, TuningReport):
     """The `energy` that was reached, the `exact` one where it is known, and the tuned `parameters` and `circuit`."""
 
     __repr__ = TuningReport.__repr__
-
-    @property
-    def is_limited_by_shots(self) -> bool:
-        """Whether the energy was sampled, and misses the exact one by more than chemical accuracy."""
-        return bool(self.shots) and abs(self.error or 0) > CHEMICAL_ACCURACY
 
 
 @job
@@ -37,6 +53,11 @@ def vqe(
     *,
     ansatz: str | Circuit = "auto",
     electrons: int | None = None,
+    multiplicity: int | None = None,
+    states: int = 1,
+    no_exact: bool = False,
+    gradient_tolerance: float | None = None,
+    max_parameters: int | None = None,
     optimiser: str | OwnOptimiser | None = None,
     optimizer: str | OwnOptimiser | None = None,
     iterations: int | None = None,
@@ -60,12 +81,19 @@ def vqe(
     the order declared, those of a `Unitary` in order of name, and those of a Qiskit circuit in Qiskit's order. `start`
     is an earlier report, or its JSON file. `optimiser` is a name, or a `function(evaluate, x0, rng)` that returns x.
     `format` is the flag `--from`. `noise` is a noise model, as for `simulate`, and the noisy value is then tuned.
-    The report also has the tuned `circuit`, and the `history` of energies.
+    The report also has the tuned `circuit`, and the `circuits` of all its `states`.
 
     >>> round(qim.vqe("circuits/h2.yaml").energy, 6)
     -1.13727
     """
-    electrons = optional_integer(electrons, "electrons", 0)
+    request = Request(
+        electrons=optional_integer(electrons, "electrons", 0),
+        multiplicity=optional_integer(multiplicity, "multiplicity", 1),
+        states=integer(states, "states", 1),
+        gradient_tolerance=_checked_tolerance(gradient_tolerance),
+        max_parameters=optional_integer(max_parameters, "max_parameters", 0),
+    )
+    switches(no_exact=no_exact)
     optimiser = either(optimiser=optimiser, optimizer=optimizer)
     settings = loop_settings(optimiser, iterations, restarts, shots, seed, backend, noise)
     plot = optional_path(plot, "plot")
@@ -73,14 +101,37 @@ def vqe(
     with circuit_output(output, to, plot=plot) as destination:
         check_plot(plot)
         operator = load_hamiltonian(hamiltonian, "hamiltonian", format)
-        chosen_ansatz = _ansatz(ansatz, set, entry)
-        earlier = _earlier(start)
+        request = request._replace(ansatz=_ansatz(ansatz, set, entry), start=_earlier(start))
         with running(under_noise(settings, noise), scheduler) as settings:
-            report = VqeReport(*tuned.vqe(operator, chosen_ansatz, electrons, earlier, settings))
+            loop = Loop(settings)
+            findings = run.find_states(operator, request, loop)
+            spectrum = None if no_exact else _solved(operator, findings, loop)
+        note(*findings.notes, *spin_notes(findings, spectrum))
+        report = VqeReport(*reporting.vqe_report(operator, findings, spectrum, loop))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
             plot_vqe(report, plot)
         return delivered(report, None if to is None and output is None else destination)
+
+
+def _checked_tolerance(tolerance: object) -> float | None:
+    if tolerance is None:
+        return None
+    number = real(tolerance, "gradient_tolerance")
+    if number <= 0:
+        raise USAGE(problem=f"`--gradient-tolerance` is {number:g}", remedy="give a number above 0, such as 1e-3")
+    return number
+
+
+def _solved(hamiltonian: Hamiltonian, findings: run.Findings, loop: Loop) -> Spectrum | None:
+    """The classical solution, if it is cheap. Ctrl-C gives it up, and keeps what the search found."""
+    if loop.interrupted:
+        return None
+    try:
+        return solve(hamiltonian, findings.numbers, len(findings.states), 0)
+    except KeyboardInterrupt:
+        loop.interrupted = True
+        return None
 
 
 def _ansatz(ansatz: str | Circuit, settings: Settings | None, entry: str | None) -> str | OwnAnsatz:

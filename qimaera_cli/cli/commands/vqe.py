@@ -2,9 +2,9 @@ from typing import Annotated, cast
 
 from ...api.jobs.tuning import Interrupted
 from ...api.jobs.vqe import VqeReport, vqe
-from ...core.diagnostic import plural
 from ..flags import EntryName, Flag, From, Json, NoiseFile, Output, Scheduler, Seed, Settings, To, settings_of
-from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, plus_or_minus, print_report
+from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, print_report
+from ..vqe_rows import rows_of
 
 
 def run(
@@ -15,6 +15,18 @@ def run(
     ] = "auto",
     electrons: Annotated[
         int | None, Flag("--electrons", "Search the states with this many electrons.", "N", least=0)
+    ] = None,
+    multiplicity: Annotated[
+        int | None, Flag("--multiplicity", "Search the states with this 2S + 1: 1 for a singlet.", "M", least=1)
+    ] = None,
+    states: Annotated[int, Flag("--states", "Find this many of the lowest states.", "K", least=1)] = 1,
+    no_exact: Annotated[bool, Flag("--no-exact", "Skip the classical solution, which only gives the error.")] = False,
+    gradient_tolerance: Annotated[
+        float | None,
+        Flag("--gradient-tolerance", "Stop growing the ansatz when its pool's gradient is this small.", "G"),
+    ] = None,
+    max_parameters: Annotated[
+        int | None, Flag("--max-parameters", "Stop growing the ansatz at this many parameters.", "N", least=0)
     ] = None,
     optimiser: Optimiser = None,
     iterations: Iterations = None,
@@ -42,6 +54,11 @@ def run(
             hamiltonian,
             ansatz=ansatz,
             electrons=electrons,
+            multiplicity=multiplicity,
+            states=states,
+            no_exact=no_exact,
+            gradient_tolerance=gradient_tolerance,
+            max_parameters=max_parameters,
             optimiser=optimiser,
             iterations=iterations,
             restarts=restarts,
@@ -60,25 +77,4 @@ def run(
         )
     except Interrupted as interruption:
         report = cast(VqeReport, interruption.report)
-    return print_report(report, _rows(report), output, as_json)
-
-
-def _rows(report: VqeReport) -> list[list[str]]:
-    rows = [["energy", f"{report.energy:.9f}{plus_or_minus(report.standard_error)}"]]
-    if report.noisy:
-        rows.append(["without noise", f"{report.circuit_energy:.9f}"])
-    if report.exact is not None:
-        rows += [["exact", f"{report.exact:.9f}"], ["error", f"{report.error:.2g}"]]
-    ansatz = f"{report.ansatz}, {plural(len(report.parameters), 'parameter')}"
-    if report.reference:
-        ansatz += f", from {report.reference}"
-    return [*rows, ["converged", _convergence(report)], ["ansatz", ansatz]]
-
-
-def _convergence(report: VqeReport) -> str:
-    if report.noisy and report.exact is not None:
-        miss = f"the circuit's error without noise is {report.circuit_energy - report.exact:.2g}"
-        return f"yes, but for the noise: {miss}" if report.converged else f"no: {miss}"
-    if not report.converged:
-        return "no: try `--restarts`, `--iterations` or another `--ansatz`"
-    return "as far as this many shots can tell" if report.is_limited_by_shots else "yes"
+    return print_report(report, rows_of(report, no_exact), output, as_json)

@@ -1,0 +1,121 @@
+"""The text of a report of `vqe`, as rows of a name and a value."""
+
+from ..api.jobs.vqe import StateReport, VqeReport, has_settled, multiplet, multiplicity_of
+from ..core.diagnostic import plural
+from .tuning import plus_or_minus
+
+# For each reason to stop: the reason in words, and what to try if the result is not good enough.
+_SEARCH_AGAIN = "try `--restarts` or another `--ansatz`"
+_STOPS = {
+    "settled": ("the optimiser settled", _SEARCH_AGAIN),
+    "gradient": (
+        "the optimiser settled, and the pool's gradients are under the tolerance",
+        "try a smaller `--gradient-tolerance`",
+    ),
+    "gain": (
+        "the optimiser settled, and more operators gained next to nothing",
+        "try a smaller `--gradient-tolerance`",
+    ),
+    "iterations": ("the optimiser's iterations ran out", "try more `--iterations`"),
+    "parameters": ("the ansatz has as many parameters as it may", "try a larger `--max-parameters`"),
+    "work": ("the limit on work was reached", "try a larger QIM_MAX_WORK"),
+    "returned": ("your optimiser returned", "try another `--optimiser` or `--ansatz`"),
+    "untuned": ("nothing was tuned", "leave out `--iterations 0`"),
+    "interrupted": ("the run was interrupted", "`--start` goes on from a report"),
+}
+_ORIGINS = {
+    "hartree-fock": "the Hartree-Fock state",
+    "file": "the file's own",
+    "lowest-diagonal": "the basis state of lowest energy that was found, as the file names none",
+    "excited": "a low basis state from which the search ended lower, or at another state",
+    "start": "that of `--start`",
+}
+
+
+def rows_of(report: VqeReport, no_exact: bool) -> list[list[str]]:
+    rows = _energy_rows(report) if len(report.states) == 1 else _level_rows(report)
+    if report.exact is None:
+        rows.append(["exact", f"not computed: {_why_no_exact(report, no_exact)}"])
+    rows += _verdict_rows(report)
+    lowest, *others = report.states
+    if not others and lowest.spin_squared is not None:
+        rows.append(["spin", _spin(lowest.spin_squared)])
+    for number, state in enumerate(report.states, 1):
+        suffix = f" {number}" if others else ""
+        size = f"{plural(len(state.parameters), 'parameter')}, {plural(state.cnots, 'CNOT')}"
+        rows.append([f"ansatz{suffix}", f"{state.ansatz}, {size}"])
+        if state.reference:
+            origin = f", {_ORIGINS[state.reference_origin]}" if state.reference_origin else ""
+            rows.append([f"reference{suffix}", state.reference + origin])
+    return rows
+
+
+def _energy_rows(report: VqeReport) -> list[list[str]]:
+    rows = [["energy", f"{report.energy:.9f}{plus_or_minus(report.standard_error)}"]]
+    if blur := _blur(report):
+        rows.append([f"without {blur}", f"{report.circuit_energy:.9f}"])
+    if report.exact is not None:
+        rows += [["exact", f"{report.exact:.9f}"], ["error", f"{report.error:.2g}"]]
+    return rows
+
+
+def _level_rows(report: VqeReport) -> list[list[str]]:
+    rows = []
+    for index, state in enumerate(report.states):
+        parts = [f"{state.energy:.9f}{plus_or_minus(state.standard_error)}"]
+        if report.exact_energies:
+            parts.append(f"exact {report.exact_energies[index]:.9f}")
+        if state.spin_squared is not None:
+            parts.append(_spin(state.spin_squared))
+        rows.append([f"energy {index + 1}", "  ".join(parts)])
+    return rows
+
+
+def _blur(report: VqeReport) -> str | None:
+    """What makes `energy` differ from `circuit_energy`, if anything does."""
+    if report.noisy:
+        return "noise"
+    return "shots" if report.shots else None
+
+
+def _why_no_exact(report: VqeReport, no_exact: bool) -> str:
+    if no_exact:
+        return "`--no-exact`"
+    if report.interrupted:
+        return "the run was interrupted"
+    return "it needs far more work than the search, or too much memory; QIM_MAX_WORK allows more work"
+
+
+def _verdict_rows(report: VqeReport) -> list[list[str]]:
+    if report.exact_energies is None:
+        return [["converged", _verdict_with_no_exact(report)]]
+    pairs = zip(report.states, report.exact_energies, strict=True)
+    error, worst = max(((abs(state.circuit_energy - exact), state) for state, exact in pairs), key=lambda pair: pair[0])
+    reason, advice = _STOPS[worst.stopped]
+    subject = "the error" if len(report.states) == 1 else "the largest error"
+    if blur := _blur(report):
+        subject += f" without {blur}, {error:.2g},"
+    if report.shots and not report.noisy and worst.stopped == "iterations":
+        advice += " or `--shots`"
+    if report.accurate:
+        verdict = f"yes: {subject} is within {report.tolerance:.2g}"
+    else:
+        verdict = f"no: {subject} is over {report.tolerance:.2g}; {advice}"
+    return [["converged", verdict], ["stopped", reason]]
+
+
+def _verdict_with_no_exact(report: VqeReport) -> str:
+    state = _first_unsettled(report) or report.states[0]
+    reason, _ = _STOPS[state.stopped]
+    if has_settled(state.stopped) and not report.converged:
+        return f"no: {reason}, but above the energy of some basis state; the accuracy is unknown"
+    return f"{'' if report.converged else 'no: '}{reason}; the accuracy is unknown"
+
+
+def _first_unsettled(report: VqeReport) -> StateReport | None:
+    return next((state for state in report.states if not has_settled(state.stopped)), None)
+
+
+def _spin(spin_squared: float) -> str:
+    multiplicity = multiplicity_of(spin_squared)
+    return f"S^2 = {abs(spin_squared):.4f}, {multiplet(multiplicity) if multiplicity else 'a mixture of spins'}"

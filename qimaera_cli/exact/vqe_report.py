@@ -1,0 +1,120 @@
+"""The report of VQE: what the search found, beside the classical solution."""
+
+from typing import NamedTuple
+
+from ..core.hamiltonian import Hamiltonian
+from ..core.unitary import Unitary
+from ..transform.stats import stats
+from ..variational.loop import Loop
+from ..variational.stopping import Stop, has_settled
+from ..variational.vqe.run import Findings, FoundState
+from ..variational.vqe.search import Origin
+from .spectrum import Spectrum
+from .verdicts import tolerance_for, upper_bound
+
+
+class StateReport(NamedTuple):
+    """One of the states that were found."""
+
+    energy: float
+    standard_error: float | None
+    circuit_energy: float  # free of sampling and noise
+    spin_squared: float | None
+    stopped: Stop
+    ansatz: str
+    reference: str | None
+    reference_origin: Origin | None
+    operators: list[str] | None
+    parameters: list[float]
+    cnots: int
+
+
+class VqeReport(NamedTuple):
+    """What `qim vqe` reports. It begins with the fields of its lowest state."""
+
+    energy: float
+    standard_error: float | None
+    circuit_energy: float
+    spin_squared: float | None
+    stopped: Stop
+    ansatz: str
+    reference: str | None
+    reference_origin: Origin | None
+    operators: list[str] | None
+    parameters: list[float]
+    cnots: int
+    exact: float | None
+    error: float | None
+    tolerance: float
+    accurate: bool | None
+    converged: bool
+    energies: list[float]
+    exact_energies: list[float] | None
+    states: tuple[StateReport, ...]
+    evaluations: int
+    format: str
+    optimiser: str
+    shots: int | None
+    total_shots: int
+    noisy: bool
+    seed: int
+    interrupted: bool
+    history: list[float]
+    circuit: Unitary
+    circuits: list[Unitary]
+
+
+def vqe_report(hamiltonian: Hamiltonian, findings: Findings, spectrum: Spectrum | None, loop: Loop) -> VqeReport:
+    """The verdicts judge `circuit_energy`, since shots and noise can hide an error as well as make one."""
+    settings = loop.settings
+    circuits = [state.ansatz.circuit_at(state.parameters) for state in findings.states]
+    pairs = zip(findings.states, circuits, strict=True)
+    states = tuple(_described(state, circuit, settings.has_standard_error) for state, circuit in pairs)
+    lowest = states[0]
+    tolerance = tolerance_for(hamiltonian)
+    exact_energies = accurate = None
+    if spectrum:
+        exact_energies = [level.energy for level in spectrum.levels]
+        errors = (state.circuit_energy - exact for state, exact in zip(states, exact_energies, strict=True))
+        converged = accurate = all(abs(error) <= tolerance for error in errors)
+    else:
+        may_be_lowest = lowest.circuit_energy <= upper_bound(hamiltonian, findings.numbers) + tolerance
+        converged = may_be_lowest and all(has_settled(state.stopped) for state in states)
+    return VqeReport(
+        *lowest,
+        exact=exact_energies[0] if exact_energies else None,
+        error=lowest.energy - exact_energies[0] if exact_energies else None,
+        tolerance=tolerance,
+        accurate=accurate,
+        converged=converged,
+        energies=[state.energy for state in states],
+        exact_energies=exact_energies,
+        states=states,
+        evaluations=len(loop.history),
+        format=hamiltonian.format,
+        optimiser=loop.optimiser.name,
+        shots=settings.shots,
+        total_shots=loop.total_shots,
+        noisy=settings.noise is not None,
+        seed=loop.seed,
+        interrupted=loop.interrupted,
+        history=loop.history,
+        circuit=circuits[0],
+        circuits=circuits,
+    )
+
+
+def _described(state: FoundState, circuit: Unitary, has_standard_error: bool) -> StateReport:
+    return StateReport(
+        energy=state.energy.value,
+        standard_error=state.energy.error if has_standard_error else None,
+        circuit_energy=state.circuit_energy,
+        spin_squared=state.spin_squared,
+        stopped=state.stopped,
+        ansatz=state.name,
+        reference=state.reference,
+        reference_origin=state.reference_origin,
+        operators=state.operators,
+        parameters=state.parameters.tolist(),
+        cnots=stats(circuit).atomic.cnot,
+    )
