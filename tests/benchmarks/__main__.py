@@ -20,6 +20,7 @@ SUITES = (
     "noise",
     "variational",
     "molecules",
+    "sectors",
     "cluster",
 )
 

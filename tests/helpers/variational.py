@@ -6,6 +6,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 from qiskit.quantum_info import SparsePauliOp
 
+from qimaera_cli.simulator.sectors.operators import operator_in
+from qimaera_cli.simulator.sectors.sector import whole_space
+
 from .support import CIRCUITS
 
 H2 = CIRCUITS / "h2.yaml"
@@ -18,6 +21,10 @@ def random_hamiltonian(seed, qubits):
     terms = [("".join(rng.choices("IXYZ", k=qubits)), rng.uniform(-1, 1)) for _ in range(8)]
     text = "terms:\n" + "".join(f"  - {weight} {label}\n" for label, weight in terms)
     return text, SparsePauliOp.from_list(terms).to_matrix()  # a label's first letter is most significant there too
+
+
+def dense_matrix(hamiltonian):
+    return operator_in(whole_space(hamiltonian.qubits, is_divided=False), hamiltonian.terms).dense()
 
 
 def assert_gradient(model, x, tolerance=1e-7):

@@ -6,7 +6,8 @@ import pytest
 from qimaera_cli.documents.source import from_text, read_source
 from qimaera_cli.problems.graphs.formats import read_graph
 from qimaera_cli.problems.hamiltonians.formats import read_hamiltonian
-from qimaera_cli.variational.vqe.sector import sector_of
+
+from ..helpers.variational import dense_matrix
 
 
 @pytest.mark.parametrize("title", ["", "A model of 3 spins\n"])
@@ -17,7 +18,7 @@ def test_what_pennylane_prints(title):
         words = [pennylane.pauli.string_to_pauli_word(label) for label in labels]
         operator = pennylane.Hamiltonian(rng.normal(size=len(words)).tolist(), words)
         for text in (str(operator), repr(operator), str(pennylane.pauli.pauli_sentence(operator))):
-            matrix = sector_of(read_hamiltonian(from_text(title + text, "")), None).matrix.toarray()
+            matrix = dense_matrix(read_hamiltonian(from_text(title + text, "")))
             assert matrix == pytest.approx(pennylane.matrix(operator, wire_order=range(3)))
 
 
@@ -30,7 +31,8 @@ def test_what_pyscf_dumps(seed, tmp_path):
     field = scf.RHF(gto.M(atom=[("H", (0, 0, z)) for z in places], verbose=0)).run()
     fcidump.from_scf(field, str(path := tmp_path / "h4"))
     operator = read_hamiltonian(read_source(path))
-    lowest = np.linalg.eigvalsh(sector_of(operator, 4).matrix.toarray())[0]
+    has_four = np.bitwise_count(np.arange(256)) == 4
+    lowest = np.linalg.eigvalsh(dense_matrix(operator)[np.ix_(has_four, has_four)])[0]
     assert (lowest, operator.notes) == (pytest.approx(fci.FCI(field).kernel()[0]), ())
     cut_short = path.read_text().rstrip().rpartition("\n")[0]
     assert "cut short" in read_hamiltonian(from_text(cut_short, "")).notes[0]

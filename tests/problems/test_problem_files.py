@@ -12,9 +12,9 @@ from qimaera_cli import QimError
 from qimaera_cli.documents.source import from_text
 from qimaera_cli.problems.graphs.formats import read_graph
 from qimaera_cli.problems.hamiltonians.formats import read_hamiltonian
-from qimaera_cli.variational.vqe.sector import sector_of
 
 from ..helpers.support import errors, qim, report
+from ..helpers.variational import dense_matrix
 
 PATH = ((0, 1, 2.5), (1, 2, 1.0), (2, 3, -1.0))
 OPERATOR = {(-0.5, ()), (1.0, ((0, "Z"),)), (0.25, ((0, "X"), (2, "Y")))}
@@ -223,4 +223,4 @@ def test_fcidump_is_the_sum_over_its_integrals():
     wanted = 0.5 * np.eye(64) + np.einsum("pq,paji,qajk->ik", one, down, down)
     for ((p, q, r, s), weight), a, b in product(np.ndenumerate(two), (0, 1), (0, 1)):
         wanted += weight / 2 * down[p, a].T @ down[r, b].T @ down[s, b] @ down[q, a]
-    assert sector_of(read_hamiltonian(from_text(text, "")), None).matrix.toarray() == pytest.approx(wanted)
+    assert dense_matrix(read_hamiltonian(from_text(text, ""))) == pytest.approx(wanted)

@@ -22,7 +22,7 @@ from qimaera_cli.simulator.sectors import sector as sector_module
 from qimaera_cli.simulator.sectors.operators import operator_in
 from qimaera_cli.simulator.sectors.sector import sector_of, sectors_within
 from qimaera_cli.simulator.sectors.symmetries import Symmetries, symmetries_of
-from qimaera_cli.variational.vqe import sector_energy
+from qimaera_cli.variational.vqe import rotations, sector_energy
 from qimaera_cli.variational.vqe.excitations import ansatz_of, generalised_excitations, pauli_excitations
 from qimaera_cli.variational.vqe.rotations import givens_rotations
 from qimaera_cli.variational.vqe.sector_energy import SectorEnergy
@@ -45,6 +45,7 @@ def layout(request, monkeypatch):
     if request.param == "two halves":
         monkeypatch.setattr(sector_module, "_UNDIVIDED_UP_TO", 0)
         monkeypatch.setattr(sector_energy, "_MOST_KEPT", 10)
+        monkeypatch.setattr(rotations, "_BATCH", 8)
 
 
 def random_case(seed, counted):
@@ -135,7 +136,7 @@ def test_a_wide_sector_with_few_states_is_listed():
     ("qubits", "words"),
     [
         (28, "a sector of 40,116,600 states needs .* GiB of memory, and 100.0 MiB .*QIM_MAX_MEMORY_MB"),
-        (60, "1,073,741,824 values on half of its wires needs .* GiB .*QIM_MAX_MEMORY_MB"),
+        (60, "about 1.2e.17 states needs 2.64 bytes .*QIM_MAX_MEMORY_MB"),
         (64, "at most 62; this limit is fixed"),
     ],
 )

@@ -44,7 +44,7 @@ def small_slices(monkeypatch):
     """So that a few qubits take the paths of many: several slices and passes, and the Hamiltonian in blocks."""
     monkeypatch.setattr(sweep, "PLANNING", passes.Planning(slice_wires=5, lookahead=6, breadth=2))
     monkeypatch.setattr(passes, "ROW_WIRES", 1)
-    monkeypatch.setattr(hamiltonian_product, "sector_of", lambda *_: None)
+    monkeypatch.setattr(hamiltonian_product, "SPARSE_UP_TO", 0)
 
 
 def random_angle(rng):

@@ -19,6 +19,7 @@ from .symmetries import Symmetries
 
 _MOST_QUBITS = 62  # a basis state is a signed 64-bit integer
 _UNDIVIDED_UP_TO = 4096  # states: so few are one row, as numpy's calls on blocks would take longer than their work
+_COUNTED_UP_TO = 10**10  # states: for more, even listing the strings takes long, so an estimate refuses them
 _BYTES_PER_AMPLITUDE = 16
 _TABLES = 3  # vectors' worth of memory, for the basis states, a diagonal and the scratch space of a product
 _BYTES_PER_STRING = 400  # while the strings are sorted into blocks
@@ -80,10 +81,20 @@ def sector_of(symmetries: Symmetries, reference: int, vectors: int = 8) -> Secto
     if qubits > _MOST_QUBITS:
         raise limits.FIXED(what=f"a sector has {qubits:,} qubits", remedy=f"use at most {_MOST_QUBITS}")
     first_half = symmetries.counted[0] if len(symmetries.counted) > 1 else range(qubits // 2)
+    bytes_per_state = _BYTES_PER_AMPLITUDE * (vectors + _TABLES)
+    if (estimate := symmetries.estimated_size(reference)) > _COUNTED_UP_TO:
+        require_memory(estimate * bytes_per_state, f"a sector of about {estimate:.1e} states", _REMEDY)
     sector = _divided(symmetries, reference, index_mask(first_half, qubits))
-    needed = sector.size * _BYTES_PER_AMPLITUDE * (vectors + _TABLES)
-    require_memory(needed, f"a sector of {sector.size:,} states", _REMEDY)
+    require_memory(sector.size * bytes_per_state, f"a sector of {sector.size:,} states", _REMEDY)
     return sector if sector.size > _UNDIVIDED_UP_TO else _undivided(sector)
+
+
+def whole_space(qubits: int, is_divided: bool) -> Sector:
+    """All the basis states, in ascending order, so that a vector is a simulator's state.
+
+    Unless it is divided, an operator on it is one sparse matrix, which is quicker but takes far more memory.
+    """
+    return _divided(Symmetries(qubits), 0, index_mask(range(qubits // 2), qubits) if is_divided else 0)
 
 
 def sectors_within(sector: Sector, symmetries: Symmetries) -> list[Sector]:
@@ -97,9 +108,7 @@ def _divided(symmetries: Symmetries, reference: int, row_mask: int) -> Sector:
     column_mask = (2**symmetries.qubits - 1) & ~row_mask
     halves = [Candidates(symmetries, reference, mask) for mask in (row_mask, column_mask)]
     count = max(half.count for half in halves)
-    what = f"a sector with {count:,} values on half of its wires"
-    require_memory(count * _BYTES_PER_STRING, what, _REMEDY)
-    limits.WORK.check(count, what)
+    require_memory(count * _BYTES_PER_STRING, f"listing {count:,} strings of bits", _REMEDY)
 
     rows, columns = (half.listed() for half in halves)
     total = symmetries.values_for(np.array([reference]))

@@ -50,10 +50,12 @@ class Strings:
     def _found_moves(self, raised: int, lowered: int, flipped: int, parity: int) -> dict[int, Moves]:
         sources = np.flatnonzero(self.values & (raised | lowered) == lowered)
         targets, is_inside = self.locate(self.values[sources] ^ (raised | lowered | flipped))
-        ends = np.array([sources, targets])[:, is_inside]
+        ends = np.array([sources[is_inside], targets[is_inside]])
         moves = {}
         for block in np.flatnonzero(np.bincount(self.blocks[ends[0]])).tolist():
-            chosen = ends[:, self.blocks[ends[0]] == block]
+            chosen = ends.compress(
+                self.blocks[ends[0]] == block, axis=1
+            )  # unlike indexing, it keeps each row contiguous
             is_negated = signs_of(self.values[chosen[0]], parity) < 0
             moves[block] = Moves(int(self.blocks[chosen[1, 0]]), self.positions[chosen], is_negated)
         return moves

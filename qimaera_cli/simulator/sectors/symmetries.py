@@ -5,6 +5,7 @@ molecule's reflections, so its point group need not be known by name.
 """
 
 from collections.abc import Iterable
+from math import comb, prod
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,6 +42,14 @@ class Symmetries(NamedTuple):
         values: Array = total - self.values_for(states)
         values[:, len(self.counted) :] &= 1
         return values
+
+    def estimated_size(self, reference: int) -> int:
+        """About how many states a sector has, if each parity that does not follow from the counts halves them."""
+        counted = self.counted_masks
+        by_counts = prod(comb(mask.bit_count(), (mask & reference).bit_count()) for mask in counted)
+        uncounted = self.qubits - sum(counted).bit_count()
+        halvings = len(reduced_basis([*counted, *self.parities])) - len(reduced_basis(counted))
+        return (by_counts << uncounted) >> halvings
 
     def flips(self) -> list[int]:
         """A basis of the bit flips that keep every parity."""

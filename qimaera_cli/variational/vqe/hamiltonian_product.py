@@ -1,8 +1,8 @@
 """A Hamiltonian times a state vector: by its sparse matrix, or in fused blocks, which need far less memory."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial, reduce
-from typing import Any
 
 import numpy as np
 
@@ -14,22 +14,23 @@ from ...simulator.engines.contraction import change_rows
 from ...simulator.engines.statevector.adjoint import Observable
 from ...simulator.engines.statevector.fusion import BLOCK_WIRES
 from ...simulator.engines.statevector.rotations import real_if_possible
-from ...simulator.engines.statevector.state import StateVector
-from .sector import sector_of
+from ...simulator.memory import StateTooLarge
+from ...simulator.sectors.operators import Operator, operator_in
+from ...simulator.sectors.sector import whole_space
 
 SPARSE_UP_TO = 16  # qubits: on more, the matrix of even a simple Hamiltonian takes hundreds of megabytes to build
 
 
 def product_with(hamiltonian: Hamiltonian, qubits: int) -> Observable:
     """The product with a state of so many qubits. Any beyond the Hamiltonian's own are ancillas, and come last."""
-    suits_sparse = hamiltonian.qubits <= SPARSE_UP_TO or any(map(_is_long, hamiltonian.terms))
-    whole_space = sector_of(hamiltonian, None) if suits_sparse else None
-    return partial(_times_sparse, whole_space.matrix) if whole_space else _InBlocks(hamiltonian.terms, qubits)
+    if qubits <= SPARSE_UP_TO:
+        with suppress(StateTooLarge):
+            return partial(_times, operator_in(whole_space(qubits, is_divided=False), hamiltonian.terms))
+    return _InBlocks(hamiltonian.terms, qubits)
 
 
-def _times_sparse(matrix: Any, state: Array) -> Array:
-    columns = state.reshape(matrix.shape[0], -1)  # one for each state of the ancillas
-    product: Array = matrix @ columns
+def _times(operator: Operator, state: Array) -> Array:
+    product = operator @ state.ravel()
     return (product if np.iscomplexobj(state) else product.real).reshape(state.shape)
 
 
@@ -37,17 +38,18 @@ class _InBlocks:
     """A Pauli sum as one diagonal, dense matrices on a few wires each, and the long terms that are left."""
 
     def __init__(self, terms: PauliSum, qubits: int) -> None:
+        space = whole_space(qubits, is_divided=True)
         diagonal_terms = PauliSum(term for term in terms if not term.string.x_wires)
         short_terms = [term for term in terms if term.string.x_wires and not _is_long(term)]
-        self.diagonal = _term_by_term(diagonal_terms, np.ones((2,) * qubits))
+        long_terms = PauliSum(filter(_is_long, terms))
+        self.diagonal = operator_in(space, diagonal_terms).diagonal.reshape((2,) * qubits)
         self.blocks = [(wires, _matrix(members, wires)) for wires, members in _packed(short_terms)]
-        self.long_terms = PauliSum(filter(_is_long, terms))
+        self.long_terms = operator_in(space, long_terms) if long_terms else None
 
     def __call__(self, state: Array) -> Array:
         total: Array = self.diagonal * state
         if self.long_terms:
-            product = _term_by_term(self.long_terms, state.astype(complex, copy=False))
-            total += product if np.iscomplexobj(state) else product.real
+            total += _times(self.long_terms, state)
         for wires, matrix in self.blocks:
             total += _times_block(matrix, wires, state)
         return total
@@ -56,10 +58,6 @@ class _InBlocks:
 def _is_long(term: PauliTerm) -> bool:
     """Whether a term fits neither the diagonal nor a block."""
     return len(term.string) > BLOCK_WIRES and bool(term.string.x_wires)
-
-
-def _term_by_term(terms: PauliSum, state: Array) -> Array:
-    return StateVector(state, range(state.ndim)).times(Hamiltonian(state.ndim, terms)).amplitudes
 
 
 def _packed(terms: Iterable[PauliTerm]) -> list[tuple[list[int], list[PauliTerm]]]:

@@ -5,6 +5,7 @@ once. If every pair lies within a sector, only the sector's amplitudes need to b
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,11 @@ from ...simulator.sectors.strings import Moves
 from ...simulator.sectors.symmetries import Symmetries
 from .excitations import Excitation
 
+_BATCH = 2**14  # amplitudes
+
 
 class Pairs(NamedTuple):
-    """The pairs of amplitudes that an excitation rotates, each from its first towards its second.
+    """Some pairs of amplitudes that an excitation rotates, each from its first towards its second.
 
     With the second of each times its phase, an imaginary rotation is a real one too.
     """
@@ -46,21 +49,34 @@ class GivensRotation(NamedTuple):
     moves: list[tuple[int, Moves, Moves]]  # for each block that it acts on, those of the rows and of the columns
     size: int  # the number of amplitudes that it rotates
 
-    def pairs(self) -> Pairs:
-        if self.sector.is_divided:
-            blocks = [self._pairs_from(*moves) for moves in self.moves]
-            indices, is_negated = map(np.hstack, zip(*blocks, strict=True))
+    def batches(self) -> Iterator[Pairs]:
+        """Its pairs, in batches that fit the processor's cache."""
+        if not self.sector.is_divided:
+            [(_, _, columns)] = self.moves
+            yield self._pairs(columns.positions, columns.is_negated)
+        elif self.size <= _BATCH:
+            indices, is_negated = map(np.hstack, zip(*self._products(), strict=True))
+            yield self._pairs(indices, is_negated)
         else:
-            [(_, _, (_, indices, is_negated))] = self.moves
+            yield from starmap(self._pairs, self._products())
+
+    def _products(self) -> Iterator[tuple[Array, Array]]:
+        """The indices of the pairs and whether each is negated, for some rows of one block at a time."""
+        for block, rows, columns in self.moves:
+            ends = np.array([[block], [rows.target_block]])
+            row_starts = self.sector.starts[ends] + rows.positions * self.sector.columns.sizes[ends]
+            step = max(1, _BATCH // columns.positions.size)
+            for first in range(0, len(rows.is_negated), step):
+                chosen = slice(first, first + step)
+                indices = row_starts[:, chosen, None] + columns.positions[:, None, :]
+                yield indices.reshape(2, -1), (rows.is_negated[chosen, None] ^ columns.is_negated).ravel()
+
+    def _pairs(self, indices: Array, is_negated: Array) -> Pairs:
         if self.excitation.imaginary:
             return Pairs(indices, np.where(is_negated, -1j, 1j))
-        return Pairs(np.where(is_negated, indices[::-1], indices), None)  # to swap a pair negates its angle
-
-    def _pairs_from(self, block: int, rows: Moves, columns: Moves) -> tuple[Array, Array]:
-        ends = np.array([[block], [rows.target_block]])
-        row_starts = self.sector.starts[ends] + rows.positions * self.sector.columns.sizes[ends]
-        indices = row_starts[:, :, None] + columns.positions[:, None, :]
-        return indices.reshape(2, -1), (rows.is_negated[:, None] ^ columns.is_negated).ravel()
+        if is_negated.any():
+            indices = np.where(is_negated, indices[::-1], indices)  # to swap a pair negates its angle
+        return Pairs(indices, None)
 
 
 def givens_rotation(sector: Sector, excitation: Excitation) -> GivensRotation | None:

@@ -1,6 +1,6 @@
 """The energy after an ansatz of excitations, and its gradients, on the amplitudes of one sector."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -37,8 +37,9 @@ class SectorEnergy:
 
     def state(self, x: Array) -> Array:
         state = self._start.copy()
-        for pairs, matrix in zip(self._pairs(range(len(x))), _rotation_matrices(x), strict=True):
-            pairs.write(state, matrix @ pairs.read(state))
+        for k, matrix in enumerate(_rotation_matrices(x)):
+            for pairs in self._batches(k):
+                pairs.write(state, matrix @ pairs.read(state))
         return state
 
     def value(self, x: Array) -> float:
@@ -51,9 +52,11 @@ class SectorEnergy:
         costate = self.operator @ state
         value = float(np.vdot(state, costate).real)
         both = _Complex(state, costate) if np.iscomplexobj(state) else _Real(state, costate)
-        steps = zip(self._pairs(reversed(range(len(x)))), _rotation_matrices(-x[::-1]), strict=True)
-        slopes = [both.step_back(pairs, inverse) for pairs, inverse in steps]
-        return value, np.array(slopes[::-1])
+        slopes = [0.0] * len(x)
+        for k, inverse in reversed(list(enumerate(_rotation_matrices(-x)))):
+            for pairs in self._batches(k):
+                slopes[k] += both.step_back(pairs, inverse)
+        return value, np.array(slopes)
 
     def pool_gradients(self, x: Array, pool: Sequence[GivensRotation]) -> Array:
         """The slope of the energy in the angle of each rotation, if that alone were added at the end."""
@@ -61,7 +64,7 @@ class SectorEnergy:
         costate = self.operator @ state
         is_complex = np.iscomplexobj(state) or _has_imaginary(pool)
         both = _Complex(state, costate) if is_complex else _Real(state, costate)
-        return np.array([both.slope(rotation.pairs()) for rotation in pool])
+        return np.array([sum(map(both.slope, rotation.batches())) for rotation in pool])
 
     def curvatures(self, diagonal: Array) -> Array:
         """The second derivative of the energy in each angle where all are 0, from the operator's diagonal.
@@ -78,13 +81,14 @@ class SectorEnergy:
         return self.sector.basis_vector(self.reference).astype(complex if _has_imaginary(self.rotations) else float)
 
     @cached_property
-    def _kept_pairs(self) -> list[Pairs]:
+    def _kept_batches(self) -> list[list[Pairs]]:
         totals = accumulate(rotation.size for rotation in self.rotations)
-        return [rotation.pairs() for rotation, total in zip(self.rotations, totals, strict=True) if total <= _MOST_KEPT]
+        count = sum(total <= _MOST_KEPT for total in totals)
+        return [list(rotation.batches()) for rotation in self.rotations[:count]]
 
-    def _pairs(self, order: Iterable[int]) -> Iterator[Pairs]:
-        kept = self._kept_pairs
-        return (kept[k] if k < len(kept) else self.rotations[k].pairs() for k in order)
+    def _batches(self, k: int) -> Iterable[Pairs]:
+        kept = self._kept_batches
+        return kept[k] if k < len(kept) else self.rotations[k].batches()
 
 
 class _Real:
