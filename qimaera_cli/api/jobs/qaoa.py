@@ -17,6 +17,7 @@ from ..files.plot import check_plot
 from ..plots import plot_qaoa
 from ..problems import load_graph, load_hamiltonian
 from ..running import job
+from ..settings import Settings
 from .qaoa_variant import check_settings, load_variant
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
 
@@ -55,14 +56,16 @@ def qaoa(
     plot: Path | None = None,
     to: Format | None = None,
     output: Path | None = None,
+    set: Settings | None = None,
+    entry: str | None = None,
 ) -> QaoaReport:
     """Run QAOA on the cuts of a `graph`, or on a `hamiltonian` of Z terms, as `qim qaoa` does.
 
     `p`, also spelt `layers`, is the depth. `gammas` and `betas` are angles to evaluate, with no tuning. `start` is an
     earlier report, or its JSON file. `optimiser` is a name, or a `function(evaluate, x0, rng)` that returns x.
     `format` is the flag `--from`. `noise` is a noise model, as for `simulate`, and the noisy value is then tuned.
-    `mixer` is "x", "xy" or a circuit with one free parameter, and `initial` is a bit string or a circuit. With `cvar`,
-    the mean of that best share of the outcomes is tuned.
+    `mixer` is "x", "xy" or a circuit with one free parameter, and `initial` is a bit string or a circuit. `set` and
+    `entry` are for those circuits. With `cvar`, the mean of that best share of the outcomes is tuned.
     The report also has the tuned `circuit`, and the `history` of values.
 
     >>> report = qim.qaoa([(0, 1), (1, 2), (2, 3), (3, 0)], p=1, seed=1)
@@ -83,7 +86,7 @@ def qaoa(
         check_plot(plot)
         angles = _earlier_angles(start) if is_tuned else (_angles(gammas, "gammas"), _angles(betas, "betas"))
         problem = load_hamiltonian(hamiltonian, "hamiltonian", format) if graph is None else load_graph(graph, format)
-        variant = load_variant(mixer, initial, cvar)
+        variant = load_variant(mixer, initial, cvar, set, entry)
         with running(under_noise(settings, noise), scheduler) as settings:
             check_settings(variant, settings)
             report = QaoaReport(*run.qaoa(problem, layers, angles, is_tuned, settings, variant))

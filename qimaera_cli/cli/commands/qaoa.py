@@ -2,7 +2,7 @@ from typing import Annotated, cast
 
 from ...api.jobs.qaoa import QaoaReport, qaoa
 from ...api.jobs.tuning import Interrupted
-from ..flags import Flag, From, Json, NoiseFile, Output, Scheduler, Seed, To
+from ..flags import EntryName, Flag, From, Json, NoiseFile, Output, Scheduler, Seed, Settings, To, settings_of
 from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, plus_or_minus, print_report
 
 
@@ -29,6 +29,8 @@ def run(
     plot: Plot = None,
     to: To = None,
     output: Output = None,
+    settings: Settings = None,
+    entry: EntryName = None,
     as_json: Json = False,
 ) -> int:
     """Run QAOA on a graph's cuts, or on a Hamiltonian of Z terms.
@@ -58,6 +60,8 @@ def run(
             plot=plot,
             to=None if output is None else to,
             output=output,
+            set=settings_of(settings),
+            entry=entry,
         )
     except Interrupted as interruption:
         report = cast(QaoaReport, interruption.report)

@@ -1,13 +1,14 @@
 """A mixer that is any circuit with one parameter, run on the simulator's fused blocks."""
 
 import numpy as np
+from numpy.random import Generator
 
 from ...core.angle import Angle, Free
 from ...simulator.arrays import Array
 from ...simulator.engines.statevector.adjoint import TunableCircuit
 from ...simulator.memory import require_memory
 from ..chain_rule import AngleMap
-from .initial_state import NEGLIGIBLE, InitialState
+from .initial_state import NEGLIGIBLE, InitialState, check_ancillas
 from .state import WITH_SHOTS
 from .statevector import BYTES_PER_AMPLITUDE
 from .variant import Operators
@@ -29,6 +30,9 @@ class CircuitMixer:
         self._circuit = TunableCircuit(gates, self._width, parity=None, undoes_all=True)
         self._angles = AngleMap(self._circuit.angles, [_BETA])
         self.states = self._reachable_from(initial.states, operators.qubits)
+        if self._ancillas:
+            mixed = self._mixed_at_random(self.states, np.random.default_rng(0))
+            check_ancillas(mixed / np.sqrt(len(self.states)), "the mixer")
 
     def mix(self, beta: float, state: Array) -> Array:
         return self._gathered(self._run(beta, self._scattered(state, self.states)))
@@ -48,14 +52,18 @@ class CircuitMixer:
         for _ in range(0 if self._angles.nonlinear else _ROUNDS_PER_QUBIT * qubits):
             if len(states) == 2**qubits:
                 break
-            phases = np.exp(2j * np.pi * rng.random(len(states)))
-            mixed = self._run(rng.uniform(0.5, 1), self._scattered(phases, states))
-            is_reached = np.abs(mixed.reshape(2**qubits, -1)[:, 0]) > NEGLIGIBLE
+            is_reached = np.abs(self._mixed_at_random(states, rng)) > NEGLIGIBLE
             is_reached[states] = True
             if np.count_nonzero(is_reached) == len(states):
                 return states
             states = np.flatnonzero(is_reached)
         return np.arange(2**qubits)
+
+    def _mixed_at_random(self, states: Array, rng: Generator) -> Array:
+        """What a random beta makes of some basis states with random phases, where the ancillas end at 0."""
+        phases = np.exp(2j * np.pi * rng.random(len(states)))
+        mixed = self._run(rng.uniform(0.5, 1), self._scattered(phases, states))
+        return mixed.reshape(-1, 2**self._ancillas)[:, 0]
 
     def _run(self, beta: float, tensor: Array) -> Array:
         return self._circuit.run(self._angles.at(np.array([beta])), tensor)

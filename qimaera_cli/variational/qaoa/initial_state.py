@@ -4,19 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.diagnostic import Fault
 from ...simulator.arrays import Array
 from ...simulator.backend import DEFAULTS, Outgrown
 from ...simulator.engines.sparse import Sparse
 from ...simulator.engines.statevector.state import StateVector
 from ...simulator.memory import require_memory
-from .state import WITH_SHOTS
+from .state import WITH_SHOTS, locate
 from .variant import Operators
 
 NEGLIGIBLE = 1e-10  # a smaller amplitude is what rounding leaves of a 0
 
+_MOST_LEAKED = 1e-9  # the probability that an ancilla may have of ending at 1
 _SPARSE_SHARE = 64  # a sparse state is quicker while it has one basis state in so many
 _MOST_SPARSE = 2**22  # basis states
 _BYTES_PER_AMPLITUDE = 48  # the state, and its amplitudes and indices as a list
+
+_DIRTY = Fault(
+    "bad-value", "{what} leaves an ancilla that is not 0", "uncompute its ancillas at the end of the circuit"
+)
 
 
 class InitialState(NamedTuple):
@@ -26,9 +32,10 @@ class InitialState(NamedTuple):
     amplitudes: Array
 
     def among(self, states: Array) -> Array:
-        """Its vector in a basis that is in ascending order, and includes its own states."""
+        """Its amplitude at each of some basis states, which are in ascending order."""
         vector = np.zeros(len(states), complex)
-        vector[np.searchsorted(states, self.states)] = self.amplitudes
+        indices, is_inside = locate(states, self.states)
+        vector[indices[is_inside]] = self.amplitudes[is_inside]
         return vector
 
 
@@ -38,8 +45,15 @@ def initial_state(operators: Operators) -> InitialState:
         states, amplitudes = _on_sparse_engine(operators, width)
     except Outgrown:
         states, amplitudes = _on_dense_engine(operators, width)
+    check_ancillas(amplitudes, "the initial state")
     kept = np.abs(amplitudes) > NEGLIGIBLE
     return InitialState(states[kept], amplitudes[kept])
+
+
+def check_ancillas(amplitudes: Array, what: str) -> None:
+    """Check that the part of a unit vector in which the ancillas are 0 is all of it."""
+    if np.vdot(amplitudes, amplitudes).real < 1 - _MOST_LEAKED:
+        raise _DIRTY(what=what)
 
 
 def _on_sparse_engine(operators: Operators, width: int) -> InitialState:
@@ -49,7 +63,8 @@ def _on_sparse_engine(operators: Operators, width: int) -> InitialState:
     states = np.zeros(state.size, np.int64)
     for wire in range(operators.qubits):
         states = 2 * states + state.bits[state.rows[wire]]
-    return InitialState(states, state.amplitudes)
+    is_clean = ~state.bits[[state.rows[wire] for wire in range(operators.qubits, width)]].any(axis=0)
+    return InitialState(states[is_clean], state.amplitudes[is_clean])
 
 
 def _on_dense_engine(operators: Operators, width: int) -> InitialState:
@@ -57,5 +72,5 @@ def _on_dense_engine(operators: Operators, width: int) -> InitialState:
     state = StateVector.empty()
     state.new(range(width))
     state.apply(operators.initial_gates)
-    amplitudes = state.in_order().reshape(2**operators.qubits, -1)[:, 0]  # the ancillas are back at 0
+    amplitudes = state.in_order().reshape(2**operators.qubits, -1)[:, 0]  # where the ancillas are 0
     return InitialState(np.arange(len(amplitudes)), amplitudes)

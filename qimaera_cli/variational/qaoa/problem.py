@@ -28,7 +28,7 @@ from ..sampling import Sampler, mean_and_error
 from .cvar import Cvar, tail_values
 from .light_cones import LightConeSum, distinct_light_cones
 from .one_layer import OneLayer
-from .state import State, drawn_counts
+from .state import State, drawn_counts, locate
 from .statevector import BYTES_PER_AMPLITUDE, QaoaState, stored_wires
 from .variant import STANDARD, Operators, Variant
 
@@ -207,8 +207,7 @@ class Problem:
         """Noise can give bit strings that the mixer cannot. They break its constraint, so none counts as the best."""
         if self.reachable is None:
             return np.ones(len(outcomes), bool)
-        states, wanted = self.state.basis_states(), list(map(outcome_of, outcomes))
-        are_reachable: Array = states[np.searchsorted(states, wanted) % len(states)] == wanted
+        _, are_reachable = locate(self.state.basis_states(), np.array(list(map(outcome_of, outcomes))))
         return are_reachable
 
 

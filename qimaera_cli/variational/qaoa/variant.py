@@ -46,7 +46,9 @@ class Operators:
         self.qubits = qubits
         self.variables = variables
         self.has_ring = variant.mixer == "xy"
-        self.ancillas = max(each.ancillas if isinstance(each, Unitary) else 0 for each in variant)
+        self.ancillas = max(
+            each.ancillas if isinstance(each, Unitary) else 0 for each in (variant.mixer, variant.initial)
+        )
         self.mixed = variables if self.has_ring else 0  # the wires after these get the X mixer
         self._own_mixer: list[Gate] = []
         if isinstance(variant.mixer, Unitary):
@@ -73,7 +75,9 @@ class Operators:
 
     def _placed(self, circuit: Unitary, what: str) -> list[Gate]:
         """A circuit's gates on the first wires, with its ancillas after all of the problem's qubits."""
-        remedy = "make the two agree; wires that start and end at 0 belong in an `ancilla` block"
+        remedy = (
+            "make the two agree; scratch wires belong in an `ancilla` block, or in a last register called `ancilla`"
+        )
         self._check_width(circuit.arity, what, "qubit", remedy)
         placed = Unitary(self.qubits, [circuit.on(range(circuit.arity))])
         return Ansatz(placed, free_parameters(circuit.parts)).gates

@@ -11,12 +11,13 @@ import numpy as np
 from ...core.pauli import index_mask
 from ...simulator.arrays import Array
 from ...simulator.memory import require_memory
-from ..vqe.sector import _states_with_ones as states_with_ones
+from ...simulator.sectors.strings import states_with_ones
 from .initial_state import InitialState
 from .state import WITH_SHOTS
 from .statevector import BYTES_PER_AMPLITUDE
 from .variant import Operators, ring_edges
 
+_LEAST_PROBABILITY = 1e-12  # of a sector: a circuit whose angles were written with few digits leaks this much
 _INDEX_BYTES = 8
 _PIECE = 2**13  # pairs that are rotated at a time, which stay in cache
 
@@ -27,7 +28,8 @@ class XyRing:
     def __init__(self, operators: Operators, initial: InitialState) -> None:
         qubits, ring = operators.qubits, operators.mixed
         slack = qubits - ring
-        counts = np.unique(np.bitwise_count(initial.states >> slack)).tolist()
+        by_count = np.bincount(np.bitwise_count(initial.states >> slack), np.abs(initial.amplitudes) ** 2)
+        counts = np.flatnonzero(by_count > _LEAST_PROBABILITY).tolist()
         size = sum(comb(ring, ones) for ones in counts) << slack
         index_bytes = _INDEX_BYTES * (1 + ring // 2 + slack)  # an edge moves about half of the states at most
         require_memory((BYTES_PER_AMPLITUDE + index_bytes) * size, f"QAOA on {size:,} bit strings", WITH_SHOTS)
