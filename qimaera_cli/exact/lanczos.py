@@ -5,6 +5,10 @@ finds the lowest, whatever its symmetry, which Davidson's method from a good gue
 vector of a degenerate level, so each eigenvector has a run of its own, with those before it projected out.
 """
 
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import islice, repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +29,10 @@ _WORK_PER_CALL = 4000
 class Eigenpair(NamedTuple):
     value: float
     vector: Array
+    block: int  # the index of the block whose vector it is
+
+
+_VALUE = attrgetter("value")
 
 
 class TooCostly(Exception):
@@ -40,23 +48,39 @@ class Eigensolver:
         self._spent = 0
         self._rng = np.random.default_rng(0)
 
-    def require_work(self, states: int, count: int, product_cost: int = 0) -> None:
-        """Raise `TooCostly` if so many eigenvectors would usually take more than the allowance."""
-        if states > _DENSE_UP_TO and count * _USUAL_PRODUCTS * _step_cost(states, product_cost) > self.allowance:
+    def require_room(self, states: int) -> None:
+        """Raise `TooCostly` if so many states are too many for any operator."""
+        if states > _DENSE_UP_TO and _USUAL_PRODUCTS * _WORK_PER_STATE * states > self.allowance:
             raise TooCostly
 
-    def lowest(self, operator: SectorOperator, norm: float, count: int) -> list[Eigenpair]:
-        """The lowest eigenpairs in ascending order, all converged. `norm` is a bound on the size of any eigenvalue."""
-        states = len(operator.diagonal)
-        if states <= _DENSE_UP_TO:
-            return _lowest_of_matrix(operator.dense(), count)
-        self.require_work(states, count, operator.cost)
-        pairs: list[Eigenpair] = []
-        for _ in range(count):
-            pairs.append(self._next_lowest(operator, norm, [pair.vector for pair in pairs]))
-        return sorted(pairs, key=lambda pair: pair.value)
+    def lowest(self, blocks: Sequence[SectorOperator], norm: float, count: int) -> list[Eigenpair]:
+        """The lowest eigenpairs of a block diagonal operator, in ascending order and all converged.
 
-    def _next_lowest(self, operator: SectorOperator, norm: float, found: list[Array]) -> Eigenpair:
+        `norm` is a bound on the size of any eigenvalue. A block is solved further only when its last pair was taken.
+        """
+        costs = [_step_cost(block) for block in blocks if len(block.diagonal) > _DENSE_UP_TO]
+        if costs and _USUAL_PRODUCTS * (sum(costs) + (count - 1) * max(costs)) > self.allowance:
+            raise TooCostly
+        ascending = [self._ascending(index, block, norm, count) for index, block in enumerate(blocks)]
+        pairs = islice(heapq.merge(*ascending, key=_VALUE), count)
+        return sorted(pairs, key=_VALUE)  # as rounding may swap those of a degenerate level
+
+    def _ascending(self, index: int, block: SectorOperator, norm: float, count: int) -> Iterator[Eigenpair]:
+        from scipy.linalg import eigh
+
+        states = len(block.diagonal)
+        count = min(count, states)
+        if states <= _DENSE_UP_TO:
+            values, vectors = eigh(block.dense(), subset_by_index=(0, count - 1))
+            yield from map(Eigenpair, values.tolist(), vectors.T, repeat(index))
+            return
+        found: list[Array] = []
+        for _ in range(count):
+            value, vector = self._next_lowest(block, norm, found)
+            found.append(vector)
+            yield Eigenpair(value, vector, index)
+
+    def _next_lowest(self, operator: SectorOperator, norm: float, found: list[Array]) -> tuple[float, Array]:
         """The lowest eigenpair that is orthogonal to those found.
 
         The spectrum is shifted well below 0, because ARPACK's tolerance is relative to the eigenvalue, and because the
@@ -65,6 +89,7 @@ class Eigensolver:
         from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
         states, shift = len(operator.diagonal), 2 * norm
+        cost = _step_cost(operator) + len(found) * states
 
         def projected(vector: Array) -> Array:
             for other in found:
@@ -72,7 +97,7 @@ class Eigensolver:
             return vector
 
         def product(vector: Array) -> Array:
-            self._spend(_step_cost(states, operator.cost + len(found) * states // _WORK_PER_STATE))
+            self._spend(cost)
             vector = projected(vector)
             return projected(operator @ vector - shift * vector)
 
@@ -83,7 +108,7 @@ class Eigensolver:
             values, vectors = eigsh(shifted, k=1, which="SA", v0=start, ncv=LANCZOS_VECTORS, tol=tolerance)
         except ArpackError:
             raise TooCostly from None
-        return Eigenpair(float(values[0]) + shift, vectors[:, 0])
+        return float(values[0]) + shift, vectors[:, 0]
 
     def _spend(self, work: int) -> None:
         self._spent += work
@@ -91,12 +116,5 @@ class Eigensolver:
             raise TooCostly
 
 
-def _step_cost(states: int, product_cost: int) -> int:
-    return product_cost + _WORK_PER_STATE * states + _WORK_PER_CALL
-
-
-def _lowest_of_matrix(matrix: Array, count: int) -> list[Eigenpair]:
-    from scipy.linalg import eigh
-
-    values, vectors = eigh(matrix, subset_by_index=(0, count - 1))
-    return list(map(Eigenpair, values.tolist(), vectors.T))
+def _step_cost(operator: SectorOperator) -> int:
+    return operator.cost + _WORK_PER_STATE * len(operator.diagonal) + _WORK_PER_CALL

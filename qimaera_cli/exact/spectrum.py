@@ -9,18 +9,21 @@ from ..core.diagnostic import QimError
 from ..core.hamiltonian import Hamiltonian
 from ..core.jordan_wigner import spin_squared
 from ..core.pauli import PauliSum, index_mask
+from ..simulator.arrays import Array
 from ..simulator.sectors.operators import operator_in
-from ..simulator.sectors.sector import Sector, sector_of
-from ..simulator.sectors.symmetries import Symmetries
+from ..simulator.sectors.sector import Sector, sector_of, sectors_within
+from ..simulator.sectors.symmetries import Symmetries, symmetries_of
 from ..transform.blas_threads import one_blas_thread
 from ..variational.vqe.quantum_numbers import QuantumNumbers
 from ..variational.vqe.spectrum import largest_coefficient
 from .lanczos import LANCZOS_VECTORS, Eigensolver, TooCostly
 
-_AMPLITUDES_PER_WORK = 25  # so that the default limit on work allows a few seconds, however quick the search was
+_AMPLITUDES_PER_WORK = 60  # so that the default limit on work allows a few seconds, however quick the search was
 _SEARCH_MULTIPLE = 2  # the solution may also take this many times the work of the search
 _RESIDUAL = 1e-7  # as a share of the largest coefficient
 _SPARE_VECTORS = 6  # beside ARPACK's and those found: the operators' tables, and the copies of a product
+_UNDIVIDED_UP_TO = 10_000  # states: with no more, an operator for each sector takes longer to build than it saves
+_MOST_PARITIES = 5  # a molecule has those of its two spins, and three reflections. More would only make tiny sectors.
 _SPIN_ROUNDING = 1e-6  # in the expectation of S^2
 _FIRST_PENALTY = 0.1  # on a unit of S^2, as a share of the largest coefficient
 _PENALTY_GROWTH = 5
@@ -43,7 +46,7 @@ def solve(hamiltonian: Hamiltonian, numbers: QuantumNumbers, count: int, search_
     allowance = max(_AMPLITUDES_PER_WORK * limits.WORK.value, _SEARCH_MULTIPLE * search_work)
     solver = Eigensolver(allowance, _RESIDUAL * _scale(hamiltonian))
     try:
-        solver.require_work(numbers._replace(multiplicity=None).dimension(hamiltonian.qubits), count)
+        solver.require_room(numbers._replace(multiplicity=None).dimension(hamiltonian.qubits))
         with one_blas_thread():
             return _Problem(hamiltonian, numbers, count, solver).spectrum()
     except (TooCostly, MemoryError):
@@ -64,9 +67,9 @@ class _Problem:
         self.scale = _scale(hamiltonian)
         self.constant = hamiltonian.terms.constant
         self.terms = [(coefficient, string) for coefficient, string in hamiltonian.terms if string]
-        self.sector = _sector(hamiltonian.qubits, numbers, LANCZOS_VECTORS + count + _SPARE_VECTORS)
         self.spin_terms = _spin_terms(numbers)
-        self.spin = operator_in(self.sector, self.spin_terms) if self.spin_terms else None
+        with_spin = hamiltonian._replace(terms=self._with_spin(self.scale))
+        self.sectors = _sectors(with_spin, numbers, LANCZOS_VECTORS + count + _SPARE_VECTORS)
 
     def spectrum(self) -> Spectrum:
         """With a multiplicity, the spin along z is the greatest that it has, so the only other spins are higher.
@@ -89,14 +92,24 @@ class _Problem:
 
     def _levels(self, penalty: float) -> list[Level]:
         """The lowest eigenstates of H + penalty S^2, with their energies under H alone."""
-        penalties = [(penalty * coefficient, string) for coefficient, string in self.spin_terms if penalty]
-        terms = PauliSum.of(self.terms + penalties)
+        terms = self._with_spin(penalty)
         norm = self.scale + sum(abs(coefficient) for coefficient, _ in terms)
+        blocks = [operator_in(sector, terms) for sector in self.sectors]
         levels = []
-        for value, vector in self.solver.lowest(operator_in(self.sector, terms), norm, self.count):
-            spin = float(np.vdot(vector, self.spin @ vector).real) if self.spin else None
+        for value, vector, block in self.solver.lowest(blocks, norm, self.count):
+            spin = self._spin_squared(self.sectors[block], vector)
             levels.append(Level(self.constant + value - penalty * (spin or 0), spin))
         return levels
+
+    def _with_spin(self, weight: float) -> PauliSum:
+        """H + weight S^2, with no constant from H."""
+        weighted = [(weight * coefficient, string) for coefficient, string in self.spin_terms if weight]
+        return PauliSum.of(self.terms + weighted)
+
+    def _spin_squared(self, sector: Sector, vector: Array) -> float | None:
+        if not self.spin_terms:
+            return None
+        return float(np.vdot(vector, operator_in(sector, self.spin_terms) @ vector).real)
 
 
 def _scale(hamiltonian: Hamiltonian) -> float:
@@ -111,7 +124,13 @@ def _spin_terms(numbers: QuantumNumbers) -> PauliSum:
     return spin_squared(numbers.up_wires, numbers.down_wires)
 
 
-def _sector(qubits: int, numbers: QuantumNumbers, vectors: int) -> Sector:
+def _sectors(hamiltonian: Hamiltonian, numbers: QuantumNumbers, vectors: int) -> list[Sector]:
+    """All the basis states with the right numbers. If they are many, spatial symmetries divide them."""
+    qubits = hamiltonian.qubits
     counts = numbers.counts(qubits)
     ones = [wire for wires, count in counts.items() for wire in wires[:count]]
-    return sector_of(Symmetries(qubits, tuple(counts)), index_mask(ones, qubits), vectors)
+    whole = sector_of(Symmetries(qubits, tuple(counts)), index_mask(ones, qubits), vectors)
+    if whole.size <= _UNDIVIDED_UP_TO:
+        return [whole]
+    symmetries = symmetries_of(hamiltonian, counts)
+    return sectors_within(whole, symmetries._replace(parities=symmetries.parities[:_MOST_PARITIES]))

@@ -17,9 +17,11 @@ from ..helpers.support import CASES
 from ..helpers.variational import random_hamiltonian
 
 
-@pytest.fixture(params=["lapack", "lanczos"])
-def either_solver(request, monkeypatch):
-    if request.param == "lanczos":
+@pytest.fixture(params=["lapack", "lanczos", "by sectors"])
+def each_method(request, monkeypatch):
+    if request.param == "by sectors":
+        monkeypatch.setattr("qimaera_cli.exact.spectrum._UNDIVIDED_UP_TO", 0)
+    if request.param != "lapack":
         monkeypatch.setattr(lanczos, "_DENSE_UP_TO", lanczos.LANCZOS_VECTORS)
 
 
@@ -44,7 +46,7 @@ def ring(qubits, letters):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_random_sums_with_complex_and_degenerate_levels(seed, either_solver, tmp_path):
+def test_random_sums_with_complex_and_degenerate_levels(seed, each_method, tmp_path):
     text, matrix = random_hamiltonian(seed, 6)
     (tmp_path / "h.yaml").write_text(text)
     found = solve(loaded(tmp_path / "h.yaml"), QuantumNumbers(), 5, 0)
@@ -53,7 +55,7 @@ def test_random_sums_with_complex_and_degenerate_levels(seed, either_solver, tmp
 
 @pytest.mark.parametrize("letters", ["XYZ", "XY", "Z"])
 @pytest.mark.parametrize("ones", [None, 3])
-def test_rings_repeat_each_degenerate_level(letters, ones, either_solver):
+def test_rings_repeat_each_degenerate_level(letters, ones, each_method):
     operator = ring(7, letters)
     kept = [state for state in range(2**7) if ones in (None, state.bit_count())]
     wanted = np.linalg.eigvalsh(operator.to_matrix()[np.ix_(kept, kept)])[:6]
@@ -63,7 +65,7 @@ def test_rings_repeat_each_degenerate_level(letters, ones, either_solver):
 
 
 @pytest.mark.parametrize("name", ["ch2_singlet", "h2_triplet", "n2_1.7", "oh"])
-def test_molecules_have_the_levels_of_full_ci(name, either_solver, shared):
+def test_molecules_have_the_levels_of_full_ci(name, each_method, shared):
     wanted = json.loads((shared / "data/molecules/expected.json").read_text())[name]["lowest"]
     found = solve(*molecule(name), len(wanted), 0)
     assert energies(found) == pytest.approx([level["energy"] for level in wanted], abs=1e-8)
@@ -79,7 +81,7 @@ def test_molecules_have_the_levels_of_full_ci(name, either_solver, shared):
         ("oh", 4, [-73.99372792], -73.99372792),
     ],
 )
-def test_a_multiplicity_leaves_out_other_spins(name, multiplicity, wanted, lowest, either_solver):
+def test_a_multiplicity_leaves_out_other_spins(name, multiplicity, wanted, lowest, each_method):
     hamiltonian, numbers = molecule(name, multiplicity)
     found = solve(hamiltonian, numbers, len(wanted), 0)
     assert [*energies(found), found.lowest_of_any_spin.energy] == pytest.approx([*wanted, lowest], abs=1e-8)
@@ -96,7 +98,7 @@ def test_the_work_allowed_grows_with_that_of_the_search(monkeypatch):
 def test_a_solution_that_has_not_converged_is_no_solution(monkeypatch):
     hamiltonian = loaded(ring(10, "XYZ"))
     monkeypatch.setattr(lanczos, "_USUAL_PRODUCTS", 0)  # so that it begins
-    monkeypatch.setenv("QIM_MAX_WORK", "3000")
+    monkeypatch.setenv("QIM_MAX_WORK", "1000")
     assert solve(hamiltonian, QuantumNumbers(), 1, search_work=0) is None
 
 
