@@ -194,7 +194,7 @@ def test_files_with_sizes_and_ancillas(in_folder):
     assert mean("--initial start.qasm") == pytest.approx(mean("--initial 1000"))
     support.report(*on_square("--mixer mixer.qasm --initial start.qasm -o tuned.yaml"))
     turned = np.sin(0.4 / 2) ** 2
-    assert qim.probabilities("tuned.yaml").probabilities == pytest.approx({"1000": 1 - turned, "1100": turned})
+    assert qim.probabilities("tuned.yaml").probabilities == pytest.approx({"10000": 1 - turned, "11000": turned})
 
 
 @pytest.mark.parametrize(
