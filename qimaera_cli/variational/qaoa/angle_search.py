@@ -1,49 +1,48 @@
-"""The search for QAOA's angles, one layer at a time, by the INTERP strategy of Zhou et al. (arXiv:1812.01041).
+"""The search for QAOA's angles, one layer at a time.
 
-The best angles change smoothly from layer to layer, so those of p layers, interpolated, are a good start for p + 1.
-A vector x of angles is the gammas, then the betas. Every gamma here is in inverse proportion to the problem's typical
-field, so that the search is the same for weights in any unit.
+Nothing that is done at one depth depends on how many are still to come, so a deeper run first repeats a shallower one.
+A depth that finds nothing better keeps the angles of the one before. So more layers never give less.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...simulator.arrays import Array
-from ..loop import Loop, Settings, Tuned, cheapest
+from ..loop import Loop, Settings
 from ..objective import Objective
 from ..sampling import sampler_for
 from .problem import Problem
+from .starts import extended, interpolated, layers_of, padded, random_angles, random_ramp, scales_of, scanned
 
-# These are shares of the total weight.
-_ROUGH_TOLERANCE = 1e-5  # the optimiser's tolerance for angles that are only a start for others
+# These are shares of the cost's scale.
+_ROUGH_TOLERANCE = 1e-5  # the optimiser's tolerance for starts of which only the best is tuned in full
 _FINE_TOLERANCE = 1e-10
-_LEAST_LAYER_GAIN = 10 * _ROUGH_TOLERANCE  # a smaller gain may only be what the rough tuning before it left
-_LEAST_MULTISTART_GAIN = 1e-8
+_LEAST_GAIN = 1e-9  # results that are closer than this count as equal
+_STALLED_GAIN = 1e-4  # interpolation has failed if a layer gains less
 
-# The best angles of one layer, on a regular graph of high degree with no triangles, are gamma = 1 / (2 field) and
-# beta = pi / 8 (Wang et al., arXiv:1706.02998). Fields alone want beta = pi / 4. The ranges around these are empirical.
-_GRID_GAMMAS = np.geomspace(0.02, 2.5, 16)
-_GRID_BETAS = (np.pi / 8, np.pi / 5)
-_ANGLE_SCALE = 0.2  # the optimiser's unit step, which is about half of those angles
+_ROUGH_ITERATIONS = 20
 _RESTART_FACTORS = (0.2, 2.5)  # the range of the random factor on each angle, for `--restarts`
 
-# One layer has no slope to interpolate. These empirical factors give two layers the shape of an annealing schedule, in
-# which gamma rises and beta falls.
-_GAMMA_RAMP = (0.8, 1.45)
-_BETA_RAMP = (1.4, 0.75)
+_MOST_FRESH_STARTS = 12  # at each depth
+_FRESH_AMPLITUDES = 2**14  # the fresh starts of one depth have this many amplitudes between them
+_FRESH_UP_TO = 3  # layers: past this, a fresh start seldom beats interpolation
+_RESCUE_STARTS = 2  # at any size and depth, where interpolation has failed
+_DRAWS_PER_START = 8  # a fresh start is the best of this many random points
 
-_MULTISTART_COUNT = 12  # random starts at each depth, for a small problem
-_MULTISTART_UP_TO = 3  # layers: past this, a random start seldom beats interpolation
-_MULTISTART_GAMMA = 1.5  # the largest, which is three times the usual best
-_MULTISTART_BETA = np.pi / 2  # the largest, which covers the mixer's whole period
-_MULTISTART_ITERATIONS = 30  # each start gets this many, before the best of them is tuned in full
+
+class Depth(NamedTuple):
+    """The best angles found for some number of layers, and the value that was tuned, if it is known exactly."""
+
+    x: Array
+    value: float | None = None
 
 
 def objective_for(problem: Problem, layers: int, settings: Settings) -> Objective:
     """The cost's expectation after some layers: from shots if the user asked for them, or else exact."""
-    x_scale = _ANGLE_SCALE * np.repeat([1 / problem.typical_field, 1.0], layers)
-    objective = Objective(None, sign=problem.sign, cost_scale=problem.total_weight, x_scale=x_scale)
+    scales = scales_of(problem)
+    objective = Objective(None, sign=problem.sign, cost_scale=scales.cost, x_scale=scales.steps(layers))
     if settings.shots:
         needs_circuit = settings.noise is not None or settings.backend != "auto" or not problem.state_fits
         sampler = sampler_for(problem.ansatz(layers), settings) if needs_circuit else None
@@ -55,72 +54,28 @@ def objective_for(problem: Problem, layers: int, settings: Settings) -> Objectiv
     return objective._replace(model=NoisyExpectation(problem.ansatz(layers), settings.noise, problem.cost.terms))
 
 
-def tune_angles(problem: Problem, full_objective: Objective, layers: int, given: Array | None, loop: Loop) -> Array:
-    """The best angles found for `layers` layers, from those given or from a grid.
+def tune_angles(problem: Problem, objective: Objective, layers: int, given: Array | None, loop: Loop) -> list[Depth]:
+    """The best angles at each depth that is tuned, from those given or from a scan. The last has all the `layers`.
 
-    A small problem is also tuned from random starts. Their best angles seldom change smoothly, so they are kept apart
-    from the interpolated ones until the end. An exact noisy value costs far more than a noiseless one, so it is tuned
-    only at the full depth, from the best angles without noise.
+    An optimiser that may end above its start runs only once, at the full depth. So does any on an exact noisy value,
+    which costs far more than a noiseless one. It starts from the best angles without noise.
     """
     is_exact_and_noisy = loop.settings.noise is not None and not loop.settings.shots
-    if is_exact_and_noisy and (given is None or _layers_of(given) < layers):
+    if is_exact_and_noisy and (given is None or layers_of(given) < layers):
         with loop.without_noise() as noiseless:
-            given = tune_angles(problem, objective_for(problem, layers, noiseless.settings), layers, given, noiseless)
-    x = _best_of_grid(problem) if given is None else given
-    uses_multistart = given is None and _suits_multistart(problem, loop)
-    interpolated: Tuned | None = None
-    multistart: Tuned | None = None
-    for depth in range(_layers_of(x), layers + 1):
-        start = x if _layers_of(x) == depth else _interpolated(x)
-        if depth == layers:
-            objective = full_objective
-            tuned = loop.tune(objective, _with_restarts(start, loop), _FINE_TOLERANCE)
-        elif loop.optimiser.is_monotone:
-            objective = objective_for(problem, depth, loop.settings)
-            tuned = loop.tune(objective, [start], _ROUGH_TOLERANCE)
-        else:  # such an optimiser runs only once, at the full depth
-            x = start
-            continue
-        if interpolated and tuned.cost > interpolated.cost - _LEAST_LAYER_GAIN * problem.total_weight:
-            tuned = cheapest(tuned, _tune_with_idle_layer(problem, objective, x, loop), interpolated)
-        interpolated = tuned
-        x = _padded(tuned.x, depth)
-        if uses_multistart and depth <= _MULTISTART_UP_TO:
-            multistart = _multistart(problem, objective, depth, multistart, loop)
-        if loop.interrupted:
-            break
-    least_gain = _LEAST_MULTISTART_GAIN * problem.total_weight
-    if multistart and interpolated and multistart.cost < interpolated.cost - least_gain:
-        x = multistart.x
-    return _padded(x, layers)
+            noiseless_objective = objective_for(problem, layers, noiseless.settings)
+            given = tune_angles(problem, noiseless_objective, layers, given, noiseless)[-1].x
+    x = _first_angles(problem) if given is None else given
+    if loop.is_tuning and loop.optimiser.is_monotone and not is_exact_and_noisy:
+        return _Search(problem, loop, explores=given is None).depths(x, objective, layers)
+    while layers_of(x) < layers:
+        x = interpolated(x)
+    return [Depth(loop.tune(objective, _with_restarts(x, loop), _FINE_TOLERANCE).x)]
 
 
-def _layers_of(x: Array) -> int:
-    return len(x) // 2
-
-
-def _best_of_grid(problem: Problem) -> Array:
-    """The best angles of a coarse grid for one layer, which costs little beside the tuning."""
+def _first_angles(problem: Problem) -> Array:
     model = problem.model(1)
-    gammas = -problem.sign / problem.typical_field * _GRID_GAMMAS
-    grid = [np.array([gamma, beta]) for gamma in gammas for beta in _GRID_BETAS]
-    return min(grid, key=lambda x: problem.sign * model.value(x))
-
-
-def _interpolated(x: Array) -> Array:
-    """Angles for one more layer, on the same two curves."""
-    layers = _layers_of(x)
-    gammas, betas = x.reshape(2, layers)
-    if layers == 1:
-        return np.hstack([gammas * _GAMMA_RAMP, betas * _BETA_RAMP])
-    positions = np.linspace(0, layers - 1, layers + 1)
-    return np.hstack([np.interp(positions, range(layers), angles) for angles in (gammas, betas)])
-
-
-def _padded(x: Array, layers: int) -> Array:
-    """Angles for more layers that give the same state, since those added are 0."""
-    added = layers - _layers_of(x)
-    return np.pad(x.reshape(2, -1), ((0, 0), (0, added))).reshape(-1)
+    return scanned(lambda x: problem.sign * model.value(x), scales_of(problem))
 
 
 def _with_restarts(start: Array, loop: Loop) -> list[Array]:
@@ -128,24 +83,87 @@ def _with_restarts(start: Array, loop: Loop) -> list[Array]:
     return [start, *(start * loop.rng.uniform(*_RESTART_FACTORS, len(start)) for _ in range(count - 1))]
 
 
-def _tune_with_idle_layer(problem: Problem, objective: Objective, x: Array, loop: Loop) -> Tuned:
-    """Tune x in full, and go on from there with a layer of zeros added. So more layers never give less."""
-    layers = _layers_of(x)
-    shallower = loop.tune(objective_for(problem, layers, loop.settings), [x], _FINE_TOLERANCE)
-    return loop.tune(objective, [_padded(shallower.x, layers + 1)], _FINE_TOLERANCE)
+class _Point(NamedTuple):
+    x: Array
+    cost: float
 
 
-def _suits_multistart(problem: Problem, loop: Loop) -> bool:
-    user_limits_work = loop.settings.iterations is not None or loop.settings.restarts == 1
-    return problem.is_small and loop.optimiser.uses_gradients and not user_limits_work
+class _Search:
+    """The search on exact values. It follows the `smooth` angles, which interpolation gives, and keeps the `best`.
+
+    The two differ where a fresh start has won. Such angles seldom lie on a curve, and the smooth ones often overtake
+    them a few layers later.
+    """
+
+    def __init__(self, problem: Problem, loop: Loop, explores: bool) -> None:
+        self.problem = problem
+        self.loop = loop
+        self.scales = scales_of(problem)
+        user_limits_work = loop.settings.iterations is not None or loop.settings.restarts == 1
+        self.explores = explores and loop.optimiser.uses_gradients and not user_limits_work
+
+    def depths(self, start: Array, full_objective: Objective, layers: int) -> list[Depth]:
+        bests: list[_Point] = []
+        try:
+            for depth in range(layers_of(start), layers + 1):
+                is_last = depth == layers
+                objective = full_objective if is_last else objective_for(self.problem, depth, self.loop.settings)
+                smooth = self._tuned(objective, _with_restarts(start, self.loop))
+                bests.append(self._best(objective, smooth, bests[-1] if bests else None))
+                start = interpolated(smooth.x)
+                if self.loop.interrupted:
+                    break
+        except KeyboardInterrupt:  # between two runs of the optimiser
+            self.loop.interrupted = True
+        depths = [Depth(x, self.problem.sign * cost) for x, cost in bests] or [Depth(start)]
+        if layers_of(depths[-1].x) < layers:
+            depths.append(depths[-1]._replace(x=padded(depths[-1].x, layers)))
+        return depths
+
+    def _best(self, objective: Objective, smooth: _Point, shallower: _Point | None) -> _Point:
+        """The best angles at one depth, given the smooth ones and the best of the depth before."""
+        depth = layers_of(smooth.x)
+        best = smooth
+        starts = []
+        has_stalled = False
+        if shallower:
+            best = self._better(shallower._replace(x=padded(shallower.x, depth)), smooth)
+            has_stalled = smooth.cost > shallower.cost - _STALLED_GAIN * self.scales.cost
+        fresh_count = self._fresh_count(depth, has_stalled)
+        if shallower and (has_stalled or self.has_strayed):
+            starts += [extended(shallower.x, self.scales.gamma), interpolated(shallower.x)]
+        starts += self._fresh_starts(objective, depth, fresh_count)
+        if starts and self.loop.is_tuning:
+            rough = self.loop.tune(objective, starts, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
+            best = self._better(best, self._tuned(objective, [rough.x]))
+        self.has_strayed = best is not smooth
+        return best
+
+    def _tuned(self, objective: Objective, starts: list[Array]) -> _Point:
+        """The cost is computed anew, as the optimiser's own may be in single precision."""
+        x = self.loop.tune(objective, starts, _FINE_TOLERANCE).x
+        return _Point(x, _cost(objective, x))
+
+    def _better(self, first: _Point, second: _Point) -> _Point:
+        return second if second.cost < first.cost - _LEAST_GAIN * self.scales.cost else first
+
+    def _fresh_count(self, depth: int, has_stalled: bool) -> int:
+        if not self.explores:
+            return 0
+        affordable = min(_MOST_FRESH_STARTS, _FRESH_AMPLITUDES // self.problem.amplitudes)
+        return max(affordable if depth <= _FRESH_UP_TO else 0, _RESCUE_STARTS if has_stalled else 0)
+
+    def _fresh_starts(self, objective: Objective, depth: int, count: int) -> list[Array]:
+        """Random starts, of which every other one is a ramp. They are the same for every seed."""
+        rng = np.random.default_rng(depth)
+        shapes = [
+            partial(random_ramp, depth, self.scales, rng),
+            partial(random_angles, depth, self.scales, np.pi / 2, rng),
+        ]
+        draws = ([shapes[index % 2]() for _ in range(_DRAWS_PER_START)] for index in range(count))
+        return [min(points, key=partial(_cost, objective)) for points in draws]
 
 
-def _multistart(problem: Problem, objective: Objective, depth: int, shallower: Tuned | None, loop: Loop) -> Tuned:
-    """The best result from random starts. They ignore the seed, so that a deeper run repeats a shallower one first."""
-    bounds = np.repeat([_MULTISTART_GAMMA / problem.typical_field, _MULTISTART_BETA], depth)
-    starts = list(np.random.default_rng(depth).uniform(-bounds, bounds, (_MULTISTART_COUNT, 2 * depth)))
-    if shallower:
-        starts.append(_interpolated(_padded(shallower.x, depth - 1)))
-    rough = loop.tune(objective, starts, _ROUGH_TOLERANCE, _MULTISTART_ITERATIONS)
-    fine = loop.tune(objective, [rough.x], _FINE_TOLERANCE)
-    return cheapest(shallower, rough, fine) if shallower else cheapest(rough, fine)
+def _cost(objective: Objective, x: Array) -> float:
+    assert objective.model
+    return objective.sign * objective.model.value(x)
