@@ -119,6 +119,11 @@ runs:
       ok nodes expectation standard_error gammas betas best best.bits best.value best.side optimum ratio evaluations
       format optimiser shots seed interrupted
       noisy noiseless_expectation history total_shots cvar
+      maximised worst approximation_ratio probability_of_optimum feasible feasible_expectation penalties mean_penalty
+      sample_size reachable depths best.variables best.feasible guessing guessing.expectation guessing.feasible
+      guessing.approximation_ratio guessing.probability_of_optimum guessing.feasible_expectation
+      depths.p depths.expectation depths.cvar depths.approximation_ratio depths.probability_of_optimum depths.feasible
+      depths.gammas depths.betas
   - qim: vqe --hamiltonian circuits/h2.yaml
     keys:
       ok energy standard_error exact error converged parameters evaluations format ansatz reference operators optimiser

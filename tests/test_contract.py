@@ -15,7 +15,7 @@ from qimaera_cli.cli.flags import declared
 from .helpers.support import ROOT, qim
 
 CONTRACT = yaml.safe_load(Path(__file__).with_name("contract.yaml").read_text())
-KEYED_BY_DATA = ("counts", "probabilities", "amplitudes", "codes", "schema", "counterexample")
+KEYED_BY_DATA = ("counts", "probabilities", "amplitudes", "codes", "schema", "counterexample", "variables", "penalties")
 
 
 def flags_of(name):

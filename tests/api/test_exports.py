@@ -85,13 +85,18 @@ def as_flags(keywords):
             yield from [flag] if value is True else [flag, value]
 
 
+def attribute(value, key):
+    """JSON's keys are text, even where those of a dictionary are numbers."""
+    return {str(name): each for name, each in value.items()}[key] if isinstance(value, dict) else getattr(value, key)
+
+
 def assert_same(value, printed):
     """A JSON object is a dictionary, or something with its keys as attributes."""
     if isinstance(value, complex):
         assert [value.real, value.imag] == printed
     elif isinstance(printed, dict):
         for key in printed:
-            assert_same(value[key] if isinstance(value, dict) else getattr(value, key), printed[key])
+            assert_same(attribute(value, key), printed[key])
     elif isinstance(printed, list):
         for ours, theirs in zip(value, printed, strict=True):
             assert_same(ours, theirs)

@@ -9,13 +9,14 @@ from ...core.syntax import Scalar
 from ...frontend.description.splitting import split
 from ...problems import numbers, reports
 from ...variational.own_optimiser import OwnOptimiser
+from ...variational.qaoa import report as qaoa_report
 from ...variational.qaoa import run
 from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, reals
 from ..circuits import Circuit, source_at
 from ..files.outputs import circuit_output
 from ..files.plot import check_plot
-from ..plots import plot_qaoa
 from ..problems import load_graph, load_hamiltonian
+from ..qaoa_plot import plot_qaoa
 from ..running import job
 from ..settings import Settings
 from .qaoa_variant import check_settings, load_variant
@@ -24,7 +25,7 @@ from .tuning import EngineName, TuningReport, delivered, loop_settings, running,
 _Angles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
 
 
-class QaoaReport(run.QaoaReport, TuningReport):
+class QaoaReport(qaoa_report.QaoaReport, TuningReport):
     """The tuned `gammas` and `betas`, their `expectation` and `circuit`, and the `best` outcome that was sampled."""
 
     __repr__ = TuningReport.__repr__

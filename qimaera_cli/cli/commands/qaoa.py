@@ -3,7 +3,8 @@ from typing import Annotated, cast
 from ...api.jobs.qaoa import QaoaReport, qaoa
 from ...api.jobs.tuning import Interrupted
 from ..flags import EntryName, Flag, From, Json, NoiseFile, Output, Scheduler, Seed, Settings, To, settings_of
-from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, plus_or_minus, print_report
+from ..qaoa_text import qaoa_rows
+from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, print_report
 
 
 def run(
@@ -65,22 +66,6 @@ def run(
         )
     except Interrupted as interruption:
         report = cast(QaoaReport, interruption.report)
-    return print_report(report, _rows(report, is_cut=graph is not None), output, as_json)
-
-
-def _rows(report: QaoaReport, is_cut: bool) -> list[list[str]]:
-    ratio = "" if report.ratio is None else f"  ({report.ratio:.2%} of the optimum)"
-    rows = [["expectation", f"{report.expectation:.6f}{plus_or_minus(report.standard_error)}{ratio}"]]
-    if report.noiseless_expectation is not None:
-        rows.append(["without noise", f"{report.noiseless_expectation:.6f}"])
-    best = report.best
-    if best:
-        rows.append(["best cut" if is_cut else "best value", f"{best.value:.10g}  ({best.bits})"])
-    rows.append(["optimum", "unknown: too wide to list" if report.optimum is None else f"{report.optimum:.10g}"])
-    if best and is_cut:
-        other_side = [node for node, bit in zip(report.nodes, best.bits, strict=True) if bit == "0"]
-        rows.append(["one side", ", ".join(map(str, best.side))])
-        rows.append(["other side", ", ".join(map(str, other_side))])
-    for name, angles in (("gammas", report.gammas), ("betas", report.betas)):
-        rows.append([name, ", ".join(f"{angle:.6g}" for angle in angles)])
-    return rows
+    is_cut = graph is not None
+    rows = qaoa_rows(report, is_cut, has_variables=not is_cut and hamiltonian is None)
+    return print_report(report, rows, output, as_json)

@@ -26,6 +26,7 @@ from ..loop import ParallelMap
 from ..objective import Estimate, Model, Sample
 from ..sampling import Sampler, mean_and_error
 from .cvar import Cvar, tail_values
+from .encoding import Encoding
 from .light_cones import LightConeSum, distinct_light_cones
 from .one_layer import OneLayer
 from .state import State, drawn_counts, locate
@@ -71,7 +72,7 @@ class Problem:
     """A sum of Z terms to optimise. `sign` times it is minimised: -1 for a graph's cut, and 1 for a Hamiltonian.
 
     Unless it `uses_rzz`, its circuit has an RZ between two CNOTs for each coupling. Its first `variables` wires,
-    by default all, are its own, and the rest are slack.
+    by default all, are its own, and the rest are slack. An `encoding` that gave the terms gives the sign too.
     """
 
     def __init__(
@@ -80,24 +81,28 @@ class Problem:
         uses_rzz: bool = True,
         variant: Variant = STANDARD,
         variables: int | None = None,
+        encoding: Encoding | None = None,
     ) -> None:
         self.variant = variant
         self.uses_rzz = uses_rzz
+        self.encoding = encoding
+        self.penalties = encoding.penalties if encoding else {}
         if isinstance(given, Graph):
             self.cost, self.sign, self.nodes = max_cut_hamiltonian(given), -1, given.nodes
+        elif encoding:
+            self.cost, self.sign, self.nodes = given, encoding.sign, encoding.nodes
         else:
             self.cost, self.sign, self.nodes = given, 1, tuple(range(given.qubits))
         if not self.cost.terms.is_diagonal:
             raise _NOT_DIAGONAL()
         self.qubits = self.cost.qubits
+        self.variables = self.qubits if variables is None else variables
         self.constant = self.cost.terms.constant
         self.terms = PauliSum(term for term in self.cost.terms if term.string and term.coefficient)
         self.total_weight = sum(abs(coefficient) for coefficient, _ in self.terms) or 1.0
-        self.typical_field = _typical_field(self.terms)
-        self._operators = Operators(variant, self.qubits, self.qubits if variables is None else variables)
+        self._operators = Operators(variant, self.qubits, self.variables)
         self.amplitudes = self._amplitudes()
         self.state_fits = self.amplitudes < math.inf
-        self.is_small = self.amplitudes <= _SMALL_UP_TO
         self.is_enumerated = self.amplitudes <= _ENUMERATED_UP_TO  # the cost of each reachable bit string is computed
 
     def _amplitudes(self) -> float:
@@ -143,7 +148,7 @@ class Problem:
         return _PlusConstant(self._cheapest_model(layers, spread), self.constant)
 
     def _cheapest_model(self, layers: int, spread: ParallelMap | None) -> Model:
-        if self.is_small or not self.variant.is_standard:
+        if self.amplitudes <= _SMALL_UP_TO or not self.variant.is_standard:
             return self._held_state()
         if not self.terms:
             return QaoaState(0, self.terms)
@@ -163,12 +168,6 @@ class Problem:
         state = self.state
         self.is_enumerated = True
         return state
-
-    def optimum(self) -> float | None:
-        """The best value of any reachable bit string, if they are all enumerated."""
-        if not self.is_enumerated:
-            return None
-        return float(self.sign * np.min(self.sign * self.state.cost.levels) + self.constant)
 
     def ansatz(self, layers: int) -> Ansatz:
         """QAOA's circuit. Its parameters are the gammas, then the betas."""
@@ -195,24 +194,17 @@ class Problem:
         """What is tuned, from shots. They come from the sampler, or from `state` if there is none."""
         counts = sampler.counts(x, shots, rng) if sampler else drawn_counts(self.state, x, shots, rng)
         values = self.values(list(counts))
-        costs = (self.sign * values).round(COST_DIGITS).tolist()
+        costs = self.encoding.ranks(list(counts)) if self.encoding else (self.sign * values).round(COST_DIGITS)
         if self.variant.cvar is not None:
             values = tail_values(values, np.array(list(counts.values())), self.variant.cvar, self.sign)
         mean, error = mean_and_error(values, counts)
-        samples = zip(costs, counts, strict=True)
-        best = min(compress(samples, self._are_reachable(counts)) if sampler else samples, default=None)
+        samples = zip(costs.tolist(), counts, strict=True)
+        best = min(compress(samples, self.are_reachable(counts)) if sampler else samples, default=None)
         return Estimate(mean, error, counts, best_sample=Sample(*best) if best else None)
 
-    def _are_reachable(self, outcomes: Collection[str]) -> Array:
+    def are_reachable(self, outcomes: Collection[str]) -> Array:
         """Noise can give bit strings that the mixer cannot. They break its constraint, so none counts as the best."""
         if self.reachable is None:
             return np.ones(len(outcomes), bool)
         _, are_reachable = locate(self.state.basis_states(), np.array(list(map(outcome_of, outcomes))))
         return are_reachable
-
-
-def _typical_field(terms: PauliSum) -> float:
-    """The root mean square of the field that a qubit feels in a random bit string. Good gammas go as its inverse."""
-    active_qubits = len({wire for _, string in terms for wire, _ in string})
-    shares = [coefficient * math.sqrt(len(string) / active_qubits) for coefficient, string in terms]
-    return math.hypot(*shares) or 1.0

@@ -1,78 +1,43 @@
 """QAOA, the quantum approximate optimisation algorithm (Farhi, Goldstone and Gutmann, arXiv:1411.4028).
 
-It seeks the largest cut of a graph, or the lowest value of a sum C of Z terms. Its state is p layers of
-exp(-i beta sum X) exp(-i gamma C) on |+...+>. This module checks the request and makes the report.
+It seeks the best value of a sum C of Z terms, such as a graph's cut. Its state is p layers of exp(-i beta sum X)
+exp(-i gamma C) on |+...+>, or a `Variant` of that. This module checks the request and runs it.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from ...core import limits
-from ...core.diagnostic import Fault, QimError, plural
+from ...core.diagnostic import Fault, plural
 from ...core.graph import Graph
 from ...core.hamiltonian import Hamiltonian
 from ...core.noise_model import NoiseModel, NoiseRules
 from ...core.standard_gates import RZZ
-from ...core.unitary import Unitary
-from ...simulator.arrays import Array, tallied
+from ...simulator.arrays import Array
 from ...transform.blas_threads import one_blas_thread
 from ..loop import Loop, Settings
-from ..objective import Estimate, Progress, better_sample
-from ..sampling import sampler_for
-from .angle_search import objective_for, tune_angles
-from .problem import COST_DIGITS, Problem
+from ..objective import Progress
+from .angle_search import Angles, objective_for, tune_angles
+from .assessment import assess
+from .encoding import Encoding
+from .problem import Problem
+from .report import QaoaReport
 from .units import in_units, unit_of
 from .variant import Variant
 
 _Angles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
 
-FINAL_SHOTS = 4096  # an exact run takes its best bit string from this many shots of the tuned state
-_ALL_NOISY_SHOTS_UP_TO = 14  # qubits: a noisy shot needs its own state, so each further qubit halves their number
 _LARGEST_MULTIPLE = 4  # no model multiplies an angle by more: the closed form has sin(4 beta)
 
 _ANGLES = Fault("usage", "the angles are {gammas} and {betas}, for p = {layers}", "give one of each for every layer")
 _HUGE_ANGLE = Fault("usage", "an angle is too large for these weights", "give smaller gammas and betas")
 
 
-class Best(NamedTuple):
-    """The best bit string that was sampled."""
-
-    bits: str
-    value: float
-    side: list[str | int]  # the nodes whose bit is 1
-
-
-class QaoaReport(NamedTuple):
-    """What `qim qaoa` reports, with the tuned circuit and the expectation at each evaluation."""
-
-    nodes: tuple[str | int, ...]
-    expectation: float
-    standard_error: float | None
-    cvar: float | None
-    noiseless_expectation: float | None  # of the same circuit, in a run with noise
-    gammas: list[float]
-    betas: list[float]
-    best: Best | None
-    optimum: float | None
-    ratio: float | None
-    evaluations: int
-    format: str
-    optimiser: str | None
-    shots: int | None
-    total_shots: int
-    noisy: bool
-    seed: int
-    interrupted: bool
-    circuit: Unitary
-    history: list[float]
-    sampled: Mapping[float, int]  # how often the last sample gave each value
-
-
 def qaoa(
-    given: Graph | Hamiltonian,
+    given: Graph | Hamiltonian | Encoding,
     layers: int | None,
     angles: _Angles | None,
     tunes: bool,
@@ -81,8 +46,10 @@ def qaoa(
 ) -> QaoaReport:
     """Run QAOA. If it `tunes`, any `angles` are where the search starts. If not, they are evaluated as they are."""
     layers = _checked_layers(layers, angles, tunes)
-    unit = unit_of(given)
-    problem = Problem(in_units(given, unit), _suits_rzz(settings.noise), variant)
+    cost, encoding = (given.hamiltonian, given) if isinstance(given, Encoding) else (given, None)
+    unit = unit_of(cost)
+    variables = encoding.variable_wires if encoding else None
+    problem = Problem(in_units(cost, unit), _suits_rzz(settings.noise), variant, variables, encoding)
     loop = Loop(settings._replace(progress=_progress_in_file_units(settings.progress, unit)))
     gates_per_layer = len(problem.terms) + problem.qubits + 1
     limits.GATES.check(layers * gates_per_layer, "this circuit")
@@ -90,41 +57,10 @@ def qaoa(
     with one_blas_thread():
         objective = objective_for(problem, layers, settings)
         if tunes:
-            x = tune_angles(problem, objective, layers, x if angles else None, loop)
-        estimate = last_sample = loop.estimate(objective, x)
-        if not settings.shots and problem.is_enumerated:
-            last_sample = _final_sample(problem, layers, x, loop)
-            loop.total_shots += last_sample.shots
-        cvar = None if variant.cvar is None else estimate.value * unit
-        if cvar is not None:
-            counts = estimate.counts
-            estimate = Estimate(*problem.mean_of(counts)) if counts else Estimate(problem.mean_model(layers).value(x))
-        noiseless = None if settings.noise is None else _noiseless_value(problem, layers, x)
-    best = better_sample(loop.best_sample, last_sample.best_sample)
-    optimum, ratio = _optimum_and_ratio(problem, estimate.value, unit)
-    return QaoaReport(
-        nodes=problem.nodes,
-        expectation=estimate.value * unit,
-        standard_error=estimate.error * unit if settings.has_standard_error else None,
-        cvar=cvar,
-        noiseless_expectation=None if noiseless is None else noiseless * unit,
-        gammas=(x[:layers] / unit).tolist(),
-        betas=x[layers:].tolist(),
-        best=_described(problem, best.bits, unit) if best else None,
-        optimum=optimum,
-        ratio=ratio,
-        evaluations=len(loop.history),
-        format=given.format,
-        optimiser=loop.optimiser.name if tunes else None,
-        shots=settings.shots,
-        total_shots=loop.total_shots,
-        noisy=settings.noise is not None,
-        seed=loop.seed,
-        interrupted=loop.interrupted,
-        circuit=problem.ansatz(layers).circuit_at(x),
-        history=[value * unit for value in loop.history],
-        sampled=_counts_by_value(problem, last_sample.counts, unit) if last_sample.counts else {},
-    )
+            found = tune_angles(problem, objective, layers, x if angles else None, loop)
+        else:
+            found = [Angles(x, loop.estimate(objective, x))]
+        return assess(problem, unit, found, loop, given.format, tunes)
 
 
 def _suits_rzz(noise: NoiseModel | None) -> bool:
@@ -132,21 +68,6 @@ def _suits_rzz(noise: NoiseModel | None) -> bool:
     if isinstance(noise, NoiseRules):
         return any(RZZ.name in rule.after for rule in noise.gate_rules)
     return noise is None
-
-
-def _final_sample(problem: Problem, layers: int, x: Array, loop: Loop) -> Estimate:
-    if loop.settings.noise is None:
-        return problem.sample(None, FINAL_SHOTS, x, loop.rng)
-    shots = max(1, FINAL_SHOTS >> max(0, problem.qubits - _ALL_NOISY_SHOTS_UP_TO))
-    return problem.sample(sampler_for(problem.ansatz(layers), loop.settings), shots, x, loop.rng)
-
-
-def _noiseless_value(problem: Problem, layers: int, x: Array) -> float | None:
-    """The exact expectation without noise. A circuit that gives shots may still be too wide for that."""
-    try:
-        return problem.mean_model(layers).value(x)
-    except QimError:
-        return None
 
 
 def _checked_layers(layers: int | None, angles: _Angles | None, tunes: bool) -> int:
@@ -175,31 +96,3 @@ def _progress_in_file_units(progress: Progress | None, unit: float) -> Progress 
     if progress is None or unit == 1:
         return progress
     return lambda value: progress(f"{float(value) * unit:.6g}")
-
-
-def _optimum_and_ratio(problem: Problem, expectation: float, unit: float) -> tuple[float | None, float | None]:
-    """The approximation ratio means something only for a cut above 0, or a lowest value below 0."""
-    optimum = problem.optimum()
-    if optimum is None:
-        return None, None
-    reported = _in_file_units(optimum, problem, unit)
-    has_ratio = problem.sign * reported < 0
-    return reported, expectation / optimum if has_ratio else None
-
-
-def _counts_by_value(problem: Problem, counts: Mapping[str, int], unit: float) -> Mapping[float, int]:
-    values = (_in_file_units(value, problem, unit) for value in problem.values(list(counts)))
-    return tallied(values, counts.values())
-
-
-def _described(problem: Problem, bits: str, unit: float) -> Best:
-    (value,) = problem.values([bits])
-    side = [node for node, bit in zip(problem.nodes, bits, strict=True) if bit == "1"]
-    return Best(bits, _in_file_units(value, problem, unit), side)
-
-
-def _in_file_units(value: float, problem: Problem, unit: float) -> float:
-    """A sum of weights in the file's own units, without the digits that depend on the order of addition."""
-    largest_value = (problem.total_weight + abs(problem.constant)) * unit
-    decimals = COST_DIGITS - int(np.log10(largest_value))
-    return round(float(value) * unit, decimals) + 0.0  # the sum makes -0 into 0

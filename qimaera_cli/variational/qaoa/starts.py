@@ -4,7 +4,8 @@ Every gamma here is a multiple of a scale that comes from the cost, so the searc
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,16 @@ from .problem import Problem
 
 # The ranges below are multiples of the `Scales`, and are empirical.
 _SCAN_GAMMAS = np.geomspace(0.1, 2.0, 9)
+_FAR_GAMMAS = np.geomspace(2.5, 12.0, 8)  # which suit the lighter terms, where the weights differ widely
 _SCAN_BETAS = (0.4, 0.7, 1.0, 1.4, 2.0)
 _CAUTIOUS_BETA = 0.7  # the gammas are scanned at this: a beta that is too large can make every one of them a loss
 _RAMP_GAMMAS = (0.5, 8.0)  # the range of a random ramp's last gamma
 _RAMP_BETAS = (0.5, 2.5)  # and of its first beta
 _RANDOM_GAMMA = 4.0  # the largest of a start with no shape
 _STEP = 0.4  # the optimiser's unit step
+
+_ROUNDING = 1e-12  # a deviation under this share of the terms' norm is that of a constant
+_WHOLE_PERIOD = np.linspace(-7 / 8, 7 / 8, 8)  # as shares of the largest beta
 
 # One layer has no slope to interpolate. These empirical factors give two layers the shape of an annealing schedule, in
 # which gamma rises and beta falls.
@@ -36,7 +41,7 @@ class Scales(NamedTuple):
     beta: float
 
     def steps(self, layers: int) -> Array:
-        return _STEP * np.repeat([abs(self.gamma), self.beta], layers)
+        return np.repeat([_STEP * abs(self.gamma), _STEP * self.beta], layers)
 
 
 def scales_of(problem: Problem) -> Scales:
@@ -49,21 +54,51 @@ def scales_of(problem: Problem) -> Scales:
     if not problem.terms:
         return Scales(cost=1.0, gamma=1.0, beta=1.0)
     coefficients = [coefficient for coefficient, _ in problem.terms]
-    deviation = math.hypot(*coefficients)
-    wires_per_term = sum(len(string) * (coefficient / deviation) ** 2 for coefficient, string in problem.terms)
+    norm = math.hypot(*coefficients)
+    wires_per_term = sum(len(string) * (coefficient / norm) ** 2 for coefficient, string in problem.terms)
+    deviation = _deviation(problem, norm)
     active_wires = len({wire for _, string in problem.terms for wire in string.wires})
     field = deviation * math.sqrt(wires_per_term / active_wires)
     return Scales(deviation * math.sqrt(active_wires), -problem.sign / (2 * field), math.pi / (4 * wires_per_term))
+
+
+def _deviation(problem: Problem, norm: float) -> float:
+    """The cost's standard deviation over the bit strings that the run can reach. Over all, it is the terms' `norm`.
+
+    A penalty on the number of 1s may be most of that, and yet be constant under a mixer that keeps the number.
+    """
+    deviation = float(np.std(problem.state.cost.values)) if problem.reachable else norm
+    return deviation if deviation > _ROUNDING * norm else norm
 
 
 def layers_of(x: Array) -> int:
     return len(x) // 2
 
 
-def scanned(cost: Callable[[Array], float], scales: Scales) -> Array:
-    """Good angles for one layer: the best of some gammas at a small beta, and then the best of some betas."""
-    gamma, _ = min((np.array([scales.gamma * size, scales.beta * _CAUTIOUS_BETA]) for size in _SCAN_GAMMAS), key=cost)
-    return min((np.array([gamma, scales.beta * size]) for size in _SCAN_BETAS), key=cost)
+def first_angles(problem: Problem) -> Array:
+    """Good angles for one layer: the best of some gammas at one beta, and then the best of some betas.
+
+    A variant's mixer may want a beta of either sign and any size, so that is chosen first.
+    """
+    scales = scales_of(problem)
+    betas = scales.beta * np.array(_SCAN_BETAS)
+    beta = scales.beta * _CAUTIOUS_BETA
+    if not problem.variant.is_standard:
+        betas = np.hstack([betas, -betas, problem.variant.largest_beta * _WHOLE_PERIOD])
+        _, beta = _best_of(problem, [scales.gamma], betas)
+    gamma, _ = _best_of(problem, scales.gamma * _SCAN_GAMMAS, [beta])
+    return _best_of(problem, [gamma], betas)
+
+
+def far_angles(problem: Problem) -> Array:
+    """The best of some angles for one layer whose gamma is large. They are no good start for interpolation."""
+    scales = scales_of(problem)
+    return _best_of(problem, scales.gamma * _FAR_GAMMAS, [scales.beta])
+
+
+def _best_of(problem: Problem, gammas: Iterable[float], betas: Iterable[float]) -> Array:
+    model = problem.model(1) if problem.state_fits else problem.mean_model(1)  # the CVaR needs the state
+    return min(map(np.array, product(gammas, betas)), key=lambda x: problem.sign * model.value(x))
 
 
 def interpolated(x: Array) -> Array:
@@ -91,15 +126,16 @@ def extended(x: Array, gamma: float) -> Array:
     return np.hstack([gammas, gamma, betas, 0.0])
 
 
-def random_ramp(layers: int, scales: Scales, rng: Generator) -> Array:
+def random_starts(problem: Problem, layers: int, count: int) -> list[Array]:
+    """Random angles, of which every other set is a ramp. They are the same for every seed."""
+    scales, rng = scales_of(problem), np.random.default_rng(layers)
+    bounds = np.repeat([_RANDOM_GAMMA * abs(scales.gamma), problem.variant.largest_beta], layers)
+    return [rng.uniform(-bounds, bounds) if index % 2 else _random_ramp(layers, scales, rng) for index in range(count)]
+
+
+def _random_ramp(layers: int, scales: Scales, rng: Generator) -> Array:
     """Angles in the shape of an annealing schedule, of a random size."""
     last_gamma = scales.gamma * np.exp(rng.uniform(*np.log(_RAMP_GAMMAS)))
     first_beta = scales.beta * rng.uniform(*_RAMP_BETAS)
     rising, falling = np.sort(rng.random((2, layers)))
     return np.hstack([last_gamma * rising, first_beta * (1 - falling)])
-
-
-def random_angles(layers: int, scales: Scales, largest_beta: float, rng: Generator) -> Array:
-    """Angles of either sign, with no shape."""
-    bounds = np.repeat([_RANDOM_GAMMA * abs(scales.gamma), largest_beta], layers)
-    return rng.uniform(-bounds, bounds)
