@@ -19,6 +19,7 @@ SUITES = (
     "dynamic",
     "noise",
     "variational",
+    "mixers",
     "molecules",
     "sectors",
     "cluster",
