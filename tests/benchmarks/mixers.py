@@ -7,7 +7,7 @@ import pennylane as qml
 from .harness import Figure, report
 from .variational import lightning_gradient, saved, timed
 
-LAYERS, SHARE, PEER_RUNS = 3, 0.1, 3
+LAYERS, SHARE, STEP, PEER_RUNS = 3, 0.1, 1e-7, 3
 
 
 def cut_of(graph):
@@ -34,8 +34,7 @@ def lightning_xy(graph, bits):
         alternate(graph, x, mix)
         return qml.expval(cut)
 
-    value_and_gradient = lightning_gradient(len(graph), circuit)
-    return lambda x: value_and_gradient(x)[0]
+    return lightning_gradient(len(graph), circuit)
 
 
 def lightning_cvar(graph):
@@ -55,14 +54,18 @@ def lightning_cvar(graph):
         totals = np.minimum(np.cumsum(probabilities(x)[order]), SHARE)
         return np.diff(totals, prepend=0) @ cuts[order] / SHARE
 
-    return lambda x: [value(x + step) for step in (0, *1e-7 * np.eye(len(x)))][0]
+    def value_and_gradient(x):
+        here = value(x)
+        return here, [(value(x + step) - here) / STEP for step in STEP * np.eye(len(x))]
+
+    return value_and_gradient
 
 
 def compared(name, graph, flags, key, peer, at_least, folder):
     found, seconds = report("qaoa", "--graph", saved(graph, folder), "-p", LAYERS, "--seed", 1, *flags)
     assert found["nodes"] == list(range(len(graph)))
     runs = [timed(peer, np.array(found["gammas"] + found["betas"])) for _ in range(PEER_RUNS)]
-    value, theirs = min(runs, key=lambda run: run[1])
+    (value, _), theirs = min(runs, key=lambda run: run[1])
     assert abs(value - found[key]) < 1e-8, (value, found[key])
     each = seconds / found["evaluations"]
     detail = (

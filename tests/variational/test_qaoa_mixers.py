@@ -135,6 +135,23 @@ def test_a_circuit_reaches_only_what_it_connects():
     assert report.optimum == report.best.value == 2
 
 
+def test_a_mixer_that_does_something_at_zero_reports_the_value_of_its_circuit():
+    mixer = Unitary(4, [*(Gate(RY, (wire,), (BETA,)) for wire in range(4)), cnot(0, 1), h(3)])
+    for layers in (2, 3):
+        tuned = qim.qaoa(SQUARE, mixer=mixer, p=layers, restarts=1, seed=1)
+        again = qim.qaoa(SQUARE, mixer=mixer, gammas=tuned.gammas, betas=tuned.betas)
+        assert tuned.expectation == pytest.approx(again.expectation)
+
+
+def test_a_variant_that_is_too_wide_for_a_state_vector_takes_shots():
+    path = [(node, node + 1) for node in range(69)]
+    request = {"mixer": "xy", "initial": "1".ljust(70, "0"), "iterations": 0, "seed": 1}
+    with pytest.raises(qim.QimError, match="may have 62 qubits"):
+        qim.qaoa(path, **request)
+    report = qim.qaoa(path, shots=50, **request)
+    assert report.best.bits.count("1") == 1 and report.optimum is None
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("share", [0.01, 0.25, 0.3, 1])
 def test_the_cvar_of_shots_is_the_mean_of_the_best_of_them(sign, share):

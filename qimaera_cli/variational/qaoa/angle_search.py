@@ -114,7 +114,7 @@ class _Search:
         except KeyboardInterrupt:  # between two runs of the optimiser
             self.loop.interrupted = True
         if self.best and layers_of(self.best[-1].x) < layers:
-            self.best.append(_with_idle_layers(self.best[-1], layers))
+            self.best.append(self._padded_best(full_objective, layers))
         return self.best
 
     def _add_depth(self, objective: Objective, start: Array) -> None:
@@ -122,7 +122,7 @@ class _Search:
         smooth = self._tuned(objective, _with_restarts(start, self.loop))
         rivals = self._from_best(smooth)
         self.smooth.append(smooth)
-        self.best.append(self._better(_with_idle_layers(self.best[-1], depth), smooth) if self.best else smooth)
+        self.best.append(self._better(self._padded_best(objective, depth), smooth) if self.best else smooth)
         if self.explores and self.loop.is_tuning:
             rivals += random_starts(self.problem, depth, self._random_count(depth))
             if depth == 1 and self._gain(smooth, far := _evaluated(objective, far_angles(self.problem))) > 0:
@@ -130,6 +130,11 @@ class _Search:
         if rivals and self.loop.is_tuning:
             rough = self.loop.tune(objective, rivals, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
             self.best[-1] = self._better(self.best[-1], self._tuned(objective, [rough.x]))
+
+    def _padded_best(self, objective: Objective, layers: int) -> Angles:
+        """The best angles so far, with layers of zeros. Those change nothing, unless the mixer is the user's own."""
+        x = padded(self.best[-1].x, layers)
+        return _evaluated(objective, x) if self.problem.variant.has_own_mixer else self.best[-1]._replace(x=x)
 
     def _from_best(self, smooth: Angles) -> list[Array]:
         """Starts that add a layer to the best angles so far, unless those are the smooth ones and that has helped."""
@@ -154,10 +159,6 @@ class _Search:
 
     def _better(self, old: Angles, new: Angles) -> Angles:
         return new if self._gain(old, new) > _LEAST_GAIN else old
-
-
-def _with_idle_layers(angles: Angles, layers: int) -> Angles:
-    return angles._replace(x=padded(angles.x, layers))
 
 
 def _evaluated(objective: Objective, x: Array) -> Angles:

@@ -101,6 +101,7 @@ class Problem:
         self.terms = PauliSum(term for term in self.cost.terms if term.string and term.coefficient)
         self.total_weight = sum(abs(coefficient) for coefficient, _ in self.terms) or 1.0
         self._operators = Operators(variant, self.qubits, self.variables)
+        self.gates_per_layer = len(self.terms) + self._operators.mixer_size + 1
         self.amplitudes = self._amplitudes()
         self.state_fits = self.amplitudes < math.inf
         self.is_enumerated = self.amplitudes <= _ENUMERATED_UP_TO  # the cost of each reachable bit string is computed

@@ -51,8 +51,7 @@ def qaoa(
     variables = encoding.variable_wires if encoding else None
     problem = Problem(in_units(cost, unit), _suits_rzz(settings.noise), variant, variables, encoding)
     loop = Loop(settings._replace(progress=_progress_in_file_units(settings.progress, unit)))
-    gates_per_layer = len(problem.terms) + problem.qubits + 1
-    limits.GATES.check(layers * gates_per_layer, "this circuit")
+    limits.GATES.check(layers * problem.gates_per_layer, "this circuit")
     x = _checked_parameters(angles or ((), ()), problem, unit)
     with one_blas_thread():
         objective = objective_for(problem, layers, settings)

@@ -84,6 +84,8 @@ def first_angles(problem: Problem) -> Array:
     betas = scales.beta * np.array(_SCAN_BETAS)
     beta = scales.beta * _CAUTIOUS_BETA
     if not problem.variant.is_standard:
+        if not problem.state_fits:  # there are only shots, which cost too much for a scan
+            return np.array([scales.gamma, scales.beta])
         betas = np.hstack([betas, -betas, problem.variant.largest_beta * _WHOLE_PERIOD])
         _, beta = _best_of(problem, [scales.gamma], betas)
     gamma, _ = _best_of(problem, scales.gamma * _SCAN_GAMMAS, [beta])

@@ -31,6 +31,11 @@ class Variant(NamedTuple):
         return self.mixer == "x" and self.initial is None
 
     @property
+    def has_own_mixer(self) -> bool:
+        """Whether the mixer is a circuit, which need not be the identity at beta = 0."""
+        return isinstance(self.mixer, Unitary)
+
+    @property
     def largest_beta(self) -> float:
         """Half of the mixer's period. A circuit is taken to have that of a rotation by beta."""
         return math.pi / 2 if self.mixer == "x" else math.pi
@@ -55,6 +60,11 @@ class Operators:
             self.mixed = variant.mixer.arity
             self._own_mixer = self._placed(variant.mixer, "the mixer")
         self.initial_gates = self._initial_gates(variant.initial)
+
+    @property
+    def mixer_size(self) -> int:
+        """The number of the mixer's gates, about."""
+        return len(self._own_mixer) + self.qubits * (2 if self.has_ring else 1)
 
     def mixer_gates(self, beta: Angle, spells_with_cnots: bool = False) -> list[Gate]:
         gates = [with_values(gate, lambda _: beta) for gate in self._own_mixer]
