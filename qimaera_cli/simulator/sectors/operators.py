@@ -199,10 +199,27 @@ def _factored(sector: Sector, terms: _Sum) -> Iterator[tuple[_Sum, _Sum]]:
             by_right[right][left] = factor
         else:
             by_left[left][right] = factor
-    for left, rights in by_left.items():
-        yield {left: 1}, rights
-    for right, lefts in by_right.items():
-        yield lefts, {right: 1}
+    yield from _merged(sector.rows, by_left)
+    for right, lefts in _merged(sector.columns, by_right):
+        yield lefts, right
+
+
+def _merged(strings: Strings, products: dict[_Masks, _Sum]) -> Iterable[tuple[_Sum, _Sum]]:
+    """Products of a Pauli string and a sum, joined where the Pauli strings act alike on these strings, up to a sign.
+
+    XX and YY do so where the number of 1s is fixed, which halves a molecule's products.
+    """
+    merged: dict[tuple[int, bytes], tuple[_Sum, _Sum]] = {}
+    for (x, z), terms in products.items():
+        _, is_inside = strings.locate(strings.values ^ x)
+        signs = signs_of(strings.values[is_inside], z)
+        if not len(signs):
+            continue
+        sign = float(signs[0])
+        _, total = merged.setdefault((x, np.packbits(signs == sign).tobytes()), ({(x, z): sign}, defaultdict(float)))
+        for masks, factor in terms.items():
+            total[masks] += sign * factor
+    return merged.values()
 
 
 def _by_blocks(sector: Sector, on_rows: _Sum, on_columns: _Sum) -> Iterator[_BlockProduct]:
