@@ -7,11 +7,12 @@ import numpy as np
 from ...core.diagnostic import Fault
 from ...core.pauli import PauliSum
 from ...simulator.arrays import Array
-from ...simulator.memory import StateTooLarge
+from ...simulator.memory import StateTooLarge, require_memory
 from .circuit_mixer import CircuitMixer
 from .diagonal import Diagonal, diagonal_at
 from .initial_state import initial_state
 from .state import WITH_SHOTS, ObservableFor
+from .statevector import BYTES_PER_AMPLITUDE
 from .variant import Operators
 from .xy_ring import XyRing
 
@@ -45,6 +46,8 @@ class AlternatingState:
         self.qubits = operators.qubits
         if self.qubits > _MOST_QUBITS:
             raise StateTooLarge(*_TOO_WIDE(qubits=self.qubits).diagnostics)
+        if not operators.has_sectors:  # so a refusal need not wait for the initial state
+            require_memory(BYTES_PER_AMPLITUDE * 2**self.qubits, f"QAOA on {self.qubits} qubits", WITH_SHOTS)
         initial = initial_state(operators)
         self._mixer: Mixer = XyRing(operators, initial) if operators.has_ring else CircuitMixer(operators, initial)
         self._start = initial.among(self._mixer.states)

@@ -49,8 +49,9 @@ class Operators:
 
     def __init__(self, variant: Variant, qubits: int, variables: int) -> None:
         self.qubits = qubits
-        self.variables = variables
+        self._variables = variables
         self.has_ring = variant.mixer == "xy"
+        self.has_sectors = self.has_ring and variant.initial is not None  # which may be far fewer than all the strings
         self.ancillas = max(
             each.ancillas if isinstance(each, Unitary) else 0 for each in (variant.mixer, variant.initial)
         )
@@ -63,7 +64,7 @@ class Operators:
 
     @property
     def mixer_size(self) -> int:
-        """The number of the mixer's gates, about."""
+        """About how many gates the mixer has."""
         return len(self._own_mixer) + self.qubits * (2 if self.has_ring else 1)
 
     def mixer_gates(self, beta: Angle, spells_with_cnots: bool = False) -> list[Gate]:
@@ -93,10 +94,10 @@ class Operators:
         return Ansatz(placed, free_parameters(circuit.parts)).gates
 
     def _check_width(self, width: int, what: str, noun: str, remedy: str) -> None:
-        if width not in (self.variables, self.qubits):
+        if width not in (self._variables, self.qubits):
             wanted = plural(self.qubits, "qubit")
-            if self.variables < self.qubits:
-                wanted = f"{plural(self.variables, 'qubit')}, or {self.qubits} with its slack"
+            if self._variables < self.qubits:
+                wanted = f"{plural(self._variables, 'qubit')}, or {self.qubits} with its slack"
             raise _WIDTH(what=what, found=plural(width, noun), wanted=wanted, remedy=remedy)
 
 
