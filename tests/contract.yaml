@@ -34,7 +34,7 @@ flags:
     --seed --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from
     --plot --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --json
     --noise --backend=density
-    --mixer --initial --cvar --set --entry
+    --mixer --initial --cvar --set --entry --problem --maximise --maximize
   vqe:
     --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed
     --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from qimaera_cli.api.manual.codes import explanations
 
 from .helpers.support import CIRCUITS, ROOT, qim
+from .problems.test_binary_problems import FORMULAS, PROGRAMS, QUBOS
 from .problems.test_calibrations import AWKWARD
 from .problems.test_devices import CONFIGURATION, NOISY
 from .problems.test_noise_rules import RULES
@@ -85,6 +86,7 @@ CIRCUIT_COMMANDS = ["check -", "simulate - --shots 5", "draw -", "stats -", "con
 DESCRIPTION_COMMANDS = [*CIRCUIT_COMMANDS, "test -", "check - --skip-others"]
 NOISE_COMMANDS = ["check -", "check - --skip-others", "simulate circuits/teleport.yaml --shots 5 --noise -"]
 DEVICE_COMMANDS = [*NOISE_COMMANDS, "check circuits/teleport.yaml --device -"]
+PROBLEM_COMMANDS = ["qaoa --problem - --gammas 0.1 --betas 0.2"]
 READERS = {
     "expression": (
         st.builds(
@@ -100,6 +102,9 @@ READERS = {
     "json": (mutants([json.dumps(yaml.load(each, yaml.BaseLoader)) for each in YAML]), DESCRIPTION_COMMANDS),
     "qasm": (mutants(QASM), [*CIRCUIT_COMMANDS, "convert -"]),
     "graph": (mutants(GRAPHS), ["qaoa --graph - --iterations 2"]),
+    "qubo": (mutants([text for text, *_ in QUBOS]), PROBLEM_COMMANDS),
+    "lp": (mutants(PROGRAMS), PROBLEM_COMMANDS),
+    "cnf": (mutants([text for text, _ in FORMULAS]), PROBLEM_COMMANDS),
     "noise": (mutants([RULES, (CIRCUITS / "noise.yaml").read_text()]), NOISE_COMMANDS),
     "calibration": (mutants([json.dumps(AWKWARD | {"gates": AWKWARD["gates"][-4:]})]), DEVICE_COMMANDS),
     "device": (mutants([NOISY, json.dumps(CONFIGURATION)]), DEVICE_COMMANDS),

@@ -1,13 +1,15 @@
-"""A graph, a Hamiltonian or a noise model as an argument: a path, or an object in memory."""
+"""A graph, a Hamiltonian, a binary problem or a noise model as an argument: a path, or an object in memory."""
 
 from collections.abc import Mapping
 
+from ..core.binary_problem import BinaryProblem
+from ..core.diagnostic import QimError
 from ..core.graph import Graph
 from ..core.hamiltonian import Hamiltonian
 from ..core.noise_model import NoiseModel
 from ..core.program import Program
 from ..core.unitary import Unitary
-from .arguments import USAGE, bad_argument, is_path, optional_text
+from .arguments import USAGE, bad_argument, is_path, optional_text, path_of
 from .circuits import source_at
 from .running import note, warn
 
@@ -15,9 +17,15 @@ from .running import note, warn
 def load_graph(value: object, format: str | None) -> Graph:
     """A graph from a path, a list of edges or a networkx graph. `format` names the format of a file."""
     if is_path(value):
+        from ..problems.binary.lookalikes import pointing_to_problem, problem_note
         from ..problems.graphs.formats import read_graph
 
-        graph = read_graph(source_at(value, "graph"), optional_text(format, "format"))
+        source, format = source_at(value, "graph"), optional_text(format, "format")
+        try:
+            graph = read_graph(source, format)
+        except QimError as error:
+            raise pointing_to_problem(error, source) from None
+        note(*problem_note(graph, source))
     else:
         from ..problems.objects import graph_from_object
 
@@ -40,6 +48,28 @@ def load_hamiltonian(value: object, name: str, format: str | None) -> Hamiltonia
         hamiltonian = hamiltonian_from_object(value)
     note(*hamiltonian.notes)
     return hamiltonian
+
+
+def load_problem(value: object, format: str | None, maximises: bool) -> BinaryProblem:
+    """A binary problem from a path, or a QUBO from a matrix or a mapping. Only a QUBO leaves its sense open."""
+    from ..problems.binary.formats import read_problem
+    from ..problems.objects import qubo_from_object
+
+    if not is_path(value):
+        _refuse_format(format, "problem")
+        problem = qubo_from_object(value)
+    elif (path := path_of(value, "problem")).lower().endswith(".npy"):
+        from ..documents.npy import read_npy
+
+        problem = qubo_from_object(read_npy(path, path))
+    else:
+        problem = read_problem(source_at(value, "problem"), optional_text(format, "format"))
+    if maximises and not problem.maximises and problem.format in ("lp", "cnf", "wcnf"):
+        raise USAGE(
+            problem="`--maximise` is for a QUBO, and this file's own objective is minimised", remedy="leave it out"
+        )
+    note(*problem.notes)
+    return problem._replace(maximises=True) if maximises else problem
 
 
 def load_noise(value: object) -> NoiseModel:

@@ -32,7 +32,7 @@ Output = Annotated[
 ]
 Effort = Annotated[int, Flag("--effort", "1 is quickest, and 3 searches furthest.", "1|2|3", least=1, most=MOST_EFFORT)]
 To = Annotated[Format | None, Flag("--to", "The format to write, whatever the ending.")]
-From = Annotated[str | None, Flag("--from", "The format of the graph or Hamiltonian, where it is ambiguous.", "FORMAT")]
+From = Annotated[str | None, Flag("--from", "The format of the problem's file, where it is ambiguous.", "FORMAT")]
 NoiseFile = Annotated[
     str | None, Flag("--noise", "Add the noise of this model: a file of rules, or IBM's saved properties.", "FILE")
 ]

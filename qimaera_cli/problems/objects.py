@@ -1,26 +1,32 @@
-"""Graphs and Hamiltonians that are given as Python objects, taken by the same rules as those in files.
+"""Graphs, Hamiltonians and QUBOs that are given as Python objects, taken by the same rules as those in files.
 
 Other libraries' objects are known by their attributes, so none of those libraries is imported.
 """
 
 import cmath
+import math
 import reprlib
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from numbers import Integral, Number, Rational, Real
 from typing import Any
 
+from ..core import limits
+from ..core.binary_problem import BinaryProblem
 from ..core.diagnostic import Fault, QimError
 from ..core.graph import Graph
 from ..core.hamiltonian import Hamiltonian
 from ..core.syntax import NOWHERE, Scalar
+from .binary.qubo import qubo
 from .graphs import edges
 from .hamiltonians import terms
+from .numbers import LARGEST
 
 _EXPECTED = Fault("type-mismatch", "expected {wanted}, found `{found}`", "{remedy}")
 _GRAPH_REMEDY = "give a path, a networkx graph, or a list of edges such as `[(0, 1), (1, 2, 2.5)]`"
 _HAMILTONIAN_REMEDY = 'give a path, a `SparsePauliOp`, a `QubitOperator`, or a mapping such as `{"Z0 Z1": 0.5}`'
 _MATRIX_REMEDY = "give `networkx.from_numpy_array(matrix)`, or write each edge as a tuple"
+_QUBO_REMEDY = 'give a path, a square matrix, or a mapping such as `{("a", "a"): -1, ("a", "b"): 2}`'
 _NODE_REMEDY = "name each node by an integer, a string or a tuple"
 _NUMBER_REMEDY = "give a finite number, with no free parameter"
 
@@ -99,10 +105,14 @@ def _weighted_edge(edge: Any) -> tuple[Hashable, Hashable, float]:
     first, second, weight = items if len(items) == 3 else [*items, 1]
     if isinstance(weight, Mapping):
         weight = weight.get("weight", 1)
-    number = _finite(weight, "a weight")
+    return _node(first), _node(second), _real(weight, "weight")
+
+
+def _real(value: object, noun: str) -> float:
+    number = _finite(value, f"a {noun}")
     if number.imag:
-        raise _expected("a real weight", weight, _NUMBER_REMEDY)
-    return _node(first), _node(second), number.real
+        raise _expected(f"a real {noun}", value, _NUMBER_REMEDY)
+    return number.real
 
 
 def _node(node: Any) -> Hashable:
@@ -128,6 +138,47 @@ def _labels(nodes: list[Any]) -> tuple[str | int, ...]:
         return tuple(map(int, nodes))
     labels = tuple(map(str, nodes))
     return labels if len(set(labels)) == len(labels) else tuple(map(repr, nodes))
+
+
+def qubo_from_object(value: Any) -> BinaryProblem:
+    """A mapping from pairs of variables to coefficients, or a square matrix: lists, numpy's, scipy's or pandas'."""
+    if isinstance(value, Mapping):
+        weighted = [(*_pair(key), _coefficient(number)) for key, number in value.items()]
+        variables = _nodes_in_order(weighted)
+        wire_of = {variable: wire for wire, variable in enumerate(variables)}
+        entries = [(wire_of[first], wire_of[second], number) for first, second, number in weighted]
+    else:
+        rows = _square_rows(value)
+        variables = list(getattr(value, "columns", range(len(rows))))
+        entries = [(i, j, _coefficient(number)) for i, row in enumerate(rows) for j, number in enumerate(row)]
+    if not variables or len(set(variables)) < len(variables):
+        raise _expected("a QUBO with variables, each named once", value, _QUBO_REMEDY)
+    return qubo(_labels(variables), entries, "mapping" if isinstance(value, Mapping) else "matrix")
+
+
+def _pair(key: object) -> tuple[Hashable, Hashable]:
+    if not isinstance(key, tuple) or len(key) != 2:
+        raise _expected("a pair of variables", key, _QUBO_REMEDY)
+    return _node(key[0]), _node(key[1])
+
+
+def _coefficient(value: object) -> float:
+    number = _real(value, "coefficient")
+    if abs(number) > LARGEST:
+        raise _expected(f"a coefficient of at most {LARGEST:g} in size", value, "scale the matrix")
+    return number
+
+
+def _square_rows(matrix: Any) -> list[list[Any]]:
+    limits.WORK.check(math.prod(getattr(matrix, "shape", ())), "reading this matrix")
+    if hasattr(matrix, "columns"):  # pandas labels the rows too, perhaps in another order
+        is_labelled = set(matrix.index) == set(matrix.columns)
+        matrix = (matrix.loc[matrix.columns] if is_labelled else matrix).to_numpy()
+    array = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+    rows = array.tolist() if hasattr(array, "tolist") else array
+    if not isinstance(rows, Sequence) or not all(_is_collection(row) and len(list(row)) == len(rows) for row in rows):
+        raise _expected("a square matrix", matrix, _QUBO_REMEDY)
+    return [list(row) for row in rows]
 
 
 def hamiltonian_from_object(value: Any) -> Hamiltonian:

@@ -1,23 +1,36 @@
-"""`qaoa`: the largest cut of a graph, or the lowest value of a sum of Z terms."""
+"""`qaoa`: the largest cut of a graph, the lowest value of a sum of Z terms, or the best point of a binary problem."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from ...core.diagnostic import QimError, Source, Span
 from ...core.graph import Graph
+from ...core.hamiltonian import Hamiltonian
 from ...core.syntax import Scalar
 from ...frontend.description.splitting import split
 from ...problems import numbers, reports
 from ...variational.own_optimiser import OwnOptimiser
 from ...variational.qaoa import report as qaoa_report
 from ...variational.qaoa import run
-from ..arguments import USAGE, Format, Path, bad_argument, either, is_path, optional_integer, optional_path, reals
+from ...variational.qaoa.encoding import Encoding
+from ..arguments import (
+    USAGE,
+    Format,
+    Path,
+    bad_argument,
+    either,
+    is_path,
+    optional_integer,
+    optional_path,
+    reals,
+    switches,
+)
 from ..circuits import Circuit, source_at
 from ..files.outputs import circuit_output
 from ..files.plot import check_plot
-from ..problems import load_graph, load_hamiltonian
+from ..problems import load_graph, load_hamiltonian, load_problem
 from ..qaoa_plot import plot_qaoa
-from ..running import job
+from ..running import job, note
 from ..settings import Settings
 from .qaoa_variant import check_settings, load_variant
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
@@ -36,6 +49,9 @@ def qaoa(
     graph: object = None,
     *,
     hamiltonian: object = None,
+    problem: object = None,
+    maximise: bool = False,
+    maximize: bool = False,
     p: int | None = None,
     layers: int | None = None,
     mixer: str | Circuit = "x",
@@ -60,8 +76,10 @@ def qaoa(
     set: Settings | None = None,
     entry: str | None = None,
 ) -> QaoaReport:
-    """Run QAOA on the cuts of a `graph`, or on a `hamiltonian` of Z terms, as `qim qaoa` does.
+    """Run QAOA on the cuts of a `graph`, on a `hamiltonian` of Z terms or on a binary `problem`, as `qim qaoa` does.
 
+    `problem` is the path of a QUBO, an LP file, CNF or WCNF, or a QUBO as a matrix or a mapping such as
+    `{("a", "b"): 2}`. A QUBO is minimised, unless `maximise`, also spelt `maximize`.
     `p`, also spelt `layers`, is the depth. `gammas` and `betas` are angles to evaluate, with no tuning. `start` is an
     earlier report, or its JSON file. `optimiser` is a name, or a `function(evaluate, x0, rng)` that returns x.
     `format` is the flag `--from`. `noise` is a noise model, as for `simulate`, and the noisy value is then tuned.
@@ -73,8 +91,13 @@ def qaoa(
     >>> round(report.expectation, 6), report.best.value
     (3.0, 4.0)
     """
-    if (graph is None) == (hamiltonian is None):
-        raise USAGE(problem="QAOA needs one problem", remedy="give either `--graph FILE` or `--hamiltonian FILE`")
+    if sum(each is not None for each in (graph, hamiltonian, problem)) != 1:
+        remedy = "give one of `--graph FILE`, `--hamiltonian FILE` and `--problem FILE`"
+        raise USAGE(problem="QAOA needs one problem", remedy=remedy)
+    switches(maximise=maximise, maximize=maximize)
+    maximises = maximise or maximize
+    if maximises and problem is None:
+        raise USAGE(problem="`--maximise` is for a QUBO, which `--problem` takes", remedy="leave it out")
     layers = optional_integer(either(p=p, layers=layers), "p", 1)
     optimiser = either(optimiser=optimiser, optimizer=optimizer)
     settings = loop_settings(optimiser, iterations, restarts, shots, seed, backend, noise)
@@ -86,14 +109,19 @@ def qaoa(
     with circuit_output(output, to, plot=plot) as destination:
         check_plot(plot)
         angles = _earlier_angles(start) if is_tuned else (_angles(gammas, "gammas"), _angles(betas, "betas"))
-        problem = load_hamiltonian(hamiltonian, "hamiltonian", format) if graph is None else load_graph(graph, format)
         variant = load_variant(mixer, initial, cvar, set, entry)
+        given: Graph | Hamiltonian | Encoding
+        if problem is not None:
+            given = Encoding(load_problem(problem, format, maximises), is_confined=variant.mixer != "x")
+            note(*given.notes)
+        else:
+            given = load_hamiltonian(hamiltonian, "hamiltonian", format) if graph is None else load_graph(graph, format)
         with running(under_noise(settings, noise), scheduler) as settings:
             check_settings(variant, settings)
-            report = QaoaReport(*run.qaoa(problem, layers, angles, is_tuned, settings, variant))
+            report = QaoaReport(*run.qaoa(given, layers, angles, is_tuned, settings, variant))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
-            plot_qaoa(report, problem if isinstance(problem, Graph) else None, plot)
+            plot_qaoa(report, given if isinstance(given, Graph) else None, plot)
         return delivered(report, None if to is None and output is None else destination)
 
 

@@ -11,6 +11,8 @@ def run(
     *,
     graph: Annotated[str | None, Flag("--graph", "Find the largest cut of this graph.", "FILE")] = None,
     hamiltonian: Annotated[str | None, Flag("--hamiltonian", "Minimise this sum of Z terms.", "FILE")] = None,
+    problem: Annotated[str | None, Flag("--problem", "Solve this QUBO, LP file, CNF or WCNF.", "FILE")] = None,
+    maximise: Annotated[bool, Flag("--maximise --maximize", "Maximise the QUBO.")] = False,
     layers: Annotated[int | None, Flag("-p --layers", "The number of layers: 1 by default.", "N", least=1)] = None,
     mixer: Annotated[str, Flag("--mixer", "xy keeps the number of 1s. A file has one parameter.", "x|xy|FILE")] = "x",
     initial: Annotated[str | None, Flag("--initial", "The initial state: |+...+> by default.", "BITS|FILE")] = None,
@@ -34,7 +36,7 @@ def run(
     entry: EntryName = None,
     as_json: Json = False,
 ) -> int:
-    """Run QAOA on a graph's cuts, or on a Hamiltonian of Z terms.
+    """Run QAOA on a graph's cuts, a Hamiltonian of Z terms, a QUBO, an LP file or CNF.
 
     Example: qim qaoa --graph circuits/petersen.yaml -p 2
     """
@@ -42,6 +44,8 @@ def run(
         report = qaoa(
             graph,
             hamiltonian=hamiltonian,
+            problem=problem,
+            maximise=maximise,
             layers=layers,
             mixer=mixer,
             initial=initial,

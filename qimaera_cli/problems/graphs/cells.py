@@ -44,10 +44,14 @@ def end_cells(rows: Sequence[Row]) -> Row:
     return [cell for row in rows for cell in row[:2]]
 
 
-def node_in(cell: Scalar) -> Scalar:
-    """The node that a cell names. numpy and pandas write node 3 as `3.0` when it shares an array with weights."""
+def refuse_ellipsis(cell: Scalar) -> None:
     if cell.text in ("..", "...", "…") and not cell.quoted:
         raise _ELLIPSIS(cell.span)
+
+
+def node_in(cell: Scalar) -> Scalar:
+    """The node that a cell names. numpy and pandas write node 3 as `3.0` when it shares an array with weights."""
+    refuse_ellipsis(cell)
     value = number_in(cell) if _INTEGER_AS_FLOAT.search(cell.text) else None
     return cell._replace(text=str(int(value))) if value is not None and value.is_integer() else cell
 

@@ -65,7 +65,7 @@ def assembled(
 
     notes = []
     if loops := sum(map(_is_loop, edges)):
-        notes.append(f"{plural(loops, 'loop')} left out, as a loop is never cut")
+        notes.append(f"{plural(loops, 'loop')} left out, as a loop is never cut; a QUBO's diagonal needs `--problem`")
     if repeats := len(kept) - len(weights):
         notes.append(f"{plural(repeats, 'repeated edge')} merged, by adding weights")
     labels = tuple(map(int, names)) if all(map(INTEGER.fullmatch, names)) else tuple(names)

@@ -14,8 +14,8 @@ from .edges import assembled, count_error, numbered_nodes, with_notes
 from .headers import split_headings
 
 DIMACS_SIGNATURE = r"^[ \t]*+p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]"  # the problem line, as in `p edge 5 7`
+DIMACS_COMMENT = r"^[ \t]*+c\b.*"
 
-_DIMACS_COMMENT = r"^[ \t]*+c\b.*"
 _DIMACS_EDGE = r"^[ \t]*+[ea][ \t]+[0-9]"
 _DIMACS_OTHER_LINES = ("n", "d", "v", "x")  # weights of nodes, dimensions, coordinates and parameters
 _COUNTS = "the numbers of nodes and edges"
@@ -42,7 +42,7 @@ def read_gset(table: Table) -> Graph:
 
 
 def read_dimacs(source: Source) -> Graph:
-    body, notes = from_first_match(blanked(source, _DIMACS_COMMENT), f"{DIMACS_SIGNATURE}|{_DIMACS_EDGE}")
+    body, notes = from_first_match(blanked(source, DIMACS_COMMENT), f"{DIMACS_SIGNATURE}|{_DIMACS_EDGE}")
     header, *rows = read_table(body).rows or [[Scalar("", Span(body, 0, 0))]]
     if header[0].text != "p":
         raise SHAPE(span_of(header), what="the first line", wanted=_COUNTS, example="p edge 5 7")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...core.diagnostic import Fault, Source, Span, plural
 from ...core.graph import Graph
@@ -17,30 +18,44 @@ MATRIX_MARKET_SIGNATURE = r"(?i)^[ \t]*+%%?MatrixMarket[ \t]+matrix\b"
 _BANNER = MATRIX_MARKET_SIGNATURE + r"[ \t]+(coordinate|array)[ \t]+([a-z]+)[ \t]+([-a-z]+)"
 _REAL_FIELDS = ("real", "double", "integer", "pattern")
 _SYMMETRIES = ("general", "symmetric", "hermitian")
-_NO_GRAPH = Fault("unsupported", "this matrix is not {wanted}", "give an adjacency matrix")
+_UNUSABLE = Fault("unsupported", "this matrix is not {wanted}", "give an adjacency matrix, or a QUBO's")
+
+
+class StoredMatrix(NamedTuple):
+    """A square matrix as its file stores it. An entry is a row, a column and, unless the file is a pattern, a value."""
+
+    indices: list[Scalar]
+    entries: list[Row]
+    is_symmetric: bool
+    notes: tuple[str, ...]
 
 
 def read_matrix_market(source: Source) -> Graph:
+    matrix = stored_matrix(source)
+    edges, notes = edges_in(matrix.entries)
+    return with_notes(assembled(matrix.indices, _summed(edges), "matrix-market", mirrored=True), *matrix.notes, *notes)
+
+
+def stored_matrix(source: Source) -> StoredMatrix:
     if not (banner := re.search(_BANNER, source.text, re.M)):
         example = "%%MatrixMarket matrix coordinate real symmetric"
         raise SHAPE(first_line(source), what="the first line", wanted="a banner", example=example)
     span = Span(source, *banner.span())
     layout, field, symmetry = (word.lower() for word in banner.groups())
     if field not in _REAL_FIELDS or symmetry not in _SYMMETRIES:
-        raise _NO_GRAPH(span, wanted="real and symmetric")
+        raise _UNUSABLE(span, wanted="real and symmetric")
     body, titles = below_titles(source, banner.start())
     sizes, *rows = read_table(body).rows or [[Scalar("", span)]]
     _check_row(sizes, "the line of sizes", "5 5 7" if layout == "coordinate" else "5 5", integers=3)
     count, columns = int(sizes[0].text), int(sizes[1].text)
     if count != columns or count < 1:
-        raise _NO_GRAPH(span_of(sizes), wanted="square")
+        raise _UNUSABLE(span_of(sizes), wanted="square")
     nodes = numbered_nodes(count, 1, span_of(sizes))
     if layout == "coordinate":
         entries = _sparse_entries(sizes, rows, "2 1" if field == "pattern" else "2 1 0.5")
     else:
         entries = _dense_entries(nodes, rows, is_full=symmetry == "general")
-    edges, notes = edges_in(entries)
-    return with_notes(assembled(nodes, _summed(edges), "matrix-market", mirrored=True), *titles, *notes)
+    return StoredMatrix(nodes, entries, symmetry != "general", titles)
 
 
 def _check_row(row: Row, what: str, example: str, integers: int) -> None:

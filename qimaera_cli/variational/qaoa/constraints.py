@@ -19,6 +19,7 @@ _SIMPLE_DENOMINATOR = 1000
 _ROUNDING = 1e-11  # a number this close to a simple fraction, relatively, is that fraction as a float prints it
 
 _NEVER_MET = Fault("bad-value", "no point is feasible: `{name}` can never be met", "relax it, or leave it out")
+_CONTRADICTS = Fault("bad-value", "no point is feasible: `{name}` contradicts `{other}`", "relax one, or leave it out")
 _TOO_FINE = Fault(
     "limit", "the coefficients of `{name}` have too many digits for a penalty", "round them to three or four digits"
 )
@@ -53,7 +54,7 @@ class WholeConstraint(NamedTuple):
 def whole_constraints(constraints: Sequence[Constraint], budget: limits.Budget) -> list[WholeConstraint]:
     """Constraints with the same feasible points. Those that always hold are left out."""
     kept = []
-    for constraint in constraints:
+    for constraint in _merged(constraints):
         whole = _scaled(constraint)
         if whole.lower <= whole.upper and _gains_from_smaller_weights(whole):
             budget.charge(2 ** len(whole.weights), "scaling these constraints", constraint.span)
@@ -66,6 +67,19 @@ def whole_constraints(constraints: Sequence[Constraint], budget: limits.Budget) 
             raise _TOO_FINE(constraint.span, name=constraint.name)
         kept.append(whole)
     return kept
+
+
+def _merged(constraints: Sequence[Constraint]) -> list[Constraint]:
+    """One constraint for each sum, so that a lower and an upper bound share their slack."""
+    by_sum: dict[frozenset[tuple[int, float]], Constraint] = {}
+    for constraint in constraints:
+        weights = frozenset(constraint.weights)
+        first = by_sum.get(weights, constraint)
+        lower, upper = max(first.lower, constraint.lower), min(first.upper, constraint.upper)
+        if lower > upper:
+            raise _CONTRADICTS(constraint.span, name=constraint.name, other=first.name)
+        by_sum[weights] = first._replace(lower=lower, upper=upper)
+    return list(by_sum.values())
 
 
 def _fraction(number: float) -> Fraction:

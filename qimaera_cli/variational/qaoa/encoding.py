@@ -25,9 +25,10 @@ class Encoding:
 
     `hamiltonian` is the objective, made worse by a penalty for each constraint, and `sign` times it is minimised.
     Its best value is the problem's optimum. The methods that take bit strings ignore the slack.
+    If the search `is_confined` to some of the bit strings, the penalties are so large that this holds among any.
     """
 
-    def __init__(self, problem: BinaryProblem) -> None:
+    def __init__(self, problem: BinaryProblem, is_confined: bool = False) -> None:
         self.problem, self.format = problem, problem.format
         self.sign = -1 if problem.maximises else 1
         self.variable_wires = problem.wires
@@ -39,8 +40,8 @@ class Encoding:
         lowest, self._highest_cost = _range_of(cost)
         point = feasible_point(self._constraints, self.variable_wires)
         self.notes = (_UNDECIDED,) if point is None else ()
-        reached = self._highest_cost if point is None else float(_values(cost, point)[0])
-        weights = penalty_weights(cost, self._constraints, reached - lowest)
+        reached = self._highest_cost if point is None or is_confined else float(_values(cost, point)[0])
+        weights = penalty_weights(cost, self._constraints, reached - lowest, may_flip=not is_confined)
         self.penalties = {each.name: weight for each, weight in zip(self._constraints, weights, strict=True)}
 
         nodes = [name for variable in problem.variables for name in _wire_names(variable)]
@@ -52,7 +53,7 @@ class Encoding:
             terms += [Term(self.sign * weight * coefficient, literals) for coefficient, literals in penalty]
             nodes += [f"{constraint.name}.slack[{index}]" for index in range(slack_wires)]
         limits.WIRES.check(len(nodes), "this problem with its slack")
-        budget.charge(sum(2 ** len(literals) for _, literals in terms), _WORK)
+        budget.charge(sum(len(literals) * 2 ** len(literals) for _, literals in terms), _WORK)
         self.nodes = tuple(nodes)
         self.hamiltonian = Hamiltonian(len(nodes), _z_terms(terms), format=problem.format)
 

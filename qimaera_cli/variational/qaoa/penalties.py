@@ -50,11 +50,13 @@ def _has_short_clause_form(constraint: WholeConstraint) -> bool:
     return has_unit_weights and rules_out_one_end and len(constraint.weights) <= _LONGEST_PRODUCT
 
 
-def penalty_weights(cost: Sequence[Term], constraints: Sequence[WholeConstraint], gap: float) -> list[float]:
+def penalty_weights(
+    cost: Sequence[Term], constraints: Sequence[WholeConstraint], gap: float, may_flip: bool
+) -> list[float]:
     """A weight for each penalty. `cost` is minimised, and no point's is more than `gap` below the best feasible one.
 
-    So any weight above `gap` will do. A smaller one does where single flips always lessen the violation and worsen no
-    other: it need only exceed what one such flip can add to the cost.
+    So any weight above `gap` will do. If the search `may_flip` any wire, a smaller one does where single flips always
+    lessen the violation and worsen no other: it need only exceed what one such flip can add to the cost.
     """
     flip_costs = _flip_costs(cost)
     harms = Counter((wire, 1 - bit) for constraint in constraints for wire, bit in _repairs(constraint))
@@ -62,7 +64,7 @@ def penalty_weights(cost: Sequence[Term], constraints: Sequence[WholeConstraint]
     weights = []
     for constraint in constraints:
         bound = gap
-        if _is_repaired_by_flips(constraint, harms):
+        if may_flip and _is_repaired_by_flips(constraint, harms):
             bound = min(gap, max(flip_costs[flip] for flip in _repairs(constraint)))
         weights.append(_MARGIN * max(bound, smallest))
     return weights

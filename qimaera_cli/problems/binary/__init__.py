@@ -1,0 +1,1 @@
+"""The readers of optimisation problems over bits: QUBOs, binary programs and formulas in CNF."""
