@@ -58,7 +58,8 @@ def with_no_flag(name, found, spent, error):
 
 def figures(folder):
     terms = [f"1 {letter}{wire} {letter}{(wire + 1) % RING}" for wire in range(RING) for letter in "XYZ"]
-    found, spent = run(folder, "--hamiltonian", " + ".join(terms))
+    (folder / "ring.json").write_text(json.dumps({"terms": terms}))
+    found, spent = run(folder, "--hamiltonian", folder / "ring.json")
     error = f"{found['energy']:.4f}, which is {1 - found['energy'] / RING_ENERGY:.1%} above the ground energy"
     yield from with_no_flag(f"A Heisenberg ring of {RING}", found, spent, error)
     if SHARED.is_dir():
