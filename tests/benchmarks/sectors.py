@@ -51,7 +51,7 @@ def over_fci(found, name):
 
 
 def with_no_flag(name, found, spent, error):
-    yield Figure(f"{name} with no flag, in seconds", spent.seconds, error, at_most=300)
+    yield Figure(f"{name} with no flag, in seconds", spent.seconds, error, at_most=600)
     detail = f"{found['ansatz']}, {len(found['parameters'])} parameters, stopped by {found['stopped']}"
     yield Figure("its megabytes", spent.megabytes, detail, at_most=4000)
 

@@ -14,7 +14,7 @@ from ...simulator.sectors.sector import Sector
 from .excitations import Excitation
 from .rotations import GivensRotation, Pairs
 
-_MOST_KEPT = 2**25  # amplitudes, of 8 bytes each, whose indices an ansatz keeps: the rest are listed for each use
+_MOST_KEPT = 2**23  # amplitudes, of 8 bytes each, whose indices an ansatz keeps: the rest are listed for each use
 
 
 @dataclass(frozen=True)
