@@ -26,23 +26,12 @@ def parity_wires(orbitals: Iterable[int]) -> tuple[int, ...]:
     return tuple(wire for low, high in pairs for wire in range(low + 1, high))
 
 
-def conserves_electrons(operator: PauliSum, tolerance: float) -> bool:
-    """Whether an operator commutes with the sum of all Zs, so that it never changes the number of 1s."""
-    commutator: dict[tuple[int, int], float] = defaultdict(float)  # by masks, and without a common factor of 2i
-    for coefficient, string in operator:
-        x, z = string.masks()
-        for wire, letter in string:
-            if letter != "Z":  # XZ is -iY, and YZ is iX
-                commutator[x, z ^ (1 << wire)] += coefficient if letter == "Y" else -coefficient
-    return all(abs(coefficient) <= tolerance for coefficient in commutator.values())
-
-
-def electron_penalty(qubits: int, electrons: int, strength: float) -> PauliSum:
-    """The operator `strength` * (N - `electrons`)², where N, the sum of (1 - Z) / 2, counts the electrons."""
-    excess = qubits / 2 - electrons
-    constant = (strength * (excess**2 + qubits / 4), IDENTITY_STRING)
-    fields = [(-strength * excess, PauliString.z_on([wire])) for wire in range(qubits)]
-    couplings = [(strength / 2, PauliString.z_on(pair)) for pair in combinations(range(qubits), 2)]
+def electron_penalty(wires: Sequence[int], electrons: int, strength: float) -> PauliSum:
+    """The operator `strength` * (N - `electrons`)², where N, the sum of (1 - Z) / 2, counts those on some wires."""
+    excess = len(wires) / 2 - electrons
+    constant = (strength * (excess**2 + len(wires) / 4), IDENTITY_STRING)
+    fields = [(-strength * excess, PauliString.z_on([wire])) for wire in wires]
+    couplings = [(strength / 2, PauliString.z_on(pair)) for pair in combinations(wires, 2)]
     return PauliSum.of([constant, *fields, *couplings])
 
 

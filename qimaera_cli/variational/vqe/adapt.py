@@ -4,121 +4,223 @@ Each round adds the excitations with the largest energy gradient, and then tunes
 al. add one in a round. Here a longer ansatz adds more, so that the number of rounds grows only with its logarithm.
 """
 
-from collections.abc import Callable, Iterable
-from itertools import islice
-from typing import TypeAlias
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core import limits
 from ...simulator.arrays import Array
-from ..loop import Loop, Tuned, cheapest
+from ..loop import Tuned
 from ..objective import Objective
+from ..stopping import Stop
 from .excitations import Excitation
-from .givens import GivensRotation, SectorEnergy
+from .rotations import GivensRotation
+from .search import Search
+from .sector_energy import SectorEnergy
 
-Pool: TypeAlias = Callable[[], Iterable[GivensRotation]]  # called for each round, as it may be too large to keep
+# These settings of the search are empirical. Energies are in the search's unit.
+_GRADIENT_TOLERANCE = 1e-3
+_SMALL_SECTOR = 32  # states: with no more, an eigenstate takes few excitations, and the tolerance is far less
+_SMALL_SECTOR_TOLERANCE = 1e-5
+_GAIN_PER_SQUARED_GRADIENT = 20  # a gain is negligible if it is under this times the square of the tolerance
+_ROUNDING = 1e-9  # or if it is under this fraction of the largest coefficient
+_RECENT_ROUNDS = 3
+_HOPE = 10  # an ansatz gives up if it is above a rival by this many times the gain of its recent rounds
+_MOST_ADDED = 1000  # parameters, unless the user says how many there may be
 
-_MOST_PARAMETERS = 1000
-_MOST_CACHED_AMPLITUDES = 2**24  # a pool's rotations are cached if they total no more than this
-_AMPLITUDES_PER_WORK = 1000  # amplitudes rotated that count as one unit of the limit on work
-_ENTRIES_PER_AMPLITUDE = 8  # entries of the sparse matrix that cost about as much as one amplitude rotated
-
-# These settings of the search are empirical.
 _GROWTH_DIVISOR = 6  # a round adds one excitation, and one more for each six that the ansatz has
+_LARGE_SECTOR = 2**16  # states: with more, rounds are few, so that each adds an excitation for every two qubits
 # The optimiser's iterations in a round: after that, new excitations gain more than further iterations would.
 _ROUND_ITERATIONS = 80
-_ROUND_TOLERANCE = 1e-11  # the optimiser's tolerance in a round, as a fraction of the energy's scale
-_LEAST_GAIN = 1e-9  # a round that gains less than this fraction of the energy's scale has stalled
-_MOST_PERTURBATIONS = 4
+_FEWEST_ITERATIONS = 5
+_ROUNDS_AHEAD = 6  # a round takes at most this share of the work that is left
+_ROUND_TOLERANCE = 1e-11  # the optimiser's tolerance in a round, as a fraction of the largest coefficient
+_LEAST_CURVATURE = 0.1  # of the median
+
+_FAILED_PERTURBATIONS = 2
 _PERTURBATION = 0.4  # radians: the standard deviation of the noise that is added to each angle after a stall
 _LEAST_ADDED_AFTER_STALL = 4  # excitations: a short ansatz may gain nothing from any one alone
 
 
-def affordable_evaluations(model: SectorEnergy, spent: int = 0) -> int:
-    """How many more evaluations the limit on work allows, after `spent` amplitudes have been rotated."""
-    return max(1, (_AMPLITUDES_PER_WORK * limits.WORK.value - spent) // _evaluation_cost(model))
+class Stage(NamedTuple):
+    """An ansatz at some size, with its tuned parameters."""
+
+    model: SectorEnergy
+    tuned: Tuned
+
+    @property
+    def cost(self) -> float:
+        return self.tuned.cost
+
+    def stopped(self, reason: Stop) -> "Stage":
+        return self._replace(tuned=self.tuned._replace(stopped=reason))
 
 
-def _evaluation_cost(model: SectorEnergy) -> int:
-    rotated = sum(len(rotation.partners) for rotation in model.rotations)
-    return rotated + int(model.sector.matrix.nnz) // _ENTRIES_PER_AMPLITUDE + 1
+class Tuner:
+    """Tunes ansätze in one sector, within an allowance of work. `diagonal` is the Hamiltonian's, in that sector."""
+
+    def __init__(self, search: Search, diagonal: Array, allowance: int) -> None:
+        self.search = search
+        self.diagonal = diagonal
+        self._last_work = search.record.work + allowance
+
+    def affordable(self, model: SectorEnergy) -> int:
+        """How many more evaluations the allowance pays for."""
+        return (self._last_work - self.search.record.work) // model.cost
+
+    def tune(
+        self, model: SectorEnergy, objective: Objective, starts: Sequence[Array], tolerance: float, iterations: int
+    ) -> Stage:
+        """Tune until the optimiser settles, or for so many iterations if the allowance pays for them."""
+        loop = self.search.loop
+        if loop.optimiser.uses_gradients:
+            objective = objective._replace(x_scale=objective.x_scale * self._relative_steps(model))
+        affordable = max(1, self.affordable(model) // len(starts))
+        tuned = loop.tune(objective, starts, tolerance, min(iterations, affordable))
+        self.search.record.work += len(starts) * len(tuned.history) * model.cost
+        is_spent = tuned.stopped == "iterations" and affordable < iterations and not loop.settings.iterations
+        return Stage(model, tuned._replace(stopped="work") if is_spent and loop.optimiser.uses_gradients else tuned)
+
+    def _relative_steps(self, model: SectorEnergy) -> Array | float:
+        """A preconditioner: an excitation of more energy is stiffer, and takes a shorter step."""
+        curvatures = model.curvatures(self.diagonal)
+        is_known = curvatures > _ROUNDING * self.search.scale
+        if not is_known.any():
+            return 1.0
+        relative = np.where(is_known, curvatures / np.median(curvatures[is_known]), 1.0)
+        steps: Array = np.maximum(relative, _LEAST_CURVATURE) ** -0.5
+        return steps
 
 
-def grow_ansatz(
-    model: SectorEnergy, tuned: Tuned, pool: Pool, goal: float, scale: float, loop: Loop
-) -> tuple[SectorEnergy, Tuned]:
-    """Grow a tuned ansatz until its energy is under `goal` or a limit is reached, and return the best one seen.
+def negligible_gain(search: Search, sector_size: int) -> float:
+    """The least energy that is worth more parameters, or another reference."""
+    squared = _gradient_tolerance(search, sector_size) ** 2
+    return max(_GAIN_PER_SQUARED_GRADIENT * squared / search.unit, _ROUNDING * search.scale)
 
-    Every gradient is zero at an excited state too, so a search that stalls is perturbed a few times before it ends.
-    """
-    best_model, best = model, tuned
-    least_gain = _LEAST_GAIN * scale
-    perturbations = spent = 0
-    has_stalled = False
-    try:
-        pool = _cached_if_small(pool, _MOST_CACHED_AMPLITUDES // len(model.sector.states))
-        while tuned.cost > goal and len(model.rotations) < _MOST_PARAMETERS and perturbations < _MOST_PERTURBATIONS:
-            if loop.interrupted or affordable_evaluations(model, spent) < _ROUND_ITERATIONS:
+
+def _gradient_tolerance(search: Search, sector_size: int) -> float:
+    given = search.request.gradient_tolerance
+    default = _GRADIENT_TOLERANCE if sector_size > _SMALL_SECTOR else _SMALL_SECTOR_TOLERANCE
+    return default * search.unit if given is None else given
+
+
+class Growth:
+    """The growth of one ansatz from a pool, until its gradients or its gains are negligible, or a limit is reached."""
+
+    def __init__(self, tuner: Tuner, pool: Sequence[GivensRotation], first: Stage) -> None:
+        search, size = tuner.search, first.model.sector.size
+        self.tuner = tuner
+        self.search = search
+        self.loop = search.loop
+        self.pool = pool
+        self.best = first
+        self.tolerance = _gradient_tolerance(search, size)
+        self.negligible = negligible_gain(search, size)
+        # A loose tolerance ends the growth by the gradients, as the user asked, and not by the gains before that.
+        self.least_gain = min(self.negligible, _GAIN_PER_SQUARED_GRADIENT * _GRADIENT_TOLERANCE**2 * search.unit)
+        given = search.request.max_parameters
+        self.most_parameters = len(first.tuned.x) + _MOST_ADDED if given is None else given
+        self.fewest_added = search.qubits // 2 if size > _LARGE_SECTOR else 1
+        # Under `auto`, the user's number of iterations bounds the rounds too.
+        self.rounds_left = self.loop.settings.iterations if search.request.ansatz == "auto" else None
+
+    def run(self, rival: float) -> Stage:
+        """The best ansatz that is seen. It is left unfinished if it cannot hope to cost less than `rival`.
+
+        Every gradient is zero at an excited state too, so an ansatz that has stalled is perturbed before it ends.
+        """
+        try:
+            self.best = self._descend(self.best, rival)
+            failures = _FAILED_PERTURBATIONS if self.search.start or not self.pool else 0
+            while failures < _FAILED_PERTURBATIONS and self.best.tuned.converged and not self._limit(self.best):
+                if not self._gains_by_perturbing(rival):
+                    failures += 1
+        except KeyboardInterrupt:
+            self.loop.interrupted = True
+        return self.best
+
+    def _gains_by_perturbing(self, rival: float) -> bool:
+        """A perturbed round may well end higher, so an ordinary round follows it."""
+        model, x, rng = self.best.model, self.best.tuned.x, self.loop.rng
+        x = x + rng.normal(0, _PERTURBATION, len(x))
+        added = self._steepest(self._gradients(model, x), len(x), _LEAST_ADDED_AFTER_STALL)
+        stage = self._round(model, added, np.hstack([x, rng.normal(0, _PERTURBATION, len(added))]))
+        goal = self.best.cost - self.negligible
+        if stage.cost > goal and not self._limit(stage):
+            stage = self._extended(stage, self._gradients(stage.model, stage.tuned.x))
+        if stage.cost > goal:
+            return False
+        self.best = self._descend(stage, rival)
+        return True
+
+    def _descend(self, stage: Stage, rival: float) -> Stage:
+        costs = [stage.cost]
+        while True:
+            self.best = stage  # for Ctrl-C
+            gradients = self._gradients(stage.model, stage.tuned.x)
+            if np.linalg.norm(gradients) <= self.tolerance:
+                return self._polished(stage).stopped("gradient")
+            if limit := self._limit(stage):
+                return self._polished(stage).stopped(limit)
+            recent_gain = costs[-1 - _RECENT_ROUNDS] - stage.cost if len(costs) > _RECENT_ROUNDS else np.inf
+            if recent_gain < self.least_gain:
+                return stage.stopped("gain")
+            if stage.cost - _HOPE * recent_gain > rival:
+                return stage.stopped("iterations")
+            longer = self._extended(stage, gradients)
+            if longer.cost > stage.cost - _ROUNDING * self.search.scale:
+                return stage.stopped("gain")
+            stage = longer
+            costs.append(stage.cost)
+
+    def _limit(self, stage: Stage) -> Stop | None:
+        """The reason, if there is one, for which an ansatz may have no further round."""
+        if self.loop.interrupted:
+            return "interrupted"
+        if len(stage.tuned.x) >= self.most_parameters:
+            return "parameters"
+        if self.rounds_left == 0:
+            return "iterations"
+        return "work" if self.tuner.affordable(stage.model) < 2 * _FEWEST_ITERATIONS else None
+
+    def _polished(self, stage: Stage) -> Stage:
+        """The last ansatz, tuned to its end if its round was too short for that."""
+        if stage.tuned.converged or self.loop.settings.iterations:
+            return stage
+        polished = self._tuned(stage.model, stage.tuned.x, self.loop.optimiser.iterations)
+        return polished if polished.cost < stage.cost else stage
+
+    def _extended(self, stage: Stage, gradients: Array) -> Stage:
+        added = self._steepest(gradients, len(stage.tuned.x), self.fewest_added)
+        return self._round(stage.model, added, np.hstack([stage.tuned.x, np.zeros(len(added))]))
+
+    def _round(self, model: SectorEnergy, added: Sequence[GivensRotation], start: Array) -> Stage:
+        if self.rounds_left:
+            self.rounds_left -= 1
+        model = replace(model, rotations=[*model.rotations, *added])
+        share = self.tuner.affordable(model) // _ROUNDS_AHEAD
+        return self._tuned(model, start, min(_ROUND_ITERATIONS, max(_FEWEST_ITERATIONS, share)))
+
+    def _tuned(self, model: SectorEnergy, start: Array, iterations: int) -> Stage:
+        objective = Objective(model, cost_scale=self.search.scale)
+        return self.tuner.tune(model, objective, [start], _ROUND_TOLERANCE, iterations)
+
+    def _gradients(self, model: SectorEnergy, x: Array) -> Array:
+        self.search.record.work += model.cost + sum(rotation.size for rotation in self.pool) // 2
+        return model.pool_gradients(x, self.pool)
+
+    def _steepest(self, gradients: Array, parameters: int, fewest: int) -> list[GivensRotation]:
+        """A round's rotations: those that would change the energy fastest, from the fastest down.
+
+        Excitations that differ only in their parity wires do much the same, so only the best of them is taken.
+        """
+        count = min(max(fewest, 1 + parameters // _GROWTH_DIVISOR), self.most_parameters - parameters)
+        sizes = abs(gradients).astype(np.float32)  # so that the pool's order breaks a tie, and rounding error does not
+        chosen: dict[Excitation, GivensRotation] = {}
+        for index in np.argsort(-sizes, kind="stable"):
+            if len(chosen) == count:
                 break
-            if has_stalled:
-                perturbations += 1
-            cost_before = tuned.cost
-            model, start = _extended(model, tuned.x, pool, has_stalled, loop.rng)
-            tuned = loop.tune(Objective(model, cost_scale=scale), [start], _ROUND_TOLERANCE, _ROUND_ITERATIONS)
-            spent += len(tuned.history) * _evaluation_cost(model)
-            # A perturbed round may well end higher, so an ordinary round always follows it.
-            has_stalled = not has_stalled and tuned.cost > cost_before - least_gain
-            if tuned.cost < best.cost - least_gain:
-                best_model, best = model, tuned
-    except KeyboardInterrupt:
-        loop.interrupted = True
-    if best.cost > goal and not best.converged:
-        iterations = affordable_evaluations(best_model, spent)
-        polished = loop.tune(Objective(best_model, cost_scale=scale), [best.x], _ROUND_TOLERANCE, iterations)
-        best = cheapest(best, polished)
-    return best_model, best
-
-
-def _cached_if_small(pool: Pool, limit: int) -> Pool:
-    rotations = list(islice(pool(), limit))
-    return rotations.copy if len(rotations) < limit else pool
-
-
-def _extended(
-    model: SectorEnergy, x: Array, pool: Pool, has_stalled: bool, rng: np.random.Generator
-) -> tuple[SectorEnergy, Array]:
-    """The ansatz with one round's excitations added, and the angles from which to tune it."""
-    count = 1 + len(x) // _GROWTH_DIVISOR
-    noise = 0.0
-    if has_stalled:
-        count = max(count, _LEAST_ADDED_AFTER_STALL)
-        noise = _PERTURBATION
-        x = x + rng.normal(0, noise, len(x))
-    added = _largest_gradients(model, x, pool(), min(count, _MOST_PARAMETERS - len(x)))
-    start = np.hstack([x, rng.normal(0, noise, len(added))])
-    return model._replace(rotations=[*model.rotations, *added]), start
-
-
-def _largest_gradients(
-    model: SectorEnergy, x: Array, pool: Iterable[GivensRotation], count: int
-) -> list[GivensRotation]:
-    """The `count` rotations that would change the energy fastest at the end of the ansatz, from the fastest down.
-
-    Excitations that differ only in their parity wires do much the same, so only the best of them is taken.
-    """
-    state = model.state(x)
-    costate = model.sector.matrix @ state
-    gradients: dict[Excitation, float] = {}
-    rotations: dict[Excitation, GivensRotation] = {}
-    for rotation in pool:
-        gradient = abs(np.vdot(costate[rotation.indices], rotation.factors * state[rotation.partners]).real)
-        gradient = float(f"{gradient:.7g}")  # so that the pool's order breaks a tie, and rounding error does not
-        key = rotation.excitation._replace(parity=())
-        if key not in gradients or gradient > gradients[key]:
-            gradients[key] = gradient
-            rotations[key] = rotation
-        if len(gradients) > count:
-            smallest = min(reversed(gradients), key=gradients.__getitem__)
-            del gradients[smallest], rotations[smallest]
-    return [rotations[key] for key in sorted(gradients, key=gradients.__getitem__, reverse=True)]
+            rotation = self.pool[index]
+            chosen.setdefault(rotation.excitation._replace(parity=()), rotation)
+        return list(chosen.values())

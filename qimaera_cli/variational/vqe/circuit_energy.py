@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import takewhile
+from math import inf
 
 from ...core.gates import Gate
 from ...core.hamiltonian import Hamiltonian
@@ -17,13 +18,14 @@ from ..chain_rule import AngleMap
 from .hamiltonian_product import product_with
 
 _BYTES_PER_AMPLITUDE = 100  # about six complex arrays: the start, the state and the costate, and copies of them
+_LEAST_WEIGHT = 1e-9
 
 
 class CircuitEnergy:
     """The `Model` of any Hamiltonian's expectation after any ansatz."""
 
     def __init__(self, ansatz: Ansatz, hamiltonian: Hamiltonian) -> None:
-        require_memory(_BYTES_PER_AMPLITUDE * 2**ansatz.qubits, f"tuning a circuit on {ansatz.qubits:,} qubits")
+        require_room(ansatz.qubits)
         self.times_hamiltonian = product_with(hamiltonian, ansatz.qubits)
         preparation = list(takewhile(lambda gate: not has_unknowns(gate), ansatz.gates))  # which need run only once
         start = _state_after(preparation, ansatz.qubits)
@@ -39,6 +41,21 @@ class CircuitEnergy:
         angles = self.angles.at(x)
         value, slopes = self.circuit.expectation_and_slopes(angles, self.start.copy(), self.times_hamiltonian)
         return value, self.angles.gradient(x, slopes)
+
+    def value_among(self, x: Array, is_kept: Array) -> float:
+        """The energy after post-selection on the basis states that are kept, or infinity if they have no weight.
+
+        `is_kept` has an axis for each of the Hamiltonian's qubits, and the Hamiltonian must not lead out of it.
+        """
+        kept = is_kept.reshape(is_kept.shape + (1,) * (self.start.ndim - is_kept.ndim))
+        angles = self.angles.at(x)
+        weight = self.circuit.expectation(angles, self.start.copy(), lambda state: kept * state)
+        total = self.circuit.expectation(angles, self.start.copy(), lambda state: kept * self.times_hamiltonian(state))
+        return total / weight if weight > _LEAST_WEIGHT else inf
+
+
+def require_room(qubits: int) -> None:
+    require_memory(_BYTES_PER_AMPLITUDE * 2**qubits, f"tuning a circuit on {qubits:,} qubits")
 
 
 def _state_after(gates: Sequence[Gate], qubits: int) -> Array:

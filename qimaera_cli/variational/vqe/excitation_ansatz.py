@@ -1,23 +1,31 @@
-"""VQE with an ansatz of excitations: UCCSD, ADAPT-VQE, or UCCSD that ADAPT-VQE then grows."""
+"""VQE from one reference with an ansatz of excitations: UCCSD, ADAPT-VQE, or UCCSD that ADAPT-VQE then grows."""
 
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.diagnostic import Fault
-from ...simulator.arrays import bit_string, outcome_of
-from .adapt import Pool, affordable_evaluations, grow_ansatz
-from .excitations import Excitation, ansatz_of, generalised_excitations, pauli_excitations, uccsd_excitations
-from .givens import SectorEnergy, givens_rotation, givens_rotations
-from .search import OTHER_START, Search, TunedAnsatz
-from .sector import Sector
-from .spectrum import Spectrum
+from ...core.hamiltonian import Hamiltonian
+from ...core.pauli import index_mask
+from ...simulator.arrays import Array, bit_string
+from ...simulator.sectors.operators import Operator, operator_in
+from ...simulator.sectors.sector import Sector, sector_of
+from ...simulator.sectors.symmetries import Symmetries
+from ..objective import Objective
+from ..optimisers import FULL_TOLERANCE
+from . import pools
+from .adapt import Growth, Stage, Tuner
+from .excitations import Excitation, ansatz_of, uccsd_excitations
+from .references import Reference
+from .rotations import GivensRotation, givens_rotation, givens_rotations, respects
+from .search import MOST_IMPURITY, OTHER_START, Request, Search, TunedAnsatz
+from .sector_energy import SectorEnergy
 
-# An ansatz stops growing at this error, in the Hamiltonian's units: in hartrees, about a third of chemical accuracy.
-_GOAL_ERROR = 5e-4
-_SMALL_SECTOR = 32  # states: with no more, the ground state itself takes few excitations
-_SMALL_SECTOR_GOAL_ERROR = 1e-8
 _RESTARTS_WITHIN = 0.1 * np.pi  # radians: a good reference needs only small angles
+_WIDE_POOL_UP_TO = 2**15  # states in the sector: with more, a spin model's wide pool costs more than its tuning
 
 _NEEDS_GRADIENTS = Fault(
     "usage",
@@ -27,95 +35,193 @@ _NEEDS_GRADIENTS = Fault(
 _NEEDS_ELECTRONS = Fault(
     "usage", "`uccsd` needs a Hamiltonian that conserves electrons", "use `--ansatz adapt` or `layered`"
 )
-_TOO_WIDE = Fault(
-    "limit",
-    "`{name}` needs this Hamiltonian's matrix, which is too large",
-    "use fewer orbitals, or give `--electrons`; QIM_MAX_WORK and QIM_MAX_MEMORY_MB set how much qim may take",
-)
 
 
-def tune_excitations(search: Search, choice: str) -> TunedAnsatz:
-    """Tune the ansatz `auto`, `uccsd` or `adapt`. One that grows tries each reference until it converges."""
-    loop, spectrum = search.loop, search.spectrum
-    if choice == "adapt" and loop.settings.shots:
-        raise _NEEDS_GRADIENTS()
-    if choice == "uccsd" and not search.conserves_electrons:
-        raise _NEEDS_ELECTRONS()
-    if not spectrum:
-        raise _TOO_WIDE(name=choice)
-    may_grow = choice == "adapt" or (choice == "auto" and loop.optimiser.is_monotone and not loop.settings.iterations)
-    name = "uccsd" if search.conserves_electrons and choice != "adapt" else "adapt"
-    results = []
-    for reference in _references(search, spectrum, choice):
-        result = _tune_from(search, spectrum, reference, name, may_grow)
-        results.append(result)
-        has_converged = result.tuned.cost <= spectrum.ground_energy + search.tolerance
-        if has_converged or not may_grow or loop.interrupted:
-            break
-    return min(results, key=lambda result: result.tuned.cost)
+class Deflated(NamedTuple):
+    """An operator plus a penalty on the overlap with each of some states (Higgott et al., arXiv:1805.08138)."""
+
+    operator: Operator
+    states: Array  # one in each row
+    weight: float
+
+    @property
+    def cost(self) -> int:
+        return self.operator.cost + self.states.size // 8
+
+    def __matmul__(self, vector: Array) -> Array:
+        product: Array = self.operator @ vector + self.weight * (self.states.conj() @ vector) @ self.states
+        return product
 
 
-def _references(search: Search, spectrum: Spectrum, choice: str) -> list[int]:
-    """The basis states to start from. Only `auto` may leave the file's reference, if that misses the ground state."""
-    if search.start:
-        bits = search.start.reference or ""
-        if len(bits) != search.qubits or bits.strip("01") or outcome_of(bits) not in spectrum.space.states:
-            raise OTHER_START(reason="it starts from other qubits or electrons")
-        return [outcome_of(bits)]
-    if search.hamiltonian.reference is None:
-        return spectrum.ground_references(None)
-    reference = outcome_of(search.hamiltonian.reference)
-    return spectrum.ground_references(reference) if choice == "auto" else [reference]
+class Attempt(NamedTuple):
+    """An ansatz that was tuned from one reference. Its cost includes any penalties."""
+
+    reference: Reference
+    name: str
+    stage: Stage
+    penalised: Hamiltonian
+    is_pure: bool = True  # it has the right spin, and no overlap with lower states
+
+    @property
+    def state(self) -> Array:
+        return self.stage.model.state(self.stage.tuned.x)
 
 
-def _tune_from(search: Search, spectrum: Spectrum, reference: int, name: str, may_grow: bool) -> TunedAnsatz:
-    bits = bit_string(reference, search.qubits)
-    model = _initial_model(search, spectrum, reference, name)
-    initial_size = len(model.rotations)
-    objective = search.objective(ansatz_of(bits, model.excitations, search.is_noisy), model, search.hamiltonian)
-    starts = search.starts(initial_size, first_within=0, others_within=_RESTARTS_WITHIN, default_count=1)
-    tuned = search.loop.tune(objective, starts, max_iterations=affordable_evaluations(model))
-    goal = spectrum.ground_energy + _goal_error(search, model.sector)
-    if may_grow and search.loop.is_tuning and tuned.cost > goal:
-        model, tuned = grow_ansatz(model, tuned, _pool(search, model.sector), goal, search.scale, search.loop)
-    if search.start and search.start.ansatz:
-        name = search.start.ansatz
-    if len(model.rotations) > initial_size and not name.endswith("adapt"):
-        name += "+adapt"
-    return TunedAnsatz(
-        name=name,
-        reference=bits,
-        operators=list(map(str, model.excitations)),
-        ansatz=ansatz_of(bits, model.excitations, search.is_noisy),
-        model=model,
-        tuned=tuned,
-    )
+def asks_to_grow(request: Request) -> bool:
+    return request.gradient_tolerance is not None or request.max_parameters is not None
 
 
-def _initial_model(search: Search, spectrum: Spectrum, reference: int, name: str) -> SectorEnergy:
-    """The ansatz before it grows. It has an earlier report's excitations, or those of UCCSD, or none."""
-    qubits = search.qubits
-    sector = spectrum.symmetry_sector(reference) if search.conserves_electrons else spectrum.parity_sector(reference)
-    rotations = []
-    if search.start:
-        for text in search.start.operators or ():
-            excitation = Excitation.parse(text, qubits)
-            if excitation and (rotation := givens_rotation(sector, qubits, excitation)):
-                rotations.append(rotation)
-    elif name == "uccsd":
-        rotations += givens_rotations(sector, qubits, uccsd_excitations(bit_string(reference, qubits)))
-    return SectorEnergy(sector, reference, rotations)
+class ExcitationSearch:
+    """Tunes the ansatz `auto`, `uccsd` or `adapt` from any reference."""
+
+    def __init__(self, search: Search) -> None:
+        request, loop = search.request, search.loop
+        if request.ansatz == "adapt" and loop.settings.shots:
+            raise _NEEDS_GRADIENTS()
+        if request.ansatz == "uccsd" and not search.conserves_electrons:
+            raise _NEEDS_ELECTRONS()
+        self.search = search
+        self.is_complex = not search.hamiltonian.terms.is_real
+        runs_to_end = loop.optimiser.is_monotone and loop.settings.iterations is None
+        has_no_other = not search.conserves_electrons and not search.start
+        self.grows = request.ansatz == "adapt" or (
+            request.ansatz == "auto" and (runs_to_end or has_no_other or asks_to_grow(request))
+        )
+        # UCCSD has far more parameters than a lattice needs, and ADAPT-VQE needs gradients to be quick.
+        is_spin_model = not search.is_molecule and self.grows and loop.optimiser.uses_gradients
+        self.starts_as_uccsd = search.conserves_electrons and request.ansatz != "adapt" and not is_spin_model
+        self.earlier = _earlier_excitations(search)
+        self.symmetries = _kept_by(search.symmetries, self.earlier, search)
+
+    def tune(self, reference: Reference, lower: Sequence[Attempt], rival: float, allowance: int) -> Attempt | None:
+        """The lowest state that is reached from a reference, orthogonal to the `lower` ones. None if there is none."""
+        search = self.search
+        sector = sector_of(self.symmetries, reference.state, vectors=8 + len(lower))
+        lower = [attempt for attempt in lower if attempt.reference.state in sector]
+        if len(lower) >= sector.size:
+            return None
+        states = np.array([attempt.state for attempt in lower]).reshape(len(lower), sector.size)
+        lowest = min((attempt.stage.cost for attempt in lower), default=reference.energy)
+        gap = abs(reference.energy - lowest)  # about how far the next state is above those
+        name, rotations = self._first_ansatz(sector, reference)
+        last_work = search.record.work + allowance
+        for weight in search.penalty_weights:
+            penalised = search.with_spin_penalty(weight)
+            operator = operator_in(sector, penalised.terms)
+            overlap_weight = 4 * weight * max(1, gap / search.unit)
+            cost = Deflated(operator, states, overlap_weight) if lower else operator
+            tuner = Tuner(search, operator.diagonal, last_work - search.record.work)
+            stage = self._tuned(SectorEnergy(sector, cost, reference.state, rotations), penalised, tuner, rival)
+            has_grown = len(stage.model.rotations) > len(rotations) and not name.endswith("adapt")
+            attempt = Attempt(reference, name + "+adapt" if has_grown else name, stage, penalised)
+            is_pure = self._is_pure(attempt, states)
+            if is_pure or stage.cost > rival or not search.loop.is_tuning:  # more weight could only raise the cost
+                break
+        return attempt._replace(is_pure=is_pure)
+
+    def result(self, attempt: Attempt) -> TunedAnsatz:
+        search, model = self.search, attempt.stage.model
+        bits = bit_string(model.reference, search.qubits)
+        is_plain = attempt.penalised is search.hamiltonian and not isinstance(model.operator, Deflated)
+        return TunedAnsatz(
+            name=attempt.name,
+            reference=bits,
+            origin=attempt.reference.origin,
+            operators=list(map(str, model.excitations)),
+            ansatz=ansatz_of(bits, model.excitations, search.is_noisy),
+            model=model if is_plain else replace(model, operator=operator_in(model.sector, search.hamiltonian.terms)),
+            spin_model=self._spin_model(model),
+            penalised=attempt.penalised,
+            tuned=attempt.stage.tuned,
+        )
+
+    def _tuned(self, model: SectorEnergy, penalised: Hamiltonian, tuner: Tuner, rival: float) -> Stage:
+        search, loop = self.search, self.search.loop
+        objective = Objective(model, cost_scale=search.scale)
+        if loop.settings.shots:
+            ansatz = ansatz_of(bit_string(model.reference, search.qubits), model.excitations, search.is_noisy)
+            objective = search.objective(ansatz, model, penalised)
+        starts = search.starts(len(model.rotations), first_within=0, others_within=_RESTARTS_WITHIN, default_count=1)
+        if isinstance(model.operator, Deflated):  # the reference may be a lower state, and so a stationary point
+            starts[0] = loop.rng.uniform(-_RESTARTS_WITHIN, _RESTARTS_WITHIN, len(model.rotations))
+        stage = tuner.tune(model, objective, starts, FULL_TOLERANCE, loop.optimiser.iterations)
+        if not (self.grows and loop.is_tuning):
+            return stage
+        return Growth(tuner, self._pool(model.sector), stage).run(rival)
+
+    def _first_ansatz(self, sector: Sector, reference: Reference) -> tuple[str, list[GivensRotation]]:
+        """The ansatz before it grows, with its name. It has an earlier report's excitations, or UCCSD's, or none."""
+        search, most = self.search, self.search.request.max_parameters
+        if search.start:
+            name = search.start.ansatz or ("uccsd" if self.starts_as_uccsd else "adapt")
+            if most is not None and len(self.earlier) > most:
+                raise OTHER_START(reason=f"it has {len(self.earlier):,} operators, which is over `--max-parameters`")
+            return name, [_earlier_rotation(sector, excitation) for excitation in self.earlier]
+        if self.starts_as_uccsd:
+            excitations = uccsd_excitations(bit_string(reference.state, search.qubits))
+            rotations = list(givens_rotations(sector, excitations, self.is_complex))
+            if most is None or len(rotations) <= most:
+                return "uccsd", rotations
+        return "adapt", []
+
+    def _pool(self, sector: Sector) -> list[GivensRotation]:
+        is_wide = self.search.is_molecule or sector.size <= _WIDE_POOL_UP_TO
+        return list(givens_rotations(sector, self._wide_pool if is_wide else self._narrow_pool, self.is_complex))
+
+    @cached_property
+    def _wide_pool(self) -> list[Excitation]:
+        if not self.symmetries.counted:
+            return pools.pauli_excitations(self.search.hamiltonian)
+        return self._suited(list(pools.generalised_excitations(self.search.qubits)))
+
+    @cached_property
+    def _narrow_pool(self) -> list[Excitation]:
+        if not self.symmetries.counted:
+            return pools.bond_pauli_excitations(self.search.hamiltonian)
+        return self._suited(pools.bond_excitations(self.search.hamiltonian))
+
+    def _suited(self, excitations: list[Excitation]) -> list[Excitation]:
+        """Without spin, nothing shows whether the wires are fermions, so both kinds of excitation are offered."""
+        return excitations if self.search.spin_squared else pools.with_qubit_excitations(excitations)
+
+    def _spin_model(self, model: SectorEnergy) -> SectorEnergy | None:
+        spin = self.search.spin_squared
+        return None if spin is None else replace(model, operator=operator_in(model.sector, spin))
+
+    def _is_pure(self, attempt: Attempt, lower_states: Array) -> bool:
+        search, (model, tuned) = self.search, attempt.stage
+        if len(lower_states) and np.sum(abs(lower_states.conj() @ attempt.state) ** 2) > MOST_IMPURITY:
+            return False
+        return search.numbers.multiplicity is None or not search.has_wrong_spin(self._spin_model(model), tuned.x)
 
 
-def _goal_error(search: Search, sector: Sector) -> float:
-    """How close to the ground energy an ansatz must get to stop growing. It is less if the coefficients are small."""
-    error = _GOAL_ERROR if len(sector.states) > _SMALL_SECTOR else _SMALL_SECTOR_GOAL_ERROR
-    return error * min(1, search.scale)
+def _earlier_excitations(search: Search) -> list[Excitation]:
+    """The excitations of an earlier report, if there is one."""
+    excitations = []
+    for text in (search.start.operators if search.start else None) or ():
+        excitation = Excitation.parse(text, search.qubits)
+        if excitation is None:
+            raise OTHER_START(reason=f"`{text}` is no operator on these qubits")
+        excitations.append(excitation)
+    return excitations
 
 
-def _pool(search: Search, sector: Sector) -> Pool:
-    if search.conserves_electrons:
-        excitations = list(generalised_excitations(search.qubits))
-    else:
-        excitations = pauli_excitations(search.hamiltonian)
-    return partial(givens_rotations, sector, search.qubits, excitations)
+def _earlier_rotation(sector: Sector, excitation: Excitation) -> GivensRotation:
+    rotation = givens_rotation(sector, excitation)
+    if rotation is None:
+        raise OTHER_START(reason=f"its operator `{excitation}` does not act within these quantum numbers")
+    return rotation
+
+
+def _kept_by(symmetries: Symmetries, excitations: Sequence[Excitation], search: Search) -> Symmetries:
+    """The symmetries without any that an earlier report's excitations break, unless the quantum numbers need them.
+
+    Along a dissociation curve, orbitals of different symmetries may change places.
+    """
+    qubits, needed = search.qubits, search.numbers.counts(search.qubits)
+    flips = [index_mask(each.raised + each.lowered + each.flipped, qubits) for each in excitations]
+    if any((flip & parity).bit_count() % 2 for flip in flips for parity in symmetries.parities):
+        symmetries = symmetries._replace(parities=())
+    if not all(respects(symmetries, excitation) for excitation in excitations):
+        symmetries = symmetries._replace(counted=tuple(needed))
+    return symmetries

@@ -2,17 +2,16 @@
 
 UCCSD is unitary coupled cluster with single and double excitations (Romero et al., arXiv:1701.02691), here in one
 Trotter step. An excitation's circuit is a controlled rotation between CNOTs, after Yordanov, Arvidsson-Shukur and
-Barnes (arXiv:2005.14475). `givens.py` simulates the same operators with no gates.
+Barnes (arXiv:2005.14475). `rotations.py` simulates the same operators with no gates.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
 
 from ...core.angle import Angle, Free
 from ...core.gates import Gate, conjugated
-from ...core.hamiltonian import Hamiltonian
 from ...core.jordan_wigner import parity_wires
 from ...core.standard_gates import RX, RY, Z, cnot
 from ...core.unitary import Unitary
@@ -92,7 +91,7 @@ class Excitation(NamedTuple):
 def uccsd_excitations(reference: str) -> list[Excitation]:
     """Every double excitation, and then every single, from the reference's occupied orbitals to its virtual ones.
 
-    Those that flip a spin are included. `givens_rotations` in `givens.py` drops any that would leave the sector, as
+    Those that flip a spin are included. `givens_rotations` in `rotations.py` drops any that would leave the sector, as
     these do if the Hamiltonian conserves spin.
     """
     occupied = [wire for wire, bit in enumerate(reference) if bit == "1"]
@@ -102,29 +101,6 @@ def uccsd_excitations(reference: str) -> list[Excitation]:
         for rank in (2, 1)
         for lowered, raised in product(combinations(occupied, rank), combinations(virtual, rank))
     ]
-
-
-def generalised_excitations(qubits: int) -> Iterator[Excitation]:
-    """Every single and double excitation between any orbitals. This is ADAPT's pool if electrons are conserved."""
-    for rank in (1, 2):
-        orbital_sets = combinations(range(qubits), rank)
-        for lowered, raised in combinations(orbital_sets, 2):
-            if set(lowered).isdisjoint(raised):
-                yield Excitation.fermionic(lowered, raised)
-
-
-def pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
-    """ADAPT's pool if electrons are not conserved: Pauli strings, as in qubit-ADAPT (Tang et al., arXiv:1911.10205).
-
-    It has the flips and signs of each term. It also has the flips of each term, and of any one or two wires, with a
-    sign from at most one wire.
-    """
-    singles = list(combinations(range(hamiltonian.qubits), 1))
-    pairs = list(combinations(range(hamiltonian.qubits), 2))
-    of_terms = [(string.x_wires, string.z_wires) for _, string in hamiltonian.terms]
-    flips = dict.fromkeys([*singles, *pairs, *(x_wires for x_wires, _ in of_terms)])
-    strings = [*of_terms, *product(flips, [(), *singles])]
-    return list(dict.fromkeys(Excitation.pauli(x_wires, z_wires) for x_wires, z_wires in strings if x_wires))
 
 
 def ansatz_of(reference: str, excitations: Sequence[Excitation], lowers: bool = False) -> Ansatz:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.diagnostic import Fault, plural
 from ...core.hamiltonian import Hamiltonian
-from ...core.jordan_wigner import conserves_electrons
 from ...core.pauli import index_mask
 from ...simulator.arrays import Array
+from .charges import Charges
 from .excitations import Wires
 from .spin import spin_orbitals
 
@@ -71,14 +71,11 @@ class QuantumNumbers(NamedTuple):
 
 
 def quantum_numbers(
-    hamiltonian: Hamiltonian, electrons: int | None, multiplicity: int | None, rounding: float
+    hamiltonian: Hamiltonian, charges: Charges, electrons: int | None, multiplicity: int | None
 ) -> tuple[QuantumNumbers, list[str]]:
-    """The numbers that the flags give, or else the file, and any notes on them for the user.
-
-    A coefficient under `rounding` breaks no symmetry.
-    """
+    """The numbers that the flags give, or else the file, and any notes on them for the user."""
     qubits, reference = hamiltonian.qubits, hamiltonian.reference
-    if hamiltonian.electrons is None and not conserves_electrons(hamiltonian.terms, rounding):
+    if not charges.counts(range(qubits)):
         if electrons is not None:
             raise _NOT_CONSERVED()
         if multiplicity is not None:
@@ -88,7 +85,7 @@ def quantum_numbers(
         electrons = reference.count("1") if reference else hamiltonian.electrons
     if electrons is not None and electrons > qubits:
         raise _TOO_MANY(electrons=electrons, qubits=plural(qubits, "qubit"))
-    up, down = spin_orbitals(hamiltonian, rounding) or (None, None)
+    up, down = spin_orbitals(hamiltonian, charges) or (None, None)
     numbers = QuantumNumbers(electrons, up_wires=up, down_wires=down)
     if multiplicity is not None:
         return _with_multiplicity(numbers, multiplicity), []

@@ -14,16 +14,32 @@ from ...simulator.arrays import Array
 from ...transform.blas_threads import one_blas_thread
 from ..ansatz import Ansatz
 from ..loop import Loop
-from ..objective import Estimate, Objective
+from ..objective import Estimate
 from ..stopping import Stop, has_settled
-from .circuit_ansatz import tune_keeping_electrons, tune_layered, tune_own
-from .excitation_ansatz import tune_excitations
+from .circuit_ansatz import tune_keeping_numbers, tune_layered, tune_own
+from .circuit_energy import CircuitEnergy
+from .excitation_ansatz import asks_to_grow
+from .lowest_states import tune_lowest_states
 from .quantum_numbers import QuantumNumbers
 from .search import Origin, OwnAnsatz, Request, Search, TunedAnsatz
 
 ANSATZES = ("auto", "layered", "uccsd", "adapt")
 
 _UNKNOWN = Fault("usage", "there is no ansatz called `{name}`", "choose from " + ", ".join(ANSATZES))
+_CANNOT_GROW = Fault(
+    "usage",
+    "`--gradient-tolerance` and `--max-parameters` are for an ansatz that grows, and this one does not",
+    "use `--ansatz auto` or `adapt`, without `--shots`",
+)
+_ONE_STATE = Fault(
+    "usage",
+    "`--states` cannot be used with {obstacle}",
+    "leave one of them out: more states than one need `auto`, `uccsd` or `adapt`, tuned afresh with no shots or noise",
+)
+_TOO_MANY_STATES = Fault(
+    "usage", "`--states` is {states:,}, but the states with these quantum numbers are only {dimension:,}", "give fewer"
+)
+_WRONG_SPIN = "the result is not purely of multiplicity {multiplicity}, so its energy may lie below that state's"
 
 
 class FoundState(NamedTuple):
@@ -51,61 +67,88 @@ class Findings(NamedTuple):
     states: list[FoundState]
     numbers: QuantumNumbers
     notes: tuple[str, ...]
+    work: int  # of the search, as a number of amplitudes rotated
 
 
 def find_states(hamiltonian: Hamiltonian, request: Request, loop: Loop) -> Findings:
     """Tune an ansatz, which is one of `ANSATZES` or the user's own, to each of a Hamiltonian's lowest states."""
-    choice, settings = request.ansatz, loop.settings
-    if isinstance(choice, str) and choice not in ANSATZES:
-        raise _UNKNOWN(name=choice)
     with one_blas_thread():
         search = Search(hamiltonian, request, loop)
-        if search.is_noisy and not settings.shots:
-            result, objective = _tune_under_noise(search, choice)
-        else:
-            result = _tune(search, choice)
-            objective = search.objective(result.ansatz, result.model, hamiltonian)
-        x = result.tuned.x
-        energy = loop.estimate(objective, x)  # afresh, as the lowest of many sampled energies is biased
-        circuit_energy = result.model.value(x) if search.is_noisy or settings.shots else energy.value
-    state = FoundState(
-        result.name,
-        result.reference,
-        None,
-        result.operators,
-        result.ansatz,
-        x,
-        energy,
-        circuit_energy,
-        None,
-        result.tuned.stopped,
+        _check(search)
+        results = [_tune_under_noise(search)] if search.is_noisy and not loop.settings.shots else _tune(search)
+        states = [_measured(search, result) for result in results]
+    return Findings(states, search.numbers, tuple(search.record.notes), search.record.work)
+
+
+def _check(search: Search) -> None:
+    """Refuse a request that cannot be met."""
+    request, settings = search.request, search.loop.settings
+    choice = request.ansatz
+    if isinstance(choice, str) and choice not in ANSATZES:
+        raise _UNKNOWN(name=choice)
+    is_fixed = isinstance(choice, OwnAnsatz) or choice == "layered"
+    if asks_to_grow(request) and (is_fixed or choice == "uccsd" or settings.shots):
+        raise _CANNOT_GROW()
+    if request.states == 1:
+        return
+    obstacles = {"`--shots`": settings.shots, "`--noise`": search.is_noisy, "`--start`": request.start}
+    for obstacle, is_there in {**obstacles, "this `--ansatz`": is_fixed}.items():
+        if is_there:
+            raise _ONE_STATE(obstacle=obstacle)
+    dimension = search.numbers.dimension(search.qubits)
+    if request.states > dimension:
+        raise _TOO_MANY_STATES(states=request.states, dimension=dimension)
+
+
+def _measured(search: Search, result: TunedAnsatz) -> FoundState:
+    x = result.tuned.x
+    objective = search.objective(result.ansatz, result.model, search.hamiltonian)
+    energy = search.loop.estimate(objective, x)  # afresh, as the lowest of many sampled energies is biased
+    is_plain = not (search.is_noisy or search.loop.settings.shots)
+    if search.has_wrong_spin(result.spin_model, x):
+        search.record.notes.append(_WRONG_SPIN.format(multiplicity=search.numbers.multiplicity))
+    return FoundState(
+        name=result.name,
+        reference=result.reference,
+        reference_origin=result.origin,
+        operators=result.operators,
+        ansatz=result.ansatz,
+        parameters=x,
+        energy=energy,
+        circuit_energy=energy.value if is_plain else result.model.value(x),
+        spin_squared=max(0.0, result.spin_model.value(x)) if result.spin_model else None,
+        stopped="interrupted" if search.loop.interrupted else result.tuned.stopped,
     )
-    return Findings([state], search.numbers, tuple(search.notes))
 
 
-def _tune_under_noise(search: Search, choice: str | OwnAnsatz) -> tuple[TunedAnsatz, Objective]:
+def _tune_under_noise(search: Search) -> TunedAnsatz:
     """Choose and tune the ansatz without noise, which costs far less, and from there tune its exact noisy energy."""
     with search.loop.without_noise() as loop:
-        result = _tune(search.on_loop(loop), choice)
+        (result,) = _tune(search.on_loop(loop))
     x = result.tuned.x
     if search.start and len(search.start.parameters) == len(x):  # it has not grown, and may be tuned to this noise
         x = np.array(search.start.parameters, float)
-    objective = search.objective(result.ansatz, result.model, search.hamiltonian)
-    tuned = tune_keeping_electrons(search, result.ansatz, result.model, objective, [x])
-    return result._replace(tuned=tuned), objective
+    if isinstance(result.model, CircuitEnergy):
+        _, tuned = tune_keeping_numbers(search, result.ansatz, result.model, result.penalised, [x])
+    else:
+        tuned = search.loop.tune(search.objective(result.ansatz, result.model, result.penalised), [x])
+    was_cut_short = tuned.converged and not result.tuned.converged and result.operators is not None
+    return result._replace(tuned=tuned._replace(stopped=result.tuned.stopped) if was_cut_short else tuned)
 
 
-def _tune(search: Search, choice: str | OwnAnsatz) -> TunedAnsatz:
+def _tune(search: Search) -> list[TunedAnsatz]:
+    choice = search.request.ansatz
     if isinstance(choice, OwnAnsatz):
-        return tune_own(search, choice)
+        return [tune_own(search, choice)]
     if choice == "layered" or (choice == "auto" and not _suits_excitations(search)):
-        return tune_layered(search)
-    return tune_excitations(search, choice)
+        return [tune_layered(search)]
+    return tune_lowest_states(search)
 
 
 def _suits_excitations(search: Search) -> bool:
     """Whether `auto` means an ansatz of excitations, rather than the layered one."""
+    if search.request.states > 1 or asks_to_grow(search.request):
+        return True
     if search.start:
         return search.start.operators is not None
-    can_adapt = search.spectrum is not None and search.loop.optimiser.uses_gradients
-    return search.conserves_electrons or can_adapt
+    return search.conserves_electrons or search.loop.optimiser.uses_gradients

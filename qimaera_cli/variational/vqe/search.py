@@ -1,38 +1,46 @@
-"""What every VQE ansatz is given for its search for the lowest energy, and what it gives back."""
+"""What every VQE ansatz is given for its search for the lowest energy, and what it gives back.
+
+A search knows the Hamiltonian's terms and symmetries, and the energies and gradients that it asks for. It never knows
+an eigenvalue.
+"""
 
 from collections.abc import Hashable, Sequence
 from copy import copy
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...core.diagnostic import Fault, plural
 from ...core.hamiltonian import Hamiltonian
-from ...core.jordan_wigner import conserves_electrons
+from ...core.jordan_wigner import spin_squared
+from ...core.pauli import IDENTITY_STRING, PauliSum
 from ...core.unitary import Unitary
 from ...simulator.arrays import Array
+from ...simulator.sectors.symmetries import Symmetries, symmetries_of
 from ..ansatz import Ansatz
 from ..commuting_groups import commuting_groups
 from ..loop import Loop, Tuned
 from ..objective import Model, Objective
 from ..sampling import sampled_energy, sampler_for
+from .charges import Charges
 from .quantum_numbers import quantum_numbers
-from .spectrum import Spectrum, largest_coefficient
 
 # Where a reference state comes from. One that is `excited` is a low basis state with other symmetries than the first.
 Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited", "start"]
 
-CHEMICAL_ACCURACY = 1.6e-3  # hartree, which is 1 kcal/mol
-
 # These are shares of the largest coefficient.
-_LEAST_TOLERANCE = 1e-6
-_MOST_TOLERANCE = 0.05
 _PRINTED_ROUNDING = 1e-7  # a file's coefficients may have only some eight digits, so terms cancel only this far
+_LEAST_UNIT = 1e-3
+
+_PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0)  # in the search's unit: each is tried if the last was too weak
+MOST_IMPURITY = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
 
 OTHER_START = Fault(
     "usage", "the report of `--start` does not fit this run: {reason}", "give the same kind of problem and `--ansatz`"
 )
+_OTHER_MS2 = "the report of `--start` has an MS2 of {ms2}, which is kept in place of this file's {header}"
 
 
 class OwnAnsatz(NamedTuple):
@@ -65,36 +73,97 @@ class Request(NamedTuple):
 
 
 class TunedAnsatz(NamedTuple):
-    """The outcome of a search: an ansatz, the model of its energy, and its best parameters."""
+    """The outcome of a search for one state: an ansatz, the model of its energy, and its best parameters."""
 
     name: str
     reference: str | None
+    origin: Origin | None
     operators: list[str] | None  # its excitations, if it is made of them
     ansatz: Ansatz
     model: Model
+    spin_model: Model | None  # of S²
+    penalised: Hamiltonian  # what it was tuned for: the Hamiltonian, with any penalties on other quantum numbers
     tuned: Tuned
 
 
+@dataclass
+class Record:
+    """What a search has to tell, besides its states."""
+
+    notes: list[str]
+    work: int = 0  # amplitudes rotated
+
+
+def largest_coefficient(hamiltonian: Hamiltonian) -> float:
+    """The scale of a Hamiltonian's energies. Its constant term is left out."""
+    return max((abs(coefficient) for coefficient, string in hamiltonian.terms if string), default=0.0) or 1.0
+
+
 class Search:
-    """One run of VQE: the Hamiltonian, what is known of it classically, and the loop that tunes for it."""
+    """One run of VQE: the Hamiltonian and its symmetries, what is asked for, and the loop that tunes for it."""
 
     def __init__(self, hamiltonian: Hamiltonian, request: Request, loop: Loop) -> None:
-        electrons, self.start = request.electrons, request.start
+        self.hamiltonian = hamiltonian
+        self.request = request
+        self.start = request.start
         self.loop = loop
         self.is_noisy = loop.settings.noise is not None  # which stays true while another loop finds a start
         self.qubits = hamiltonian.qubits
         self.scale = largest_coefficient(hamiltonian)
-        is_molecule = hamiltonian.electrons is not None
-        self.conserves_electrons = is_molecule or conserves_electrons(hamiltonian.terms, _PRINTED_ROUNDING * self.scale)
-        rounding = _PRINTED_ROUNDING * self.scale
-        self.numbers, self.notes = quantum_numbers(hamiltonian, electrons, request.multiplicity, rounding)
-        self.hamiltonian = _with_electrons(hamiltonian, electrons) if self.conserves_electrons else hamiltonian
-        self.spectrum = Spectrum.of(self.hamiltonian, self.hamiltonian.electrons)
+        # The unit of the search's tolerances is the file's own, a hartree for a molecule, unless that is far too large
+        # or too small for its coefficients.
+        self.unit = min(max(1.0, _LEAST_UNIT * self.scale), self.scale)
+        self.charges = Charges(hamiltonian, _PRINTED_ROUNDING * self.scale)
+        self.conserves_electrons = self.charges.counts(range(self.qubits))
+        self.numbers, notes = quantum_numbers(hamiltonian, self.charges, request.electrons, request.multiplicity)
+        self.record = Record(notes)
+        if self.start and self.start.reference is not None:
+            self._continue_from(self.start.reference)
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        """The parities that the terms keep, and their count of the electrons of each spin, or of all, if they do."""
+        numbers = self.numbers
+        if numbers.up_wires is not None and numbers.down_wires is not None:
+            return symmetries_of(self.hamiltonian, (numbers.up_wires, numbers.down_wires))
+        whole = [tuple(range(self.qubits))] if self.conserves_electrons else []
+        return symmetries_of(self.hamiltonian, whole)
+
+    @cached_property
+    def is_molecule(self) -> bool:
+        """Whether it is one by its file's format, or has spin and terms that move two electrons at once."""
+        moves_pairs = any(len(string.x_wires) > 2 for _, string in self.hamiltonian.terms)
+        return self.hamiltonian.electrons is not None or (self.numbers.up_wires is not None and moves_pairs)
+
+    @cached_property
+    def spin_squared(self) -> PauliSum | None:
+        """The operator S², where the Hamiltonian conserves spin."""
+        up, down = self.numbers.up_wires, self.numbers.down_wires
+        return None if up is None or down is None else spin_squared(up, down)
 
     @property
-    def tolerance(self) -> float:
-        """The largest error of a run that has converged: chemical accuracy, unless the units are far from hartree."""
-        return min(max(CHEMICAL_ACCURACY, _LEAST_TOLERANCE * self.scale), _MOST_TOLERANCE * self.scale)
+    def penalty_weights(self) -> list[float]:
+        """The weights to try for a penalty. Only a tuning that runs to its end can show that one was too weak."""
+        runs_to_end = self.loop.optimiser.is_monotone and self.loop.settings.iterations is None
+        return [weight * self.unit for weight in (_PENALTY_WEIGHTS if runs_to_end else _PENALTY_WEIGHTS[:1])]
+
+    def with_spin_penalty(self, weight: float) -> Hamiltonian:
+        """The Hamiltonian plus a multiple of S² - S(S + 1), if a multiplicity is asked for.
+
+        No state has less spin than its spin along z, which is then S. So this is 0 for the right spin, and else more.
+        """
+        if self.numbers.multiplicity is None:
+            return self.hamiltonian
+        assert self.spin_squared is not None
+        excess = [*self.spin_squared, (-self._wanted_spin_squared, IDENTITY_STRING)]
+        penalty = PauliSum.of((weight * coefficient, string) for coefficient, string in excess)
+        return self.hamiltonian._replace(terms=PauliSum(self.hamiltonian.terms + penalty))
+
+    def has_wrong_spin(self, spin_model: Model | None, x: Array) -> bool:
+        if self.numbers.multiplicity is None:
+            return False
+        assert spin_model
+        return abs(spin_model.value(x) - self._wanted_spin_squared) > MOST_IMPURITY
 
     def objective(self, ansatz: Ansatz, model: Model, hamiltonian: Hamiltonian) -> Objective:
         """The energy to minimise: from shots if the user asked for them, or else exact. `model` has no noise."""
@@ -129,12 +198,22 @@ class Search:
         count = self.loop.settings.restarts or default_count
         return [first, *(rng.uniform(-others_within, others_within, parameters) for _ in range(count - 1))]
 
+    @property
+    def _wanted_spin_squared(self) -> float:
+        assert self.numbers.multiplicity
+        return (self.numbers.multiplicity**2 - 1) / 4
 
-def _with_electrons(hamiltonian: Hamiltonian, electrons: int | None) -> Hamiltonian:
-    """The Hamiltonian with this number of electrons, or else its reference's. A reference that disagrees is dropped."""
-    reference = hamiltonian.reference
-    if electrons is None:
-        return hamiltonian._replace(electrons=reference.count("1")) if reference else hamiltonian
-    if reference and reference.count("1") != electrons:
-        reference = None
-    return hamiltonian._replace(electrons=electrons, reference=reference)
+    def _continue_from(self, bits: str) -> None:
+        """Check an earlier report's reference. Its spin along z overrides an FCIDUMP's, but not a multiplicity."""
+        numbers = self.numbers
+        if len(bits) != self.qubits or bits.strip("01") or numbers.electrons not in (None, bits.count("1")):
+            raise OTHER_START(reason="it starts from other qubits or electrons")
+        if numbers.ms2 is None or numbers.up_wires is None:
+            return
+        ms2 = 2 * sum(bits[wire] == "1" for wire in numbers.up_wires) - bits.count("1")
+        if ms2 == numbers.ms2:
+            return
+        if numbers.multiplicity:
+            raise OTHER_START(reason=f"it has an MS2 of {ms2}, and this multiplicity is searched at {numbers.ms2}")
+        self.record.notes.append(_OTHER_MS2.format(ms2=ms2, header=numbers.ms2))
+        self.numbers = numbers._replace(ms2=ms2)
