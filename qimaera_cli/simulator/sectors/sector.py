@@ -75,11 +75,15 @@ class Sector:
         return vector
 
 
+def require_indexable(qubits: int) -> None:
+    if qubits > _MOST_QUBITS:
+        raise limits.FIXED(what=f"a sector has {qubits:,} qubits", remedy=f"use at most {_MOST_QUBITS}")
+
+
 def sector_of(symmetries: Symmetries, reference: int, vectors: int = 8) -> Sector:
     """The sector of a basis state. It is refused unless there is memory for so many of its vectors."""
     qubits = symmetries.qubits
-    if qubits > _MOST_QUBITS:
-        raise limits.FIXED(what=f"a sector has {qubits:,} qubits", remedy=f"use at most {_MOST_QUBITS}")
+    require_indexable(qubits)
     first_half = symmetries.counted[0] if len(symmetries.counted) > 1 else range(qubits // 2)
     bytes_per_state = _BYTES_PER_AMPLITUDE * (vectors + _TABLES)
     if (estimate := symmetries.estimated_size(reference)) > _COUNTED_UP_TO:

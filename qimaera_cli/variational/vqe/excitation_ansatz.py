@@ -25,7 +25,7 @@ from .search import MOST_IMPURITY, OTHER_START, Request, Search, TunedAnsatz
 from .sector_energy import SectorEnergy
 
 _RESTARTS_WITHIN = 0.1 * np.pi  # radians: a good reference needs only small angles
-_WIDE_POOL_UP_TO = 2**15  # states in the sector: with more, a spin model's wide pool costs more than its tuning
+_WIDE_POOL_UP_TO = 16  # qubits: on more, a spin model's wide pool costs more than its tuning
 
 _NEEDS_GRADIENTS = Fault(
     "usage",
@@ -165,7 +165,7 @@ class ExcitationSearch:
         return "adapt", []
 
     def _pool(self, sector: Sector) -> list[GivensRotation]:
-        is_wide = self.search.is_molecule or sector.size <= _WIDE_POOL_UP_TO
+        is_wide = self.search.is_molecule or sector.qubits <= _WIDE_POOL_UP_TO
         return list(givens_rotations(sector, self._wide_pool if is_wide else self._narrow_pool, self.is_complex))
 
     @cached_property

@@ -66,8 +66,10 @@ def _references(search: Search) -> Iterable[Reference]:
     if request.states > 1:
         return references.in_order()
     given = references.given()
-    is_bound = given is not None and request.multiplicity is None and (
-        request.ansatz == "uccsd" or (request.ansatz == "adapt" and given.origin == "file")
+    is_bound = (
+        given is not None
+        and request.multiplicity is None
+        and (request.ansatz == "uccsd" or (request.ansatz == "adapt" and given.origin == "file"))
     )
     can_compare = loop.is_tuning and loop.optimiser.is_monotone
     return references.in_order() if can_compare and not is_bound else islice(references.in_order(), 1)

@@ -22,7 +22,9 @@ def bond_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     flips = dict.fromkeys(string.x_wires for _, string in hamiltonian.terms if len(string.x_wires) in (2, 4))
     bonds = [set(wires) for wires in flips if len(wires) == 2]
     along_two = [tuple(sorted(first ^ second)) for first, second in combinations(bonds, 2)]
-    return [excitation for orbitals in dict.fromkeys([*flips, *along_two]) for excitation in _excitations_among(orbitals)]
+    return [
+        excitation for orbitals in dict.fromkeys([*flips, *along_two]) for excitation in _excitations_among(orbitals)
+    ]
 
 
 def with_qubit_excitations(excitations: Iterable[Excitation]) -> list[Excitation]:

@@ -81,7 +81,7 @@ class GivensRotation(NamedTuple):
 
 def givens_rotation(sector: Sector, excitation: Excitation) -> GivensRotation | None:
     """An excitation as it acts on a sector. None if it would leave the sector, or do nothing in it."""
-    if not _respects(sector.symmetries, excitation):
+    if not respects(sector.symmetries, excitation):
         return None
     wires = excitation.raised, excitation.lowered, excitation.flipped, excitation.parity
     masks = [index_mask(each, sector.qubits) for each in wires]
@@ -102,7 +102,7 @@ def givens_rotations(
                 yield rotation._replace(excitation=excitation._replace(imaginary=True))
 
 
-def _respects(symmetries: Symmetries, excitation: Excitation) -> bool:
+def respects(symmetries: Symmetries, excitation: Excitation) -> bool:
     """Whether an excitation keeps every parity and every count."""
     raised, lowered, flipped = excitation.raised, excitation.lowered, excitation.flipped
     changed = index_mask(raised + lowered + flipped, symmetries.qubits)

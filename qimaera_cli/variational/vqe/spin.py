@@ -15,7 +15,9 @@ def _layouts(charges: Charges) -> list[tuple[Wires, Wires]]:
     """The wires of spin up and of spin down, in those of the two usual orders that conserve each spin's electrons."""
     wires, half = tuple(range(charges.qubits)), charges.qubits // 2
     interleaved, in_blocks = (wires[::2], wires[1::2]), (wires[:half], wires[half:])
-    return [halves for halves in (interleaved, in_blocks) if len(wires) == 2 * half and all(map(charges.counts, halves))]
+    return [
+        halves for halves in (interleaved, in_blocks) if len(wires) == 2 * half and all(map(charges.counts, halves))
+    ]
 
 
 def spin_orbitals(hamiltonian: Hamiltonian, charges: Charges) -> tuple[Wires, Wires] | None:
