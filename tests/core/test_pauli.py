@@ -7,7 +7,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from qiskit.quantum_info import Pauli
 
-from qimaera_cli.core.jordan_wigner import conserves_electrons, electron_penalty, ladder_operator
+from qimaera_cli.core.jordan_wigner import electron_penalty, ladder_operator
 from qimaera_cli.core.pauli import PauliString, PauliSum, pauli_product
 
 STRINGS = [pauli_product(enumerate(label))[1] for label in product("IXYZ", repeat=2)]
@@ -59,10 +59,4 @@ def test_ladder_operators_anticommute_as_fermions_do():
 
 def test_the_penalty_is_the_square_of_the_excess_of_electrons():
     wanted = [2 * (state.bit_count() - 1) ** 2 for state in range(8)]
-    assert_allclose(sum_matrix(electron_penalty(3, 1, strength=2), 3), np.diag(wanted))
-
-
-def test_hopping_conserves_electrons_and_pairing_does_not():
-    xx, yy = (PauliString([(0, letter), (1, letter)]) for letter in "XY")
-    assert conserves_electrons(PauliSum.of([(1, xx), (1, yy)]), 0)
-    assert not conserves_electrons(PauliSum.of([(1, xx), (-1, yy)]), 0)
+    assert_allclose(sum_matrix(electron_penalty(range(3), 1, strength=2), 3), np.diag(wanted))

@@ -23,7 +23,8 @@ from qimaera_cli.simulator.sectors.operators import operator_in
 from qimaera_cli.simulator.sectors.sector import sector_of, sectors_within
 from qimaera_cli.simulator.sectors.symmetries import Symmetries, symmetries_of
 from qimaera_cli.variational.vqe import rotations, sector_energy
-from qimaera_cli.variational.vqe.excitations import ansatz_of, generalised_excitations, pauli_excitations
+from qimaera_cli.variational.vqe.excitations import ansatz_of
+from qimaera_cli.variational.vqe.pools import generalised_excitations, pauli_excitations
 from qimaera_cli.variational.vqe.rotations import givens_rotations
 from qimaera_cli.variational.vqe.sector_energy import SectorEnergy
 

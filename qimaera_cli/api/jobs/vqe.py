@@ -128,7 +128,7 @@ def _solved(hamiltonian: Hamiltonian, findings: run.Findings, loop: Loop) -> Spe
     if loop.interrupted:
         return None
     try:
-        return solve(hamiltonian, findings.numbers, len(findings.states), 0)
+        return solve(hamiltonian, findings.numbers, len(findings.states), findings.work)
     except KeyboardInterrupt:
         loop.interrupted = True
         return None
