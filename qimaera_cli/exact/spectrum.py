@@ -14,8 +14,8 @@ from ..simulator.sectors.operators import operator_in
 from ..simulator.sectors.sector import Sector, sector_of, sectors_within
 from ..simulator.sectors.symmetries import Symmetries, symmetries_of
 from ..transform.blas_threads import one_blas_thread
+from ..variational.vqe.charges import largest_coefficient
 from ..variational.vqe.quantum_numbers import QuantumNumbers
-from ..variational.vqe.search import largest_coefficient
 from .lanczos import LANCZOS_VECTORS, Eigensolver, TooCostly
 
 _AMPLITUDES_PER_WORK = 60  # so that the default limit on work allows a few seconds, however quick the search was

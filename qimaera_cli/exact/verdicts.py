@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..core.hamiltonian import Hamiltonian
+from ..variational.vqe.charges import largest_coefficient
 from ..variational.vqe.quantum_numbers import QuantumNumbers
 from ..variational.vqe.run import Findings
-from ..variational.vqe.search import largest_coefficient
 from .spectrum import Spectrum
 
 CHEMICAL_ACCURACY = 1.6e-3  # hartree, which is 1 kcal/mol

@@ -11,6 +11,7 @@ from qimaera_cli.api.running import job
 from qimaera_cli.exact import lanczos
 from qimaera_cli.exact.spectrum import solve
 from qimaera_cli.exact.verdicts import upper_bound
+from qimaera_cli.variational.vqe.charges import Charges
 from qimaera_cli.variational.vqe.quantum_numbers import QuantumNumbers, quantum_numbers
 
 from ..helpers.support import CASES
@@ -32,7 +33,7 @@ def loaded(source):
 
 def molecule(name, multiplicity=None):
     hamiltonian = loaded(CASES / "additions" / f"{name}.fcidump")
-    numbers, _ = quantum_numbers(hamiltonian, None, multiplicity, 1e-7)
+    numbers, _ = quantum_numbers(hamiltonian, Charges(hamiltonian), None, multiplicity)
     return hamiltonian, numbers
 
 

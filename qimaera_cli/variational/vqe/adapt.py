@@ -20,10 +20,10 @@ from .search import Search
 from .sector_energy import SectorEnergy
 
 # These settings of the search are empirical. Energies are in the search's unit.
-_GRADIENT_TOLERANCE = 1e-3
+_GRADIENT_TOLERANCE = 3e-3
 _SMALL_SECTOR = 32  # states: with no more, an eigenstate takes few excitations, and the tolerance is far less
 _SMALL_SECTOR_TOLERANCE = 1e-5
-_GAIN_PER_SQUARED_GRADIENT = 20  # a gain is negligible if it is under this times the square of the tolerance
+_GAIN_PER_SQUARED_GRADIENT = 5  # a gain is negligible if it is under this times the square of the tolerance
 _ROUNDING = 1e-9  # or if it is under this fraction of the largest coefficient
 _RECENT_ROUNDS = 3
 _HOPE = 10  # an ansatz gives up if it is above a rival by this many times the gain of its recent rounds
@@ -38,8 +38,9 @@ _ROUNDS_AHEAD = 6  # a round takes at most this share of the work that is left
 _ROUND_TOLERANCE = 1e-11  # the optimiser's tolerance in a round, as a fraction of the largest coefficient
 _LEAST_CURVATURE = 0.1  # of the median
 
-_FAILED_PERTURBATIONS = 2
-_PERTURBATION = 0.4  # radians: the standard deviation of the noise that is added to each angle after a stall
+# Radians: the standard deviation of the noise on each angle after a stall, each time that the last gained nothing.
+_PERTURBATIONS = (0.4, 0.4)
+_SMALL_SECTOR_PERTURBATIONS = (0.4, 0.8, 1.6, 1.6, 1.6, 1.6)
 _LEAST_ADDED_AFTER_STALL = 4  # excitations: a short ansatz may gain nothing from any one alone
 
 
@@ -121,6 +122,7 @@ class Growth:
         self.least_gain = min(self.negligible, _GAIN_PER_SQUARED_GRADIENT * _GRADIENT_TOLERANCE**2 * search.unit)
         given = search.request.max_parameters
         self.most_parameters = len(first.tuned.x) + _MOST_ADDED if given is None else given
+        self.perturbations = _PERTURBATIONS if size > _SMALL_SECTOR else _SMALL_SECTOR_PERTURBATIONS
         self.fewest_added = search.qubits // 2 if size > _LARGE_SECTOR else 1
         # Under `auto`, the user's number of iterations bounds the rounds too.
         self.rounds_left = self.loop.settings.iterations if search.request.ansatz == "auto" else None
@@ -132,20 +134,21 @@ class Growth:
         """
         try:
             self.best = self._descend(self.best, rival)
-            failures = _FAILED_PERTURBATIONS if self.search.start or not self.pool else 0
-            while failures < _FAILED_PERTURBATIONS and self.best.tuned.converged and not self._limit(self.best):
-                if not self._gains_by_perturbing(rival):
-                    failures += 1
+            has_gained = True
+            while has_gained and self.best.tuned.converged:
+                has_gained = any(self._gains_by(noise, rival) for noise in self.perturbations)
         except KeyboardInterrupt:
             self.loop.interrupted = True
         return self.best
 
-    def _gains_by_perturbing(self, rival: float) -> bool:
-        """A perturbed round may well end higher, so an ordinary round follows it."""
+    def _gains_by(self, noise: float, rival: float) -> bool:
+        """Whether a perturbation leads lower. A perturbed round may well end higher, so an ordinary one follows it."""
+        if self.search.start or not self.pool or self._limit(self.best):
+            return False
         model, x, rng = self.best.model, self.best.tuned.x, self.loop.rng
-        x = x + rng.normal(0, _PERTURBATION, len(x))
+        x = x + rng.normal(0, noise, len(x))
         added = self._steepest(self._gradients(model, x), len(x), _LEAST_ADDED_AFTER_STALL)
-        stage = self._round(model, added, np.hstack([x, rng.normal(0, _PERTURBATION, len(added))]))
+        stage = self._round(model, added, np.hstack([x, rng.normal(0, noise, len(added))]))
         goal = self.best.cost - self.negligible
         if stage.cost > goal and not self._limit(stage):
             stage = self._extended(stage, self._gradients(stage.model, stage.tuned.x))

@@ -1,60 +1,84 @@
-"""The charges that a Hamiltonian conserves: weighted counts of the wires that are 1, such as a number of electrons."""
+"""The charges that a Hamiltonian conserves: sums of Z strings, such as the number of electrons or the spin along z."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ...core.hamiltonian import Hamiltonian
-from ...simulator.arrays import Array
+from ...core.pauli import index_mask
+from ...simulator.arrays import Array, signs_of
 
-_DIGITS = 5  # to which two totals must agree
+_PRINTED_ROUNDING = 1e-7  # of the largest coefficient: a file may have only some eight digits, so terms cancel this far
+_DIGITS = 5  # to which two values of a charge must agree
+_MOST_ENTRIES = 2**24  # in the equations
+
+
+def largest_coefficient(hamiltonian: Hamiltonian) -> float:
+    """The scale of a Hamiltonian's energies. Its constant term is left out."""
+    return max((abs(coefficient) for coefficient, string in hamiltonian.terms if string), default=0.0) or 1.0
 
 
 class Charges:
-    """A charge is conserved if it commutes with the Hamiltonian, which is a set of linear equations in its weights.
+    """A charge is conserved if it commutes with the Hamiltonian, which is a set of linear equations in its weights."""
 
-    A coefficient under `rounding` breaks no symmetry.
-    """
-
-    def __init__(self, hamiltonian: Hamiltonian, rounding: float) -> None:
+    def __init__(self, hamiltonian: Hamiltonian) -> None:
+        self.hamiltonian = hamiltonian
         self.qubits = hamiltonian.qubits
-        self.rounding = rounding
-        is_fcidump = hamiltonian.electrons is not None
-        self._equations = _molecule_equations(self.qubits) if is_fcidump else _commutators(hamiltonian)
+        self.rounding = _PRINTED_ROUNDING * largest_coefficient(hamiltonian)  # a smaller term breaks no symmetry
 
     def counts(self, wires: Iterable[int]) -> bool:
         """Whether the number of 1s on some wires is conserved."""
-        return bool(np.all(abs(self._equations[:, list(wires)].sum(axis=1)) <= self.rounding))
+        return bool(np.all(abs(self._of_wires[:, list(wires)].sum(axis=1)) <= self.rounding))
 
-    def totals(self, bits: Array) -> Array:
-        """A number for each row of bits, which is the same for two rows if every conserved charge is."""
-        return np.round(bits @ self._generic_weights, _DIGITS)
+    def values_for(self, states: Array) -> Array:
+        """A number for each basis state, which is the same for two of them if every conserved charge is."""
+        masks, weights = self._generic_charge
+        return np.round(signs_of(states[:, None], masks) @ weights, _DIGITS)
 
     @cached_property
-    def _generic_weights(self) -> Array:
-        """Those of a random charge among the conserved, whose total tells apart any states that one of those does."""
-        equations = np.vstack([self._equations, np.zeros((self.qubits, self.qubits))])  # no fewer than the unknowns
-        _, sizes, directions = np.linalg.svd(equations, full_matrices=False)
-        conserved = directions[sizes <= self.rounding * np.sqrt(len(equations))]
-        weights: Array = conserved.T @ (conserved @ np.random.default_rng(0).normal(size=self.qubits))
-        return weights
+    def _wire_masks(self) -> list[int]:
+        return [index_mask([wire], self.qubits) for wire in range(self.qubits)]
+
+    @cached_property
+    def _of_wires(self) -> Array:
+        """The equations for a sum of single Zs. An FCIDUMP's say that all wires of one spin weigh the same."""
+        if self.hamiltonian.electrons is None:
+            return _commutators(self.hamiltonian, self._wire_masks)
+        equations: Array = np.eye(self.qubits)[2:] - np.eye(self.qubits)[:-2]
+        return equations
+
+    @cached_property
+    def _generic_charge(self) -> tuple[Array, Array]:
+        """The masks and weights of a random conserved charge, which tells apart any states that another does.
+
+        In the parity and Bravyi-Kitaev mappings, the electrons are counted by Z strings that are among the terms.
+        """
+        masks, equations = self._wire_masks, self._of_wires
+        if not self.counts(range(self.qubits)):
+            diagonal = [string.wires for _, string in self.hamiltonian.terms if string and not string.x_wires]
+            longer = list(dict.fromkeys([*masks, *(index_mask(wires, self.qubits) for wires in diagonal)]))
+            if len(self.hamiltonian.terms) * len(longer) ** 2 <= _MOST_ENTRIES:
+                masks, equations = longer, _commutators(self.hamiltonian, longer)
+        no_fewer_than_unknowns = np.vstack([equations, np.zeros((len(masks), len(masks)))])
+        _, sizes, directions = np.linalg.svd(no_fewer_than_unknowns, full_matrices=False)
+        conserved = directions[sizes <= self.rounding * np.sqrt(len(no_fewer_than_unknowns))]
+        return np.array(masks, np.int64), conserved.T @ (conserved @ np.random.default_rng(0).normal(size=len(masks)))
 
 
-def _commutators(hamiltonian: Hamiltonian) -> Array:
-    """A column for the commutator with each wire's Z, and a row for each Pauli string, without a factor of 2i."""
-    qubits = hamiltonian.qubits
-    rows: dict[tuple[int, int], list[float]] = defaultdict(lambda: [0.0] * qubits)  # by masks
-    for coefficient, string in hamiltonian.terms:
-        x, z = string.masks()
-        for wire, letter in string:
-            if letter != "Z":  # XZ is -iY, and YZ is iX
-                rows[x, z ^ (1 << wire)][wire] += coefficient if letter == "Y" else -coefficient
-    return np.array(list(rows.values())).reshape(len(rows), qubits)
+def _commutators(hamiltonian: Hamiltonian, z_masks: Sequence[int]) -> Array:
+    """A column for the commutator with each Z string, and a row for each X**x * Z**z in them, but for a factor.
 
-
-def _molecule_equations(qubits: int) -> Array:
-    """A molecule conserves the electrons of each spin, so a wire weighs as much as the next but one."""
-    equations: Array = np.eye(qubits)[2:] - np.eye(qubits)[:-2]
+    The real and the imaginary terms never share a row, so a term's sign is all of its phase that matters.
+    """
+    rows: dict[tuple[int, int], int] = {}
+    entries = []
+    for x_mask, terms in hamiltonian.terms.by_x_mask(hamiltonian.qubits).items():
+        anticommuting = [(column, mask) for column, mask in enumerate(z_masks) if (mask & x_mask).bit_count() % 2]
+        for factor, z_mask in terms:
+            weight = factor.real + factor.imag
+            entries += [(rows.setdefault((x_mask, z_mask ^ mask), len(rows)), k, weight) for k, mask in anticommuting]
+    equations = np.zeros((len(rows), len(z_masks)))
+    for row, column, weight in entries:
+        equations[row, column] += weight
     return equations

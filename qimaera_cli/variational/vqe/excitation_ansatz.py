@@ -16,16 +16,15 @@ from ...simulator.sectors.sector import Sector, sector_of
 from ...simulator.sectors.symmetries import Symmetries
 from ..objective import Objective
 from ..optimisers import FULL_TOLERANCE
-from . import pools
 from .adapt import Growth, Stage, Tuner
 from .excitations import Excitation, ansatz_of, uccsd_excitations
+from .pools import pool_for
 from .references import Reference
 from .rotations import GivensRotation, givens_rotation, givens_rotations, respects
 from .search import MOST_IMPURITY, OTHER_START, Request, Search, TunedAnsatz
 from .sector_energy import SectorEnergy
 
 _RESTARTS_WITHIN = 0.1 * np.pi  # radians: a good reference needs only small angles
-_WIDE_POOL_UP_TO = 16  # qubits: on more, a spin model's wide pool costs more than its tuning
 
 _NEEDS_GRADIENTS = Fault(
     "usage",
@@ -147,7 +146,8 @@ class ExcitationSearch:
         stage = tuner.tune(model, objective, starts, FULL_TOLERANCE, loop.optimiser.iterations)
         if not (self.grows and loop.is_tuning):
             return stage
-        return Growth(tuner, self._pool(model.sector), stage).run(rival)
+        pool = list(givens_rotations(model.sector, self._pool, self.is_complex))
+        return Growth(tuner, pool, stage).run(rival)
 
     def _first_ansatz(self, sector: Sector, reference: Reference) -> tuple[str, list[GivensRotation]]:
         """The ansatz before it grows, with its name. It has an earlier report's excitations, or UCCSD's, or none."""
@@ -164,25 +164,9 @@ class ExcitationSearch:
                 return "uccsd", rotations
         return "adapt", []
 
-    def _pool(self, sector: Sector) -> list[GivensRotation]:
-        is_wide = self.search.is_molecule or sector.qubits <= _WIDE_POOL_UP_TO
-        return list(givens_rotations(sector, self._wide_pool if is_wide else self._narrow_pool, self.is_complex))
-
     @cached_property
-    def _wide_pool(self) -> list[Excitation]:
-        if not self.symmetries.counted:
-            return pools.pauli_excitations(self.search.hamiltonian)
-        return self._suited(list(pools.generalised_excitations(self.search.qubits)))
-
-    @cached_property
-    def _narrow_pool(self) -> list[Excitation]:
-        if not self.symmetries.counted:
-            return pools.bond_pauli_excitations(self.search.hamiltonian)
-        return self._suited(pools.bond_excitations(self.search.hamiltonian))
-
-    def _suited(self, excitations: list[Excitation]) -> list[Excitation]:
-        """Without spin, nothing shows whether the wires are fermions, so both kinds of excitation are offered."""
-        return excitations if self.search.spin_squared else pools.with_qubit_excitations(excitations)
+    def _pool(self) -> list[Excitation]:
+        return pool_for(self.search, keeps_electrons=bool(self.symmetries.counted))
 
     def _spin_model(self, model: SectorEnergy) -> SectorEnergy | None:
         spin = self.search.spin_squared

@@ -8,6 +8,30 @@ from itertools import combinations, product
 
 from ...core.hamiltonian import Hamiltonian
 from .excitations import Excitation, Wires
+from .search import Search
+
+_WIDE_UP_TO = 16  # qubits: on more, the gradients of the wide pool would cost a spin model more than its tuning
+
+
+def pool_for(search: Search, keeps_electrons: bool) -> list[Excitation]:
+    """The pool that suits a Hamiltonian. Some of it may break a symmetry, or do nothing in a sector."""
+    hamiltonian, qubits = search.hamiltonian, search.qubits
+    is_wide = search.is_molecule or qubits <= _WIDE_UP_TO
+    if not keeps_electrons:
+        return pauli_excitations(hamiltonian) if is_wide else _bond_pauli_excitations(hamiltonian)
+    pool = list(generalised_excitations(qubits)) if is_wide else _bond_excitations(hamiltonian)
+    if not search.spin_squared:  # nothing then shows whether the wires are fermions or spins
+        pool += [excitation._replace(parity=()) for excitation in pool]  # Yordanov et al., arXiv:2011.10540
+    singles = [excitation for excitation in pool if len(excitation.raised) == 1]
+    if is_wide:
+        pool += [each for single in singles for each in _with_one_more_sign(single, range(qubits))]
+    else:
+        bonds = {frozenset(string.x_wires) for _, string in hamiltonian.terms if len(string.x_wires) == 2}
+        for single in singles:
+            ends = frozenset(single.raised + single.lowered)
+            beside = {wire for bond in bonds if ends in bonds and bond & ends for wire in bond}
+            pool += _with_one_more_sign(single, sorted(beside))
+    return list(dict.fromkeys(pool))
 
 
 def generalised_excitations(qubits: int) -> Iterator[Excitation]:
@@ -17,7 +41,7 @@ def generalised_excitations(qubits: int) -> Iterator[Excitation]:
             yield from _excitations_among(orbitals)
 
 
-def bond_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
+def _bond_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     """The narrow pool if electrons are conserved: the excitations along one bond, or along two."""
     flips = dict.fromkeys(string.x_wires for _, string in hamiltonian.terms if len(string.x_wires) in (2, 4))
     bonds = [set(wires) for wires in flips if len(wires) == 2]
@@ -27,9 +51,13 @@ def bond_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     ]
 
 
-def with_qubit_excitations(excitations: Iterable[Excitation]) -> list[Excitation]:
-    """Each excitation, and the same without its Jordan-Wigner sign, which suits spins (Yordanov et al., 2011.10540)."""
-    return list(dict.fromkeys(each for fermionic in excitations for each in (fermionic._replace(parity=()), fermionic)))
+def _with_one_more_sign(single: Excitation, wires: Iterable[int]) -> list[Excitation]:
+    """A single excitation with its sign decided by each of some wires too: the doubles that leave an orbital as it is.
+
+    Without them, a state that is the same with its 0s and 1s exchanged may have no gradient, and yet be no eigenstate.
+    """
+    others = [wire for wire in wires if wire not in single.raised + single.lowered]
+    return [single._replace(parity=tuple(sorted({*single.parity} ^ {wire}))) for wire in others]
 
 
 def pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
@@ -44,7 +72,7 @@ def pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     return _pauli_pool(hamiltonian, product(flips, [(), *singles]))
 
 
-def bond_pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
+def _bond_pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     """The narrow pool of Pauli strings: those of the terms, and those on the two wires of a bond."""
     bonds = [string.wires for _, string in hamiltonian.terms if len(string) == 2]
     singles: list[tuple[Wires, Wires]] = [((wire,), ()) for wire in range(hamiltonian.qubits)]

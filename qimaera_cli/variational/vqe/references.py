@@ -130,10 +130,10 @@ class References:
 
         Open shells count too, since a closed shell is a singlet, from which no gradient leads to a triplet.
         """
-        bits = (states[:, None] >> np.arange(self.qubits)[::-1]) & 1
-        columns = [self.search.symmetries.values_for(states), self.search.charges.totals(bits)]
+        columns = [self.search.symmetries.values_for(states), self.search.charges.values_for(states)]
         numbers = self.search.numbers
         if numbers.up_wires is not None:
+            bits = (states[:, None] >> np.arange(self.qubits)[::-1]) & 1
             spins = bits[:, numbers.up_wires] - bits[:, numbers.down_wires]
             columns.append(np.minimum(abs(spins).sum(axis=1) - abs(spins.sum(axis=1)), _MOST_OPEN_SHELLS))
         kinds: dict[tuple[float, ...], int] = {}

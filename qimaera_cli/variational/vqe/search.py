@@ -24,16 +24,13 @@ from ..commuting_groups import commuting_groups
 from ..loop import Loop, Tuned
 from ..objective import Model, Objective
 from ..sampling import sampled_energy, sampler_for
-from .charges import Charges
+from .charges import Charges, largest_coefficient
 from .quantum_numbers import quantum_numbers
 
 # Where a reference state comes from. One that is `excited` is a low basis state with other symmetries than the first.
 Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited", "start"]
 
-# These are shares of the largest coefficient.
-_PRINTED_ROUNDING = 1e-7  # a file's coefficients may have only some eight digits, so terms cancel only this far
-_LEAST_UNIT = 1e-3
-
+_LEAST_UNIT = 1e-3  # of the largest coefficient
 _PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0)  # in the search's unit: each is tried if the last was too weak
 MOST_IMPURITY = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
 
@@ -94,11 +91,6 @@ class Record:
     work: int = 0  # amplitudes rotated
 
 
-def largest_coefficient(hamiltonian: Hamiltonian) -> float:
-    """The scale of a Hamiltonian's energies. Its constant term is left out."""
-    return max((abs(coefficient) for coefficient, string in hamiltonian.terms if string), default=0.0) or 1.0
-
-
 class Search:
     """One run of VQE: the Hamiltonian and its symmetries, what is asked for, and the loop that tunes for it."""
 
@@ -113,7 +105,7 @@ class Search:
         # The unit of the search's tolerances is the file's own, a hartree for a molecule, unless that is far too large
         # or too small for its coefficients.
         self.unit = min(max(1.0, _LEAST_UNIT * self.scale), self.scale)
-        self.charges = Charges(hamiltonian, _PRINTED_ROUNDING * self.scale)
+        self.charges = Charges(hamiltonian)
         self.conserves_electrons = self.charges.counts(range(self.qubits))
         self.numbers, notes = quantum_numbers(hamiltonian, self.charges, request.electrons, request.multiplicity)
         self.record = Record(notes)
