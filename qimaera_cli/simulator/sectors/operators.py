@@ -200,8 +200,7 @@ def _factored(sector: Sector, terms: _Sum) -> Iterator[tuple[_Sum, _Sum]]:
         else:
             by_left[left][right] = factor
     yield from _merged(sector.rows, by_left)
-    for right, lefts in _merged(sector.columns, by_right):
-        yield lefts, right
+    yield from ((lefts, single) for single, lefts in _merged(sector.columns, by_right))
 
 
 def _merged(strings: Strings, products: dict[_Masks, _Sum]) -> Iterable[tuple[_Sum, _Sum]]:
