@@ -190,6 +190,7 @@ def test_random_programs(capfd):
 
 # Each has the points of 1 <= x + y + z <= 2, and the objective x + 2 y + 5.
 PROGRAMS = [
+    "min\nx + 2 y + 5 ONE_VAR_CONSTANT\ns.t.\n1 <= x + y + z <= 2\nONE_VAR_CONSTANT = 1.0\nbinary x y z\nend\n",
     "\\* PuLP *\\\nMinimize\nOBJ: x + 2 y + 5\nSubject To\n_C1: x + y + z >= 1\n"
     "_C2: x + y + z <= 2\nBinaries\nx\ny\nz\nEnd\n",
     "Minimize\n obj: x + 2 y + [ 0 x*y ]/2 + 5\nSubject To\n r: x + y + z - Rgr = 1\n"

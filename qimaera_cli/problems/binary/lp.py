@@ -16,6 +16,7 @@ from ..titles import first_line
 from .lp_syntax import LARGEST_COEFFICIENT, SMALLEST_COEFFICIENT, Row, Statements, Token, comparison, statements_of
 
 _RANGE_VARIABLE = r"Rg.+|~r_[0-9]+"  # CPLEX, Gurobi and GLPK write a range as an equality with such a variable
+_PYOMO_ONE = "ONE_VAR_CONSTANT"  # which its older writer fixes by a constraint, and not by bounds
 _LARGEST_BOUND = 2**20
 
 _CONTINUOUS = Fault(
@@ -92,7 +93,8 @@ def _plain_text(statements: Statements, names: list[str]) -> str:
     lines += [objective if objective.startswith(("+", "-")) or not objective else f"+ {objective}", "Subject To"]
     sides = [(row, *side) for row in statements.rows for side in row.sides]
     lines += [f"r{index}: {line(row.sum)} {mark} {line(number)}" for index, (row, mark, number) in enumerate(sides)]
-    return "\n".join([*lines, "Bounds", *map(line, statements.bounds), "End\n"])
+    lines += ["Bounds", f"{columns[_PYOMO_ONE]} = 1"] if _PYOMO_ONE in columns else ["Bounds"]
+    return "\n".join([*lines, *map(line, statements.bounds), "End\n"])
 
 
 def _model(text: str, source: Source) -> Any:
