@@ -109,6 +109,15 @@ def test_the_penalty_of_an_independent_set_does_not_grow_with_the_graph():
     assert max(Encoding(problem_of(40, sizes, edges, maximises=True)).penalties.values()) <= 2
 
 
+def test_a_confined_search_has_a_feasible_best_among_any_strings():
+    rng = random.Random(2)
+    for _ in range(20):
+        objective = [Term(rng.uniform(-3, 3), ((wire, 1),)) for wire in range(5)]
+        encoding = Encoding(problem_of(5, objective, [linear(1, 1, upper=1)]), is_confined=True)
+        costs, feasible = diagonal(encoding.hamiltonian), encoding.every_feasible()
+        assert costs[~feasible].min() > costs[feasible].max()
+
+
 def test_a_third_as_a_float_prints_it_is_a_third():
     thirds = linear(*[0.333333333333] * 3, lower=1, upper=1)
     assert Encoding(problem_of(3, [], [thirds])).feasible(["111", "110"]).tolist() == [True, False]

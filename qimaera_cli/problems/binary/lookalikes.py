@@ -19,6 +19,8 @@ _WIDEST_EDGE_LIST = 3
 
 def pointing_to_problem(error: QimError, source: Source) -> QimError:
     """The error of a file that is no graph. If it looks like a problem, one diagnostic says so, in place of many."""
+    if error.codes & {"usage", "limit"}:
+        return error
     look = _LOOKS.get(format_by_signature(source) or "")
     first = error.diagnostics[0]
     if look:
