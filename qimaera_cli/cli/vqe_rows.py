@@ -1,6 +1,7 @@
 """The text of a report of `vqe`, as rows of a name and a value."""
 
-from ..api.jobs.vqe import StateReport, VqeReport, has_settled, multiplet, multiplicity_of
+from ..api.jobs.vqe import VqeReport
+from ..api.spin import multiplet, multiplicity_of
 from ..core.diagnostic import plural
 from .tuning import plus_or_minus
 
@@ -26,17 +27,18 @@ _STOPS = {
 _ORIGINS = {
     "hartree-fock": "the Hartree-Fock state",
     "file": "the file's own",
-    "lowest-diagonal": "the basis state of lowest energy that was found, as the file names none",
-    "excited": "a low basis state from which the search ended lower, or at another state",
+    "lowest-diagonal": "the lowest basis state that was found of its symmetry",
+    "excited": "another low basis state, as the first reference does not lead here",
     "start": "that of `--start`",
 }
 
 
-def rows_of(report: VqeReport, no_exact: bool) -> list[list[str]]:
+def rows_of(report: VqeReport, wanted: int, no_exact: bool) -> list[list[str]]:
+    """The rows of a run that was asked for so many states."""
     rows = _energy_rows(report) if len(report.states) == 1 else _level_rows(report)
     if report.exact is None:
         rows.append(["exact", f"not computed: {_why_no_exact(report, no_exact)}"])
-    rows += _verdict_rows(report)
+    rows += _verdict_rows(report, wanted)
     lowest, *others = report.states
     if not others and lowest.spin_squared is not None:
         rows.append(["spin", _spin(lowest.spin_squared)])
@@ -86,16 +88,20 @@ def _why_no_exact(report: VqeReport, no_exact: bool) -> str:
     return "it needs far more work than the search, or too much memory; QIM_MAX_WORK allows more work"
 
 
-def _verdict_rows(report: VqeReport) -> list[list[str]]:
+def _verdict_rows(report: VqeReport, wanted: int) -> list[list[str]]:
+    if len(report.states) < wanted:
+        return [["converged", f"no: the search found {len(report.states)} of {plural(wanted, 'state')}"]]
     if report.exact_energies is None:
-        return [["converged", _verdict_with_no_exact(report)]]
+        return [["converged", f"{_verdict_with_no_exact(report)}; the accuracy is unknown"]]
     pairs = zip(report.states, report.exact_energies, strict=True)
-    error, worst = max(((abs(state.circuit_energy - exact), state) for state, exact in pairs), key=lambda pair: pair[0])
+    errors = [abs(state.circuit_energy - exact) for state, exact in pairs]
+    error = max(errors)
+    worst = report.states[errors.index(error)]
     reason, advice = _STOPS[worst.stopped]
-    subject = "the error" if len(report.states) == 1 else "the largest error"
+    subject = "the error" if wanted == 1 else "the largest error"
     if blur := _blur(report):
         subject += f" without {blur}, {error:.2g},"
-    if report.shots and not report.noisy and worst.stopped == "iterations":
+    if report.shots and worst.stopped == "iterations":
         advice += " or `--shots`"
     if report.accurate:
         verdict = f"yes: {subject} is within {report.tolerance:.2g}"
@@ -105,15 +111,11 @@ def _verdict_rows(report: VqeReport) -> list[list[str]]:
 
 
 def _verdict_with_no_exact(report: VqeReport) -> str:
-    state = _first_unsettled(report) or report.states[0]
+    state = next((state for state in report.states if not state.settled), report.states[0])
     reason, _ = _STOPS[state.stopped]
-    if has_settled(state.stopped) and not report.converged:
-        return f"no: {reason}, but above the energy of some basis state; the accuracy is unknown"
-    return f"{'' if report.converged else 'no: '}{reason}; the accuracy is unknown"
-
-
-def _first_unsettled(report: VqeReport) -> StateReport | None:
-    return next((state for state in report.states if not has_settled(state.stopped)), None)
+    if report.converged:
+        return reason
+    return f"no: {reason}, but some basis state has less energy" if state.settled else f"no: {reason}"
 
 
 def _spin(spin_squared: float) -> str:

@@ -1,14 +1,10 @@
-"""What can be said of the states that VQE found: whether they are accurate, and whether their spin is a surprise."""
-
-import math
+"""What an energy of VQE is held to: a tolerance on its error, or with no exact energy, a bound."""
 
 import numpy as np
 
 from ..core.hamiltonian import Hamiltonian
 from ..variational.vqe.charges import largest_coefficient
 from ..variational.vqe.quantum_numbers import QuantumNumbers
-from ..variational.vqe.run import Findings
-from .spectrum import Spectrum
 
 CHEMICAL_ACCURACY = 1.6e-3  # hartree, which is 1 kcal/mol
 
@@ -17,8 +13,6 @@ _LEAST_TOLERANCE = 1e-6
 _MOST_TOLERANCE = 0.05
 
 _SAMPLED_STATES = 64
-_PURE_SPIN = 0.05  # a state has a multiplicity if its S^2 is this close to that of one
-_MULTIPLETS = ("singlet", "doublet", "triplet", "quartet", "quintet", "sextet", "septet", "octet")
 
 
 def tolerance_for(hamiltonian: Hamiltonian) -> float:
@@ -45,37 +39,3 @@ def upper_bound(hamiltonian: Hamiltonian, numbers: QuantumNumbers) -> float:
         if all(letter == "Z" for _, letter in string):
             energies += coefficient * (-1) ** bits[:, list(string.wires)].sum(axis=1)
     return float(energies.min())
-
-
-def multiplicity_of(spin_squared: float | None) -> int | None:
-    """2S + 1, if S^2 is close to S(S + 1) for some spin S."""
-    if spin_squared is None:
-        return None
-    multiplicity = round(math.sqrt(1 + 4 * spin_squared))
-    return multiplicity if abs(spin_squared - (multiplicity**2 - 1) / 4) < _PURE_SPIN else None
-
-
-def multiplet(multiplicity: int) -> str:
-    """A state of this multiplicity in words, such as "a triplet"."""
-    if multiplicity > len(_MULTIPLETS):
-        return f"a state of multiplicity {multiplicity}"
-    name = _MULTIPLETS[multiplicity - 1]
-    return f"{'an' if name == 'octet' else 'a'} {name}"
-
-
-def spin_notes(findings: Findings, spectrum: Spectrum | None) -> list[str]:
-    """A note if the lowest state, as solved or else as found, has a higher spin than its spin along z suggests."""
-    numbers = findings.numbers
-    if numbers.ms2 is None:
-        return []
-    suggested = abs(numbers.ms2) + 1
-    lowest = multiplicity_of(spectrum.lowest_of_any_spin.spin_squared if spectrum else findings.states[0].spin_squared)
-    if lowest is None or lowest <= suggested:
-        return []
-    if numbers.multiplicity is None:
-        subject = "lowest state" if spectrum else "state that was found"
-        remedy = f"`--multiplicity {suggested}` asks for {multiplet(suggested)}"
-        return [f"the {subject} with MS2 = {numbers.ms2} is {multiplet(lowest)}; {remedy}"]
-    if spectrum:
-        return [f"{multiplet(lowest)} lies lower, at {spectrum.lowest_of_any_spin.energy:.9f}"]
-    return []

@@ -6,7 +6,7 @@ from ..core.hamiltonian import Hamiltonian
 from ..core.unitary import Unitary
 from ..transform.stats import stats
 from ..variational.loop import Loop
-from ..variational.stopping import Stop, has_settled
+from ..variational.stopping import Stop
 from ..variational.vqe.run import Findings, FoundState
 from ..variational.vqe.search import Origin
 from .spectrum import Spectrum
@@ -21,6 +21,7 @@ class StateReport(NamedTuple):
     circuit_energy: float  # free of sampling and noise
     spin_squared: float | None
     stopped: Stop
+    settled: bool  # the search ended by its own test, and not at a limit
     ansatz: str
     reference: str | None
     reference_origin: Origin | None
@@ -37,6 +38,7 @@ class VqeReport(NamedTuple):
     circuit_energy: float
     spin_squared: float | None
     stopped: Stop
+    settled: bool
     ansatz: str
     reference: str | None
     reference_origin: Origin | None
@@ -64,22 +66,27 @@ class VqeReport(NamedTuple):
     circuits: list[Unitary]
 
 
-def vqe_report(hamiltonian: Hamiltonian, findings: Findings, spectrum: Spectrum | None, loop: Loop) -> VqeReport:
-    """The verdicts judge `circuit_energy`, since shots and noise can hide an error as well as make one."""
+def vqe_report(
+    hamiltonian: Hamiltonian, findings: Findings, wanted: int, spectrum: Spectrum | None, loop: Loop
+) -> VqeReport:
+    """The report of a search for so many states.
+
+    Its verdicts judge `circuit_energy`, since shots and noise can hide an error as well as make one.
+    """
     settings = loop.settings
     circuits = [state.ansatz.circuit_at(state.parameters) for state in findings.states]
     pairs = zip(findings.states, circuits, strict=True)
     states = tuple(_described(state, circuit, settings.has_standard_error) for state, circuit in pairs)
-    lowest = states[0]
+    lowest, has_all = states[0], len(states) == wanted
     tolerance = tolerance_for(hamiltonian)
     exact_energies = accurate = None
     if spectrum:
         exact_energies = [level.energy for level in spectrum.levels]
-        errors = (state.circuit_energy - exact for state, exact in zip(states, exact_energies, strict=True))
-        converged = accurate = all(abs(error) <= tolerance for error in errors)
+        errors = (state.circuit_energy - exact for state, exact in zip(states, exact_energies, strict=False))
+        converged = accurate = has_all and all(abs(error) <= tolerance for error in errors)
     else:
         may_be_lowest = lowest.circuit_energy <= upper_bound(hamiltonian, findings.numbers) + tolerance
-        converged = may_be_lowest and all(has_settled(state.stopped) for state in states)
+        converged = has_all and may_be_lowest and all(state.settled for state in states)
     return VqeReport(
         *lowest,
         exact=exact_energies[0] if exact_energies else None,
@@ -111,6 +118,7 @@ def _described(state: FoundState, circuit: Unitary, has_standard_error: bool) ->
         circuit_energy=state.circuit_energy,
         spin_squared=state.spin_squared,
         stopped=state.stopped,
+        settled=state.settled,
         ansatz=state.name,
         reference=state.reference,
         reference_origin=state.reference_origin,

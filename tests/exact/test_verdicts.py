@@ -28,7 +28,12 @@ DIRADICAL = """&FCI NORB=2,NELEC=2,MS2=0, &END
 
 @pytest.mark.parametrize(
     "flags",
-    [[H4], [H2, "--shots", 20, "--iterations", 5], [CIRCUITS / "heisenberg.yaml"], [H2, "--states", 2]],
+    [
+        [H4, "--max-parameters", 5],
+        [H2, "--shots", 20, "--iterations", 5],
+        [CIRCUITS / "heisenberg.yaml"],
+        [H2, "--states", 2],
+    ],
     ids=["molecule", "shots", "spins", "states"],
 )
 def test_no_exact_changes_nothing_else(flags):

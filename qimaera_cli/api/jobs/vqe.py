@@ -6,15 +6,10 @@ from ...core.hamiltonian import Hamiltonian
 from ...core.program import free_symbols
 from ...exact import vqe_report as reporting
 from ...exact.spectrum import Spectrum, solve
-from ...exact.verdicts import multiplet as multiplet
-from ...exact.verdicts import multiplicity_of as multiplicity_of
-from ...exact.verdicts import spin_notes
-from ...exact.vqe_report import StateReport as StateReport
 from ...frontend.qiskit import is_qiskit_circuit
 from ...problems import reports
 from ...variational.loop import Loop
 from ...variational.own_optimiser import OwnOptimiser
-from ...variational.stopping import has_settled as has_settled
 from ...variational.vqe import run
 from ...variational.vqe.search import EarlierRun, OwnAnsatz, Request
 from ..arguments import (
@@ -38,6 +33,7 @@ from ..plots import plot_vqe
 from ..problems import load_hamiltonian
 from ..running import job, note
 from ..settings import Settings, checked_settings
+from ..spin import spin_notes
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
 
 
@@ -105,9 +101,9 @@ def vqe(
         with running(under_noise(settings, noise), scheduler) as settings:
             loop = Loop(settings)
             findings = run.find_states(operator, request, loop)
-            spectrum = None if no_exact else _solved(operator, findings, loop)
+            spectrum = None if no_exact else _solved(operator, findings, request.states, loop)
         note(*findings.notes, *spin_notes(findings, spectrum))
-        report = VqeReport(*reporting.vqe_report(operator, findings, spectrum, loop))
+        report = VqeReport(*reporting.vqe_report(operator, findings, request.states, spectrum, loop))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
             plot_vqe(report, plot)
@@ -123,12 +119,12 @@ def _checked_tolerance(tolerance: object) -> float | None:
     return number
 
 
-def _solved(hamiltonian: Hamiltonian, findings: run.Findings, loop: Loop) -> Spectrum | None:
+def _solved(hamiltonian: Hamiltonian, findings: run.Findings, count: int, loop: Loop) -> Spectrum | None:
     """The classical solution, if it is cheap. Ctrl-C gives it up, and keeps what the search found."""
     if loop.interrupted:
         return None
     try:
-        return solve(hamiltonian, findings.numbers, len(findings.states), findings.work)
+        return solve(hamiltonian, findings.numbers, count, findings.work)
     except KeyboardInterrupt:
         loop.interrupted = True
         return None

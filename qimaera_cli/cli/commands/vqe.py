@@ -77,4 +77,4 @@ def run(
         )
     except Interrupted as interruption:
         report = cast(VqeReport, interruption.report)
-    return print_report(report, rows_of(report, no_exact), output, as_json)
+    return print_report(report, rows_of(report, states, no_exact), output, as_json)

@@ -1,0 +1,43 @@
+"""The spin of the states of `vqe` in words, and the note on a spin that may be a surprise."""
+
+import math
+
+from ..exact.spectrum import Spectrum
+from ..variational.vqe.run import Findings
+
+_PURE_SPIN = 0.05  # a state has a multiplicity if its S^2 is this close to that of one
+_MULTIPLETS = ("singlet", "doublet", "triplet", "quartet", "quintet", "sextet", "septet", "octet")
+
+
+def multiplicity_of(spin_squared: float | None) -> int | None:
+    """2S + 1, if S^2 is close to S(S + 1) for some spin S."""
+    if spin_squared is None:
+        return None
+    multiplicity = round(math.sqrt(1 + 4 * spin_squared))
+    return multiplicity if abs(spin_squared - (multiplicity**2 - 1) / 4) < _PURE_SPIN else None
+
+
+def multiplet(multiplicity: int) -> str:
+    """A state of this multiplicity in words, such as "a triplet"."""
+    if multiplicity > len(_MULTIPLETS):
+        return f"a state of multiplicity {multiplicity}"
+    name = _MULTIPLETS[multiplicity - 1]
+    return f"{'an' if name == 'octet' else 'a'} {name}"
+
+
+def spin_notes(findings: Findings, spectrum: Spectrum | None) -> list[str]:
+    """A note if the lowest state, as solved or else as found, has a higher spin than its spin along z suggests."""
+    numbers = findings.numbers
+    if numbers.ms2 is None:
+        return []
+    suggested = abs(numbers.ms2) + 1
+    lowest = multiplicity_of(spectrum.lowest_of_any_spin.spin_squared if spectrum else findings.states[0].spin_squared)
+    if lowest is None or lowest <= suggested:
+        return []
+    if numbers.multiplicity is None:
+        subject = "lowest state" if spectrum else "state that was found"
+        remedy = f"`--multiplicity {suggested}` asks for {multiplet(suggested)}"
+        return [f"the {subject} with MS2 = {numbers.ms2} is {multiplet(lowest)}; {remedy}"]
+    if spectrum:
+        return [f"{multiplet(lowest)} lies lower, at {spectrum.lowest_of_any_spin.energy:.9f}"]
+    return []
