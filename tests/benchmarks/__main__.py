@@ -19,6 +19,7 @@ SUITES = (
     "dynamic",
     "noise",
     "variational",
+    "angles",
     "mixers",
     "molecules",
     "sectors",

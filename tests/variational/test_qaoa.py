@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from qiskit.quantum_info import SparsePauliOp
 from scipy.linalg import expm
 
+from ..helpers import costs
 from ..helpers.support import report
 from ..helpers.variational import PETERSEN
 
@@ -66,18 +67,41 @@ def test_qaoa_reaches_the_known_value_for_a_cubic_graph_without_triangles(optimi
     assert run["expectation"] == pytest.approx(15 * (0.5 + 1 / (3 * 3**0.5)), abs=0.02 if optimiser == "spsa" else 1e-6)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_more_layers_never_give_less_and_the_unit_of_weight_does_not_matter(seed):
-    rng = random.Random(seed)
+def test_the_unit_of_weight_does_not_matter():
+    rng = random.Random(0)
     edges = [[*rng.sample(range(6), 2), rng.choice([1, 7, -2, 0.1])] for _ in range(9)]
 
     def value(layers, unit):
         text = json.dumps({"edges": [[a, b, weight * unit] for a, b, weight in edges]})
         return report("qaoa", "--graph", "-", "-p", layers, stdin=text)["expectation"] / unit
 
-    values = [value(layers, 1) for layers in range(1, 6)]
-    assert values == sorted(values)
-    assert [value(2, 1e-4), value(2, 1e5)] == pytest.approx([values[1]] * 2, abs=1e-6)
+    assert [value(2, 1e-4), value(2, 1e5), value(2, 1e30)] == pytest.approx([value(2, 1)] * 3, abs=1e-6)
+
+
+@pytest.mark.parametrize("family", [costs.labs, costs.sat, costs.weighted_cut])
+def test_more_layers_never_give_less(family):
+    text = costs.as_terms(family(7, np.random.default_rng(1)))
+    deep, shallow = (
+        report("qaoa", "--hamiltonian", "-", "-p", p, "--restarts", 2, "--seed", 1, stdin=text) for p in (6, 2)
+    )
+    values = [depth["expectation"] for depth in deep["depths"]]
+    assert values == sorted(values, reverse=True) and len(values) == 6 and values[-1] == deep["expectation"]
+    assert deep["depths"][:2] == shallow["depths"]
+
+
+def test_the_first_angles_suit_terms_on_many_wires():
+    """A beta that suits a cut makes every gamma a loss here."""
+    values = costs.labs(14, None)
+    run = report("qaoa", "--hamiltonian", "-", "--iterations", 0, stdin=costs.as_terms(values))
+    assert run["expectation"] < 0.75 * values.mean()
+
+
+def test_the_search_leaves_a_bit_string_that_one_layer_cannot_improve():
+    run = report(
+        "qaoa", "--hamiltonian", "-", "-p", 2, "--initial", "010", stdin="terms: [-2 Z0 Z2, 1 Z0 Z1, -2 Z1 Z2]"
+    )
+    first, second = (depth["expectation"] for depth in run["depths"])
+    assert first == pytest.approx(-1) and second < -2
 
 
 def test_a_small_problem_escapes_a_poor_local_optimum():

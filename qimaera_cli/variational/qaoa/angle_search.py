@@ -7,12 +7,24 @@ A depth that finds nothing better keeps the angles of the one before. So more la
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from ...simulator.arrays import Array
 from ..loop import Loop, Settings
 from ..objective import Estimate, Objective
 from ..sampling import sampler_for
 from .problem import Problem
-from .starts import extended, far_angles, first_angles, interpolated, layers_of, padded, random_starts, scales_of
+from .starts import (
+    extended,
+    far_angles,
+    first_angles,
+    interpolated,
+    layers_of,
+    padded,
+    random_starts,
+    restarts,
+    scales_of,
+)
 
 # These are shares of the cost's scale.
 _ROUGH_TOLERANCE = 1e-5  # the optimiser's tolerance for starts of which only the best is tuned in full
@@ -21,7 +33,6 @@ _LEAST_GAIN = 1e-9  # results that are closer than this count as equal
 _STALLED_GAIN = 1e-4  # interpolation has failed if a layer gains less
 
 _ROUGH_ITERATIONS = 20
-_RESTART_FACTORS = (0.2, 2.5)  # the range of the random factor on each angle, for `--restarts`
 
 
 class _Effort(NamedTuple):
@@ -35,7 +46,7 @@ class _Effort(NamedTuple):
 
 # The standard circuit imitates annealing, so interpolation seldom misses its best angles. Another has no such shape.
 _STANDARD_EFFORT = _Effort(2**14, fewest=0, most=12, up_to=3)
-_VARIANT_EFFORT = _Effort(2**17, fewest=2, most=16, up_to=5)
+_VARIANT_EFFORT = _Effort(2**17, fewest=2, most=24, up_to=5)
 
 
 class Angles(NamedTuple):
@@ -77,13 +88,12 @@ def tune_angles(problem: Problem, objective: Objective, layers: int, given: Arra
         return found
     while layers_of(x) < layers:
         x = interpolated(x) if given is None or loop.is_tuning else padded(x, layers)
-    x = loop.tune(objective, _with_restarts(x, loop), _FINE_TOLERANCE).x
+    x = loop.tune(objective, _with_restarts(problem, x, loop), _FINE_TOLERANCE).x
     return [Angles(x, loop.estimate(objective, x))]
 
 
-def _with_restarts(start: Array, loop: Loop) -> list[Array]:
-    count = loop.settings.restarts or 1
-    return [start, *(start * loop.rng.uniform(*_RESTART_FACTORS, len(start)) for _ in range(count - 1))]
+def _with_restarts(problem: Problem, start: Array, loop: Loop) -> list[Array]:
+    return [start, *restarts(problem, start, (loop.settings.restarts or 1) - 1, loop.rng)]
 
 
 class _Search:
@@ -119,12 +129,13 @@ class _Search:
 
     def _add_depth(self, objective: Objective, start: Array) -> None:
         depth = layers_of(start)
-        smooth = self._tuned(objective, _with_restarts(start, self.loop))
+        smooth = self._tuned(objective, _with_restarts(self.problem, start, self.loop))
         rivals = self._from_best(smooth)
         self.smooth.append(smooth)
         self.best.append(self._better(self._padded_best(objective, depth), smooth) if self.best else smooth)
         if self.explores and self.loop.is_tuning:
-            rivals += random_starts(self.problem, depth, self._random_count(depth))
+            rng = np.random.default_rng(depth)  # so that the angles found do not depend on the seed
+            rivals += random_starts(self.problem, depth, self._random_count(depth), rng)
             if depth == 1 and self._gain(smooth, far := _evaluated(objective, far_angles(self.problem))) > 0:
                 rivals.append(far.x)
         if rivals and self.loop.is_tuning:

@@ -22,6 +22,7 @@ _CAUTIOUS_BETA = 0.7  # the gammas are scanned at this: a beta that is too large
 _RAMP_GAMMAS = (0.5, 8.0)  # the range of a random ramp's last gamma
 _RAMP_BETAS = (0.5, 2.5)  # and of its first beta
 _RANDOM_GAMMA = 4.0  # the largest of a start with no shape
+_RESTART_FACTORS = (0.2, 2.5)  # the range of the random factor on each angle of a restart
 _STEP = 0.4  # the optimiser's unit step
 
 _ROUNDING = 1e-12  # a deviation under this share of the terms' norm is that of a constant
@@ -128,9 +129,16 @@ def extended(x: Array, gamma: float) -> Array:
     return np.hstack([gammas, gamma, betas, 0.0])
 
 
-def random_starts(problem: Problem, layers: int, count: int) -> list[Array]:
-    """Random angles, of which every other set is a ramp. They are the same for every seed."""
-    scales, rng = scales_of(problem), np.random.default_rng(layers)
+def restarts(problem: Problem, start: Array, count: int, rng: Generator) -> list[Array]:
+    """The further starts of `--restarts`. Those of the standard circuit keep the first one's signs and rough sizes."""
+    if not problem.variant.is_standard:
+        return random_starts(problem, layers_of(start), count, rng)
+    return [start * rng.uniform(*_RESTART_FACTORS, len(start)) for _ in range(count)]
+
+
+def random_starts(problem: Problem, layers: int, count: int, rng: Generator) -> list[Array]:
+    """Random angles, of which every other set is a ramp."""
+    scales = scales_of(problem)
     bounds = np.repeat([_RANDOM_GAMMA * abs(scales.gamma), problem.variant.largest_beta], layers)
     return [rng.uniform(-bounds, bounds) if index % 2 else _random_ramp(layers, scales, rng) for index in range(count)]
 
