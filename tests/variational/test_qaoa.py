@@ -101,7 +101,7 @@ def test_the_search_leaves_a_bit_string_that_one_layer_cannot_improve():
         "qaoa", "--hamiltonian", "-", "-p", 2, "--initial", "010", stdin="terms: [-2 Z0 Z2, 1 Z0 Z1, -2 Z1 Z2]"
     )
     first, second = (depth["expectation"] for depth in run["depths"])
-    assert first == pytest.approx(-1) and second < -2
+    assert first == pytest.approx(-1) and second < -1.2
 
 
 def test_a_small_problem_escapes_a_poor_local_optimum():

@@ -54,7 +54,7 @@ def test_shots_estimate_the_same_figures_and_say_so():
 
 
 def test_noise_shows_in_the_probability_of_the_optimum(tmp_path):
-    (tmp_path / "noise.yaml").write_text("readout: 0.5")
+    (tmp_path / "noise.yaml").write_text("noise: [readout: [0.5, 0.5]]")
     flags = ("--hamiltonian", "-", "--noise", tmp_path / "noise.yaml", "--seed", 1)
     run = report("qaoa", *flags, stdin="terms: [1 Z0, 1 Z1]")
     assert_has(run, {"approximation_ratio": 1, "probability_of_optimum": 0.25, "sample_size": 4096}, 0.03)
@@ -86,3 +86,10 @@ def test_what_is_too_wide_to_list_is_unknown():
 def test_the_text_says_how_often_guessing_finds_the_best_sample():
     words = ("qaoa", "--hamiltonian", "-", "--gammas", 0, "--betas", 0, "--shots", 2)
     assert "as many guesses would find the optimum 43.75% of the time" in qim(*words, stdin="terms: [1 Z0, 1 Z1]").out
+
+
+def test_the_search_finds_the_large_gamma_at_which_a_penalty_comes_full_circle():
+    objective, constraint = "3 a + 2 b + 5 c + 2 d + 8 e + 8 f", "4 a + 4 b + 2 c + d + 4 e + f"
+    text = f"Maximize\n {objective}\nSubject To\n {constraint} <= 7\nBinaries\n a b c d e f\nEnd\n"
+    near, far = (report("qaoa", "--problem", "-", "--cvar", 0.2, *more, stdin=text) for more in (("--restarts", 1), ()))
+    assert far["cvar"] > 1.3 * near["cvar"]

@@ -44,9 +44,17 @@ class _Effort(NamedTuple):
     up_to: int  # layers
 
 
-# The standard circuit imitates annealing, so interpolation seldom misses its best angles. Another has no such shape.
+# The standard circuit imitates annealing, so interpolation seldom misses its best angles. Penalties add narrow
+# peaks far from those, and another mixer or initial state has no such shape at all.
 _STANDARD_EFFORT = _Effort(2**14, fewest=0, most=12, up_to=3)
+_PENALTY_EFFORT = _Effort(2**16, fewest=0, most=24, up_to=3)
 _VARIANT_EFFORT = _Effort(2**17, fewest=2, most=24, up_to=5)
+
+
+def _effort_for(problem: Problem) -> _Effort:
+    if not problem.variant.is_standard:
+        return _VARIANT_EFFORT
+    return _PENALTY_EFFORT if problem.penalties else _STANDARD_EFFORT
 
 
 class Angles(NamedTuple):
@@ -136,8 +144,8 @@ class _Search:
         if self.explores and self.loop.is_tuning:
             rng = np.random.default_rng(depth)  # so that the angles found do not depend on the seed
             rivals += random_starts(self.problem, depth, self._random_count(depth), rng)
-            if depth == 1 and self._gain(smooth, far := _evaluated(objective, far_angles(self.problem))) > 0:
-                rivals.append(far.x)
+            if depth == 1:
+                rivals += self._far_starts(objective, smooth)
         if rivals and self.loop.is_tuning:
             rough = self.loop.tune(objective, rivals, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
             self.best[-1] = self._better(self.best[-1], self._tuned(objective, [rough.x]))
@@ -156,8 +164,13 @@ class _Search:
             return [extended(best.x, self.scales.gamma), interpolated(best.x)]
         return [extended(best.x, self.scales.gamma)] if self._gain(best, smooth) < _STALLED_GAIN else []
 
+    def _far_starts(self, objective: Objective, smooth: Angles) -> list[Array]:
+        """A start with a large gamma. Where tuning is dear, it must be ahead already."""
+        far = _evaluated(objective, far_angles(self.problem))
+        return [far.x] if self._random_count(1) or self._gain(smooth, far) > 0 else []
+
     def _random_count(self, depth: int) -> int:
-        effort = _STANDARD_EFFORT if self.problem.variant.is_standard else _VARIANT_EFFORT
+        effort = _effort_for(self.problem)
         affordable = int(effort.amplitudes / self.problem.amplitudes)
         return min(effort.most, max(effort.fewest, affordable)) if depth <= effort.up_to else 0
 

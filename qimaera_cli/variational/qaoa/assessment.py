@@ -23,10 +23,10 @@ class _Assessed(NamedTuple):
     distribution: Distribution | None
 
 
-def assess(problem: Problem, unit: float, found: list[Angles], loop: Loop, format: str, tunes: bool) -> QaoaReport:
+def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes: bool) -> QaoaReport:
     """The report on the angles of each depth. With shots or noise, the probabilities come from one last sample."""
-    settings, last = loop.settings, found[-1]
-    outcomes = Outcomes(problem, unit)
+    settings, unit, last = loop.settings, problem.unit, found[-1]
+    outcomes = Outcomes(problem)
     sample = last.estimate if settings.shots else _final_sample(problem, last.x, loop)
     counts = sample.counts if sample and (settings.shots or settings.noise is not None) else None
     shallower = [_assessed(outcomes, angles, outcomes.in_state(angles.x)).depth for angles in found[:-1]]
@@ -42,7 +42,7 @@ def assess(problem: Problem, unit: float, found: list[Angles], loop: Loop, forma
         expectation=depth.expectation,
         standard_error=problem.mean_of(counts)[1] * unit if counts and settings.has_standard_error else None,
         cvar=depth.cvar,
-        noiseless_expectation=None if settings.noise is None else _noiseless_mean(problem, last.x, unit),
+        noiseless_expectation=None if settings.noise is None else _noiseless_mean(problem, last.x),
         gammas=depth.gammas,
         betas=depth.betas,
         best=_described(outcomes, best.bits) if best else None,
@@ -56,7 +56,7 @@ def assess(problem: Problem, unit: float, found: list[Angles], loop: Loop, forma
         penalties=problem.penalties,
         mean_penalty=_mean_penalty(problem, mean_cost, distribution),
         sample_size=sum(counts.values()) if counts else None,
-        guessing=_quality(outcomes, _guessed_mean(problem, unit), outcomes.guess),
+        guessing=_quality(outcomes, _guessed_mean(problem), outcomes.guess),
         reachable=outcomes.reachable,
         depths=(*shallower, depth),
         evaluations=len(loop.history),
@@ -86,7 +86,7 @@ def _final_sample(problem: Problem, x: Array, loop: Loop) -> Estimate | None:
 
 
 def _assessed(outcomes: Outcomes, angles: Angles, distribution: Distribution | None) -> _Assessed:
-    problem, unit = outcomes.problem, outcomes.unit
+    problem, unit = outcomes.problem, outcomes.problem.unit
     gammas, betas = angles.x.reshape(2, -1)
     expectation = _mean(problem, angles) * unit
     quality = _quality(outcomes, expectation, distribution)
@@ -127,10 +127,10 @@ def _quality(outcomes: Outcomes, expectation: float | None, distribution: Distri
     return Quality(expectation, None if ratio is None else feasible * ratio, probability, feasible, mean)
 
 
-def _guessed_mean(problem: Problem, unit: float) -> float:
+def _guessed_mean(problem: Problem) -> float:
     """The cost's mean over the bit strings that the run can reach. Over all of them, each Z term has a mean of 0."""
     varying = float(problem.state.cost.values.mean()) if problem.reachable else 0.0
-    return (problem.constant + varying) * unit
+    return (problem.constant + varying) * problem.unit
 
 
 def _mean_penalty(problem: Problem, mean_cost: float, distribution: Distribution | None) -> float | None:
@@ -139,10 +139,10 @@ def _mean_penalty(problem: Problem, mean_cost: float, distribution: Distribution
     return max(0.0, problem.sign * (mean_cost - distribution.mean)) if distribution else None
 
 
-def _noiseless_mean(problem: Problem, x: Array, unit: float) -> float | None:
+def _noiseless_mean(problem: Problem, x: Array) -> float | None:
     """The exact expectation without noise. A circuit that gives shots may still be too wide for that."""
     try:
-        return problem.mean_model(layers_of(x)).value(x) * unit
+        return problem.mean_model(layers_of(x)).value(x) * problem.unit
     except QimError:
         return None
 

@@ -47,18 +47,17 @@ class Distribution(NamedTuple):
 
 
 class Outcomes:
-    """The value and feasibility of a problem's bit strings. `unit` takes the problem's values to the file's.
+    """The value and feasibility of a problem's bit strings.
 
     If the problem is enumerated, `guess` is the distribution of a guess. `optimum` and `worst` are then the ends of
     its feasible values, unless it has none. Slack is no part of an outcome.
     """
 
-    def __init__(self, problem: Problem, unit: float) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.unit = unit
         encoding = problem.encoding
         self._constrained = encoding if encoding and encoding.is_constrained else None
-        self._weight, self._constant = problem.total_weight * unit, abs(problem.constant) * unit
+        self._weight, self._constant = problem.total_weight * problem.unit, abs(problem.constant) * problem.unit
         if self._constrained:  # whose penalties would swamp the digits of its objective
             self._weight = sum(abs(term.coefficient) for term in self._constrained.problem.objective) or 1.0
             self._constant = 0.0
@@ -104,7 +103,7 @@ class Outcomes:
         """The objective at each bit string, and whether that meets the constraints."""
         if self._constrained:
             return self._constrained.objective(outcomes), self._constrained.feasible(outcomes)
-        return self.problem.values(outcomes) * self.unit, np.ones(len(outcomes), bool)
+        return self.problem.values(outcomes) * self.problem.unit, np.ones(len(outcomes), bool)
 
     def probability_of_optimum(self, distribution: Distribution) -> float | None:
         if self.optimum is None:
@@ -133,7 +132,7 @@ class Outcomes:
         """What `evaluated` gives for every outcome. Without constraints, those are the entries of the state."""
         problem, encoding = self.problem, self._constrained
         if not encoding:
-            values = (problem.state.cost.values + problem.constant) * self.unit
+            values = (problem.state.cost.values + problem.constant) * problem.unit
             return values, np.ones(len(values), bool)
         if not problem.reachable:
             return encoding.every_objective(), encoding.every_feasible()

@@ -82,10 +82,12 @@ class Problem:
         variant: Variant = STANDARD,
         variables: int | None = None,
         encoding: Encoding | None = None,
+        unit: float = 1.0,
     ) -> None:
         self.variant = variant
         self.uses_rzz = uses_rzz
         self.encoding = encoding
+        self.unit = unit  # a value times this is in the file's units
         self.penalties = encoding.penalties if encoding else {}
         if isinstance(given, Graph):
             self.cost, self.sign, self.nodes = max_cut_hamiltonian(given), -1, given.nodes

@@ -49,17 +49,17 @@ def qaoa(
     cost, encoding = (given.hamiltonian, given) if isinstance(given, Encoding) else (given, None)
     unit = unit_of(cost)
     variables = encoding.variable_wires if encoding else None
-    problem = Problem(in_units(cost, unit), _suits_rzz(settings.noise), variant, variables, encoding)
+    problem = Problem(in_units(cost, unit), _suits_rzz(settings.noise), variant, variables, encoding, unit)
     loop = Loop(settings._replace(progress=_progress_in_file_units(settings.progress, unit)))
     limits.GATES.check(layers * problem.gates_per_layer, "this circuit")
-    x = _checked_parameters(angles or ((), ()), problem, unit)
+    x = _checked_parameters(angles or ((), ()), problem)
     with one_blas_thread():
         objective = objective_for(problem, layers, settings)
         if tunes:
             found = tune_angles(problem, objective, layers, x if angles else None, loop)
         else:
             found = [Angles(x, loop.estimate(objective, x))]
-        return assess(problem, unit, found, loop, given.format, tunes)
+        return assess(problem, found, loop, given.format, tunes)
 
 
 def _suits_rzz(noise: NoiseModel | None) -> bool:
@@ -81,10 +81,10 @@ def _checked_layers(layers: int | None, angles: _Angles | None, tunes: bool) -> 
     return layers
 
 
-def _checked_parameters(angles: _Angles, problem: Problem, unit: float) -> Array:
+def _checked_parameters(angles: _Angles, problem: Problem) -> Array:
     """The angles as one vector, in the problem's units. No phase that comes from them may overflow."""
     gammas, betas = angles
-    x = np.array([*(gamma * unit for gamma in gammas), *betas], float)
+    x = np.array([*(gamma * problem.unit for gamma in gammas), *betas], float)
     largest_eigenvalue = max(problem.total_weight, problem.qubits)  # a bound for the cost and the mixer
     if not all(math.isfinite(_LARGEST_MULTIPLE * angle * largest_eigenvalue) for angle in x.tolist()):
         raise _HUGE_ANGLE()

@@ -4,8 +4,9 @@ Every gamma here is a multiple of a scale that comes from the cost, so the searc
 """
 
 import math
-from collections.abc import Iterable
-from itertools import product
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import cycle, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from .problem import Problem
 # The ranges below are multiples of the `Scales`, and are empirical.
 _SCAN_GAMMAS = np.geomspace(0.1, 2.0, 9)
 _FAR_GAMMAS = np.geomspace(2.5, 12.0, 8)  # which suit the lighter terms, where the weights differ widely
+_MOST_FAR_GAMMAS = 512
+_FAR_AMPLITUDES = 2**20  # a fine scan has as many gammas as have this many amplitudes between them
 _SCAN_BETAS = (0.4, 0.7, 1.0, 1.4, 2.0)
 _CAUTIOUS_BETA = 0.7  # the gammas are scanned at this: a beta that is too large can make every one of them a loss
 _RAMP_GAMMAS = (0.5, 8.0)  # the range of a random ramp's last gamma
@@ -40,6 +43,7 @@ class Scales(NamedTuple):
     cost: float
     gamma: float
     beta: float
+    objective_gamma: float | None = None  # where there are penalties
 
     def steps(self, layers: int) -> Array:
         return np.repeat([_STEP * abs(self.gamma), _STEP * self.beta], layers)
@@ -60,7 +64,18 @@ def scales_of(problem: Problem) -> Scales:
     deviation = _deviation(problem, norm)
     active_wires = len({wire for _, string in problem.terms for wire in string.wires})
     field = deviation * math.sqrt(wires_per_term / active_wires)
-    return Scales(deviation * math.sqrt(active_wires), -problem.sign / (2 * field), math.pi / (4 * wires_per_term))
+    gamma, beta = -problem.sign / (2 * field), math.pi / (4 * wires_per_term)
+    return Scales(deviation * math.sqrt(active_wires), gamma, beta, _objective_gamma(problem))
+
+
+def _objective_gamma(problem: Problem) -> float | None:
+    """The gamma that gives half a turn to a typical term of an objective, which is far lighter than its penalties.
+
+    At some gammas of that size a penalty's phases come full circle, and leave the objective to act alone.
+    """
+    terms = problem.encoding.problem.objective if problem.encoding and problem.penalties else ()
+    weights = [abs(weight) / problem.unit for weight, literals in terms if literals and weight]
+    return math.pi * len(weights) / sum(weights) if weights else None
 
 
 def _deviation(problem: Problem, norm: float) -> float:
@@ -96,7 +111,11 @@ def first_angles(problem: Problem) -> Array:
 def far_angles(problem: Problem) -> Array:
     """The best of some angles for one layer whose gamma is large. They are no good start for interpolation."""
     scales = scales_of(problem)
-    return _best_of(problem, scales.gamma * _FAR_GAMMAS, [scales.beta])
+    gammas = scales.gamma * _FAR_GAMMAS
+    if scales.objective_gamma:  # whose peaks are narrow, so the scan is as fine as the size allows
+        count = min(_MOST_FAR_GAMMAS, int(_FAR_AMPLITUDES / problem.amplitudes))
+        gammas = np.hstack([gammas, scales.objective_gamma * np.linspace(-1, 1, count)])
+    return _best_of(problem, gammas, [scales.beta])
 
 
 def _best_of(problem: Problem, gammas: Iterable[float], betas: Iterable[float]) -> Array:
@@ -137,10 +156,23 @@ def restarts(problem: Problem, start: Array, count: int, rng: Generator) -> list
 
 
 def random_starts(problem: Problem, layers: int, count: int, rng: Generator) -> list[Array]:
-    """Random angles, of which every other set is a ramp."""
+    """Random angles, of each kind in turn."""
     scales = scales_of(problem)
     bounds = np.repeat([_RANDOM_GAMMA * abs(scales.gamma), problem.variant.largest_beta], layers)
-    return [rng.uniform(-bounds, bounds) if index % 2 else _random_ramp(layers, scales, rng) for index in range(count)]
+    kinds: list[Callable[[], Array]] = [
+        partial(_random_ramp, layers, scales, rng),
+        partial(rng.uniform, -bounds, bounds),
+    ]
+    if scales.objective_gamma:
+        kinds.append(partial(_random_far_angles, layers, scales, scales.objective_gamma, rng))
+    return [draw() for draw in islice(cycle(kinds), count)]
+
+
+def _random_far_angles(layers: int, scales: Scales, largest_gamma: float, rng: Generator) -> Array:
+    """A ramp, in which one gamma is of any size up to the largest."""
+    x = _random_ramp(layers, scales, rng)
+    x[rng.integers(layers)] = largest_gamma * rng.uniform(-1, 1)
+    return x
 
 
 def _random_ramp(layers: int, scales: Scales, rng: Generator) -> Array:
