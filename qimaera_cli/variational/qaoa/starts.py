@@ -161,7 +161,7 @@ def random_starts(problem: Problem, layers: int, count: int, rng: Generator) -> 
     bounds = np.repeat([_RANDOM_GAMMA * abs(scales.gamma), problem.variant.largest_beta], layers)
     kinds: list[Callable[[], Array]] = [
         partial(_random_ramp, layers, scales, rng),
-        partial(rng.uniform, -bounds, bounds),
+        lambda: rng.uniform(-bounds, bounds),
     ]
     if scales.objective_gamma:
         kinds.append(partial(_random_far_angles, layers, scales, scales.objective_gamma, rng))
