@@ -21,6 +21,7 @@ from .blind_spots import BlindSpots
 from .trials import can_be_tried, errors_with, for_all_values, unproved
 
 if TYPE_CHECKING:
+    from ..core.binary_problem import BinaryProblem
     from ..core.graph import Graph
     from ..core.hamiltonian import Hamiltonian
     from .proofs import Proofs
@@ -98,7 +99,7 @@ class _Checker:
             self.verdicts.append(Verdict(home.file, name, verdict))
             self.findings.add(QimError(*(errors or diagnostics)))
 
-    def problem(self, source: Source, problem: "Graph | Hamiltonian") -> None:
+    def problem(self, source: Source, problem: "Graph | Hamiltonian | BinaryProblem") -> None:
         for note in problem.notes:
             self.findings.warn(_AMBIGUOUS(Span(source, 0, 0), note=note))
 
@@ -133,7 +134,7 @@ class _Checker:
         return [unproved(defined, doubt, defined.definition.span, remedy)]
 
 
-def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian | None":
+def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian | BinaryProblem | None":
     """What a file holds, or None for a noise model or a device, whose reading is all of its check.
 
     Only the reader that is needed is imported, for a quick start.
@@ -168,7 +169,7 @@ def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian |
 
 
 def _is_foreign_problem(source: Source) -> bool:
-    """Whether it is a graph or a Hamiltonian in another tool's format. A description has keys, or is OpenQASM."""
+    """Whether it is a problem, such as a graph, in another tool's format. A description has keys, or is OpenQASM."""
     if not source.path or source.path.lower().endswith(ENDINGS):
         return False
     signs_of_a_circuit = (
@@ -179,10 +180,13 @@ def _is_foreign_problem(source: Source) -> bool:
     return not is_qasm(source) or source.path.lower().endswith((".csv", ".tsv"))
 
 
-def _foreign_problem(source: Source) -> "Graph | Hamiltonian":
+def _foreign_problem(source: Source) -> "Graph | Hamiltonian | BinaryProblem":
+    from ..problems.binary.formats import format_by_signature, read_problem
     from ..problems.graphs.formats import read_graph
     from ..problems.hamiltonians.formats import format_of, read_hamiltonian
 
+    if format_by_signature(source) not in (None, "matrix-market"):  # which may as well be a graph
+        return read_problem(source)
     if format_of(source) is not None and "edges" not in source.text:
         return read_hamiltonian(source)
     try:
