@@ -53,7 +53,7 @@ class Symmetries(NamedTuple):
 
     def flips(self) -> list[int]:
         """A basis of the bit flips that keep every parity."""
-        return _null_space(self.parities, self.qubits)
+        return null_space(self.parities, self.qubits)
 
 
 def symmetries_of(hamiltonian: Hamiltonian, counted: Iterable[Wires] = ()) -> Symmetries:
@@ -61,7 +61,7 @@ def symmetries_of(hamiltonian: Hamiltonian, counted: Iterable[Wires] = ()) -> Sy
     qubits = hamiltonian.qubits
     floor = _NEGLIGIBLE * max((abs(coefficient) for coefficient, string in hamiltonian.terms if string), default=0)
     flips = {string.x_wires for coefficient, string in hamiltonian.terms if abs(coefficient) > floor}
-    parities = _null_space([index_mask(wires, qubits) for wires in flips], qubits)
+    parities = null_space([index_mask(wires, qubits) for wires in flips], qubits)
     return Symmetries(qubits, tuple(map(tuple, counted)), tuple(parities))
 
 
@@ -79,7 +79,7 @@ def reduced_basis(masks: Iterable[int]) -> dict[int, int]:
     return basis
 
 
-def _null_space(masks: Iterable[int], bits: int) -> list[int]:
+def null_space(masks: Iterable[int], bits: int) -> list[int]:
     """A basis of the masks that share an even number of bits with each of these."""
     basis = reduced_basis(masks)
     free = [1 << bit for bit in range(bits) if 1 << bit not in basis]

@@ -38,9 +38,10 @@ _ROUNDS_AHEAD = 6  # a round takes at most this share of the work that is left
 _ROUND_TOLERANCE = 1e-11  # the optimiser's tolerance in a round, as a fraction of the largest coefficient
 _LEAST_CURVATURE = 0.1  # of the median
 
-# Radians: the standard deviation of the noise on each angle after a stall, each time that the last gained nothing.
-_PERTURBATIONS = (0.4, 0.4)
-_SMALL_SECTOR_PERTURBATIONS = (0.4, 0.8, 1.6, 1.6, 1.6, 1.6)
+# What is tried after a stall, until one gains: the standard deviation of the noise on each angle, in radians, and the
+# number of ordinary rounds in which the ansatz may recover. A small sector's rounds cost next to nothing.
+_PERTURBATIONS = [(0.4, 1)] * 2
+_THOROUGH_PERTURBATIONS = [(0.4, 1), (0.8, 2), (1.6, 3), (1.6, 3), (1.6, 3), (1.6, 3)]
 _LEAST_ADDED_AFTER_STALL = 4  # excitations: a short ansatz may gain nothing from any one alone
 
 
@@ -109,12 +110,12 @@ def _gradient_tolerance(search: Search, sector_size: int) -> float:
 class Growth:
     """The growth of one ansatz from a pool, until its gradients or its gains are negligible, or a limit is reached."""
 
-    def __init__(self, tuner: Tuner, pool: Sequence[GivensRotation], first: Stage) -> None:
+    def __init__(self, tuner: Tuner, first: Stage) -> None:
         search, size = tuner.search, first.model.sector.size
         self.tuner = tuner
         self.search = search
         self.loop = search.loop
-        self.pool = pool
+        self.pool: Sequence[GivensRotation] = []
         self.best = first
         self.tolerance = _gradient_tolerance(search, size)
         self.negligible = negligible_gain(search, size)
@@ -122,27 +123,33 @@ class Growth:
         self.least_gain = min(self.negligible, _GAIN_PER_SQUARED_GRADIENT * _GRADIENT_TOLERANCE**2 * search.unit)
         given = search.request.max_parameters
         self.most_parameters = len(first.tuned.x) + _MOST_ADDED if given is None else given
-        self.perturbations = _PERTURBATIONS if size > _SMALL_SECTOR else _SMALL_SECTOR_PERTURBATIONS
+        self.is_small = size <= _SMALL_SECTOR
         self.fewest_added = search.qubits // 2 if size > _LARGE_SECTOR else 1
         # Under `auto`, the user's number of iterations bounds the rounds too.
         self.rounds_left = self.loop.settings.iterations if search.request.ansatz == "auto" else None
 
-    def run(self, rival: float) -> Stage:
-        """The best ansatz that is seen. It is left unfinished if it cannot hope to cost less than `rival`.
+    def run(self, pools: Sequence[Sequence[GivensRotation]], rival: float) -> Stage:
+        """Grow from each pool in turn. The ansatz is left unfinished if it cannot hope to cost less than `rival`.
 
         Every gradient is zero at an excited state too, so an ansatz that has stalled is perturbed before it ends.
         """
         try:
-            self.best = self._descend(self.best, rival)
+            for pool in pools:
+                self.pool = pool
+                self.best = self._descend(self.best, rival)
+                if not self.best.tuned.converged:
+                    break
             has_gained = True
             while has_gained and self.best.tuned.converged:
-                has_gained = any(self._gains_by(noise, rival) for noise in self.perturbations)
+                is_thorough = self.is_small and self.best.cost < rival + self.negligible
+                perturbations = _THOROUGH_PERTURBATIONS if is_thorough else _PERTURBATIONS
+                has_gained = any(self._gains_by(noise, rounds, rival) for noise, rounds in perturbations)
         except KeyboardInterrupt:
             self.loop.interrupted = True
         return self.best
 
-    def _gains_by(self, noise: float, rival: float) -> bool:
-        """Whether a perturbation leads lower. A perturbed round may well end higher, so an ordinary one follows it."""
+    def _gains_by(self, noise: float, rounds: int, rival: float) -> bool:
+        """Whether a perturbation leads lower. A perturbed round may well end higher, so ordinary ones follow it."""
         if self.search.start or not self.pool or self._limit(self.best):
             return False
         model, x, rng = self.best.model, self.best.tuned.x, self.loop.rng
@@ -150,8 +157,9 @@ class Growth:
         added = self._steepest(self._gradients(model, x), len(x), _LEAST_ADDED_AFTER_STALL)
         stage = self._round(model, added, np.hstack([x, rng.normal(0, noise, len(added))]))
         goal = self.best.cost - self.negligible
-        if stage.cost > goal and not self._limit(stage):
-            stage = self._extended(stage, self._gradients(stage.model, stage.tuned.x))
+        for _ in range(rounds):
+            if stage.cost > goal and not self._limit(stage):
+                stage = self._extended(stage, self._gradients(stage.model, stage.tuned.x))
         if stage.cost > goal:
             return False
         self.best = self._descend(stage, rival)

@@ -18,6 +18,7 @@ from ..objective import Objective
 from ..optimisers import FULL_TOLERANCE
 from .adapt import Growth, Stage, Tuner
 from .excitations import Excitation, ansatz_of, uccsd_excitations
+from .flip_symmetries import keeps_flip, superpositions
 from .pools import pool_for
 from .references import Reference
 from .rotations import GivensRotation, givens_rotation, givens_rotations, respects
@@ -147,7 +148,9 @@ class ExcitationSearch:
         if not (self.grows and loop.is_tuning):
             return stage
         pool = list(givens_rotations(model.sector, self._pool, self.is_complex))
-        return Growth(tuner, pool, stage).run(rival)
+        flips = [excitation for excitation in model.excitations if excitation in self._superpositions]
+        symmetric = [each for each in pool if all(keeps_flip(each.excitation, flip) for flip in flips)]
+        return Growth(tuner, stage).run([symmetric, pool] if flips else [pool], rival)
 
     def _first_ansatz(self, sector: Sector, reference: Reference) -> tuple[str, list[GivensRotation]]:
         """The ansatz before it grows, with its name. It has an earlier report's excitations, or UCCSD's, or none."""
@@ -162,11 +165,15 @@ class ExcitationSearch:
             rotations = list(givens_rotations(sector, excitations, self.is_complex))
             if most is None or len(rotations) <= most:
                 return "uccsd", rotations
-        return "adapt", []
+        return "adapt", list(givens_rotations(sector, self._superpositions))[:most]
 
     @cached_property
     def _pool(self) -> list[Excitation]:
         return pool_for(self.search, keeps_electrons=bool(self.symmetries.counted))
+
+    @cached_property
+    def _superpositions(self) -> list[Excitation]:
+        return [] if self.symmetries.counted or self.search.start else superpositions(self.search.hamiltonian)
 
     def _spin_model(self, model: SectorEnergy) -> SectorEnergy | None:
         spin = self.search.spin_squared

@@ -10,6 +10,7 @@ from ...core.hamiltonian import Hamiltonian
 from .excitations import Excitation, Wires
 from .search import Search
 
+_FEW_TERMS = 50
 _WIDE_UP_TO = 16  # qubits: on more, the gradients of the wide pool would cost a spin model more than its tuning
 
 
@@ -64,12 +65,15 @@ def pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     """The wide pool if electrons are not conserved: Pauli strings, as in qubit-ADAPT (Tang et al., arXiv:1911.10205).
 
     It has the flips and signs of each term. It also has the flips of each term, and of any one or two wires, with a
-    sign from at most one wire.
+    sign from at most one wire. If the terms are few, it has their commutators too.
     """
     singles = list(combinations(range(hamiltonian.qubits), 1))
     pairs = list(combinations(range(hamiltonian.qubits), 2))
     flips = dict.fromkeys([*singles, *pairs, *(string.x_wires for _, string in hamiltonian.terms)])
-    return _pauli_pool(hamiltonian, product(flips, [(), *singles]))
+    strings = [string for _, string in hamiltonian.terms] if len(hamiltonian.terms) <= _FEW_TERMS else []
+    commutators = [left.times(right)[1] for left, right in combinations(strings, 2) if not left.commutes_with(right)]
+    others = [*product(flips, [(), *singles]), *((string.x_wires, string.z_wires) for string in commutators)]
+    return _pauli_pool(hamiltonian, others)
 
 
 def _bond_pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:

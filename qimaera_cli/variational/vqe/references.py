@@ -88,6 +88,10 @@ class References:
         """One for each state that is wanted. Of those that tie, one that gains more comes first, as Néel's does."""
         wanted = self.search.request.states
         states = self._beam(given)
+        numbers = self.search.numbers
+        if wanted == 1 and numbers.ms2 is None and numbers.up_wires is not None:  # spin down is no lower than spin up
+            up = np.bitwise_count(states & index_mask(numbers.up_wires, self.qubits))
+            states = states[2 * up >= np.bitwise_count(states)]
         energies, kinds = self._rounded(self.basis.energies(states)), self._kinds(states)
         for kind in range(kinds.max() + 1):
             is_low = (kinds == kind) & (energies <= energies[kinds == kind][:wanted].max())
