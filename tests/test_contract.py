@@ -51,6 +51,13 @@ def test_exported_names():
     assert all(callable(getattr(qimaera_cli, name)) for name in qimaera_cli.__all__)
 
 
+def test_a_report_keeps_the_attributes_that_its_json_lacks():
+    report = qimaera_cli.qaoa([(0, 1), (1, 2), (2, 3), (3, 0)], seed=1)
+    assert report.circuit.arity == 4
+    assert set(report.sampled) == {0, 2, 4}
+    assert sum(report.sampled.values()) == 4096
+
+
 @pytest.mark.parametrize("command", ["qaoa --graph circuits/petersen.yaml", "vqe --hamiltonian circuits/h2.yaml"])
 def test_a_saved_report_still_opens(command, monkeypatch):
     monkeypatch.chdir(ROOT)

@@ -30,7 +30,7 @@ Shots = Annotated[
 Engine = Annotated[tuning.EngineName, Flag("--backend", "The engine that takes the shots.")]
 Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH")]
 
-_NOT_IN_JSON = ("circuit", "circuits", "histograms")
+_NOT_IN_JSON = ("circuit", "circuits", "sampled", "histograms")
 
 
 def print_report(

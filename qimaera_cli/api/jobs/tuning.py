@@ -36,7 +36,7 @@ class TuningReport(Report):
     interrupted: bool
     output: str | None = None
     path: str | None = None
-    _not_shown = ("history", "histograms", "output", "states", "circuits")
+    _not_shown = ("history", "sampled", "histograms", "output", "states", "circuits")
 
 
 R = TypeVar("R", bound=TuningReport)

@@ -1,9 +1,10 @@
 """The figures of QAOA's report, from the angles that a search found or the user gave."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ...core.diagnostic import QimError
-from ...simulator.arrays import Array
+from ...simulator.arrays import Array, tallied
 from ..loop import Loop
 from ..objective import Estimate, better_sample
 from ..sampling import sampler_for
@@ -69,6 +70,7 @@ def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes
         interrupted=loop.interrupted,
         circuit=problem.ansatz(depth.p).circuit_at(last.x),
         history=[value * unit for value in loop.history],
+        sampled=_counts_by_value(outcomes, sample.counts) if sample and sample.counts else {},
         histograms=Histograms(*(each.histogram() if each else {} for each in (distribution, outcomes.guess))),
     )
 
@@ -145,6 +147,11 @@ def _noiseless_mean(problem: Problem, x: Array) -> float | None:
         return problem.mean_model(layers_of(x)).value(x) * problem.unit
     except QimError:
         return None
+
+
+def _counts_by_value(outcomes: Outcomes, counts: Mapping[str, int]) -> dict[float, int]:
+    values, _ = outcomes.evaluated(list(counts))
+    return tallied(map(outcomes.rounded, values), counts.values())
 
 
 def _described(outcomes: Outcomes, bits: str) -> Best:

@@ -80,4 +80,5 @@ class QaoaReport(NamedTuple):
     interrupted: bool
     circuit: Unitary
     history: list[float]
+    sampled: dict[float, int]  # how often the last sample gave each value
     histograms: Histograms
