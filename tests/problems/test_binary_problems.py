@@ -247,10 +247,26 @@ def program(objective="x + y", constraint="x + y <= 1", rest="Binaries\n x y"):
     return f"Maximize\n {objective}\nSubject To\n {constraint}\n{rest}\nEnd\n"
 
 
+def test_the_repeated_terms_of_a_constraint_add_up_exactly():
+    assert feasible_values(program(constraint="1000.0001 x - 1000 x - - 2e-4 * y = 0.0003")) == {(1, 1): 2}
+
+
+def test_constraints_of_one_name_each_have_their_penalty():
+    assert list(Encoding(read("p wcnf 2 2 9\n9 1 2 0 9 -1 -2 0\n")).penalties) == ["line 2", "line 2 (2)"]
+
+
+@pytest.mark.parametrize(("large", "notes"), [("1e9", 0), ("1e12", 1)])
+def test_a_term_that_rounding_may_hide_has_a_note(large, notes):
+    assert len(Encoding(read(f"{large} 0\n0 -0.25\n")).notes) == notes
+
+
 @pytest.mark.parametrize(
     ("text", "line", "words"),
     [
         ("0 0 -1\n1 1 -1\n0 1 2\n", 1, "`--from matrix` or `--from coo`"),
+        ("i,j,w\n0,0,-1\n0,1,2\n1,1,-1\n", 1, "`--from matrix` or `--from coo`"),
+        ("var1 var2 c\n0 0 -1\n0 1 2\n1 1 -1\n", 1, "`--from matrix` or `--from coo`"),
+        ("-1 2 0\n0 -1 2\n0 0 -1\n0 0 3\n", 1, "a name or an index"),
         ("1 2 0\n3 -1 2 0\n", 1, "`--from cnf` or `--from wcnf`"),
         ("1 2 3 4\n5 6 7 8\n1 2 3\n", 3, "no square matrix"),
         ("1,2\n3,4\n5,6\n", 3, "no square matrix"),

@@ -9,7 +9,7 @@ from ..graphs.cells import are_integers, end_cells, is_weight, node_in
 from ..graphs.edges import count_error
 from ..graphs.gset_and_dimacs import DIMACS_COMMENT
 from ..graphs.matrix_market import stored_matrix
-from ..numbers import has_fractional_part
+from ..numbers import has_fractional_part, number_in
 from ..tables import Row, Table, read_table, span_of, spans_of, texts_of
 from ..titles import blanked, from_first_match, titles_note
 from .matrices import count_titles
@@ -90,7 +90,7 @@ def _problem(rows: list[Row], format: str, has_spins: bool = False) -> BinaryPro
             raise SHAPE(span_of(row), what="an entry", wanted="two variables and a number", example="0 1 2.5")
     rows = [[node_in(first), node_in(second), value] for first, second, value in rows]
     for cell in end_cells(rows):
-        if has_fractional_part(cell):
+        if has_fractional_part(cell) or (number_in(cell) or 0) < 0:  # which suggests a matrix that has lost a column
             raise SHAPE(cell.span, what="a variable", wanted="a name or an index", example="0 1 2.5")
     names = names_of(list(dict.fromkeys(texts_of(end_cells(rows)))))
     if all(isinstance(name, int) for name in names):

@@ -13,7 +13,7 @@ from ...documents.other_formats import refuse_other_text
 from ...documents.tree import only_reading
 from ..graphs.cells import are_numbers
 from ..graphs.matrix_market import MATRIX_MARKET_SIGNATURE
-from ..tables import Table, read_table
+from ..tables import Row, Table, read_table, texts_of
 from ..titles import first_line
 from . import cnf, entry_lists, lp, matrices
 from .lp_syntax import LP_SIGNATURE
@@ -38,6 +38,7 @@ _SIGNATURES = {
     "coo": entry_lists.VARTYPE,
 }
 _LP_SECTION = r"(?i)^[ \t]*+(?:subject +to|s\.t\.|binary|binaries|generals?|end)[ \t:]*+$"
+_HEADS_INDICES = re.compile(r"(?i)i j |u v |rows? col|source target |from to |(?:var|node)_?1 \w+2 \D+$")
 _OTHER_FORMATS = {  # what a file is, its signature, and the remedy
     "an MPS file": (r"^ROWS[ \t]*+$", "have your solver write it in LP format"),
     "in the LP format of lp_solve": (r"(?i)^[ \t]*+m(?:ax|in)\w*+ *:.*;", "have lp_solve write CPLEX's LP format"),
@@ -100,6 +101,11 @@ def _table_formats(table: Table) -> list[str]:
     }
     if entry_lists.column_of_values(table.rows) is not None and len(table.rows[-1]) <= 3:
         return ["coo"]
-    if fits["matrix"] and matrix and not are_numbers(matrix.labels):
+    if fits["matrix"] and matrix and _are_names_of_variables(matrix.labels):
         return ["matrix"]
     return [format for format in fits if fits[format]]
+
+
+def _are_names_of_variables(labels: Row) -> bool:
+    """Whether a matrix's labels are words, and could not as well head a list of entries, as `i,j,w` could."""
+    return not are_numbers(labels) and not _HEADS_INDICES.match(" ".join(texts_of(labels)))

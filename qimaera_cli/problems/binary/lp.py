@@ -3,7 +3,7 @@
 import math
 import re
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -51,12 +51,10 @@ def read_lp(source: Source) -> BinaryProblem:
     variables = _variables(statements, columns)
 
     rows = [row for row in statements.rows for _ in row.sides]
-    sums: list[dict[int, float]] = [{} for _ in rows]
-    for row, column, value in _entries(lp.a_matrix_):
-        sums[row][column] = value
+    column_of = {name: column for column, name in enumerate(mentions)}
     constraints = [
-        _constraint(row, coefficients, sides, variables, columns)
-        for row, coefficients, *sides in zip(rows, sums, lp.row_lower_, lp.row_upper_, strict=True)
+        _constraint(row, _coefficients(row, column_of), sides, variables, columns)
+        for row, *sides in zip(rows, lp.row_lower_, lp.row_upper_, strict=True)
     ]
     objective = tuple(_objective(model, variables))
     return BinaryProblem(
@@ -169,9 +167,24 @@ def _objective(model: Any, variables: dict[int, Variable]) -> Iterator[Term]:
             yield from terms
 
 
+def _coefficients(row: Row, column_of: dict[str, int]) -> dict[int, Decimal]:
+    """Each column's coefficient in a row. HiGHS adds a variable's repeated terms as floats, which loses digits."""
+    coefficients = defaultdict[int, Decimal](Decimal)
+    factor = Decimal(1)
+    for kind, span in row.sum:
+        if kind == "v":
+            coefficients[column_of[span.text]] += factor
+            factor = Decimal(1)
+        elif kind == "n":
+            factor *= _decimal(float(span.text))
+        elif span.text == "-":
+            factor = -factor
+    return {column: coefficient for column, coefficient in sorted(coefficients.items()) if coefficient}
+
+
 def _constraint(
     row: Row,
-    coefficients: dict[int, float],
+    coefficients: dict[int, Decimal],
     sides: Sequence[float],
     variables: dict[int, Variable],
     columns: list[_Column],
@@ -179,8 +192,7 @@ def _constraint(
     """A row in terms of wires. The arithmetic is decimal, so that 0.3 less three times 0.1 is 0."""
     lower, upper = map(_decimal, sides)
     weights = []
-    for column, value in coefficients.items():
-        coefficient = _decimal(value)
+    for column, coefficient in coefficients.items():
         if variable := variables.get(column):
             weights += [(wire, float(coefficient * weight)) for wire, weight in variable.weights]
             least = most = coefficient * variable.lowest
@@ -191,5 +203,5 @@ def _constraint(
 
 
 def _decimal(number: float) -> Decimal:
-    """The number to the digits that a float is sure of, as HiGHS has added up a variable's repeated terms."""
+    """The number to the digits that a float is sure of, so that 0.30000000000000004 is 0.3."""
     return Decimal(f"{number:.15g}")

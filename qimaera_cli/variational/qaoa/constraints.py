@@ -1,6 +1,7 @@
 """Constraints in small whole numbers, so that any violation is by 1 or more and slack takes few wires."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -54,6 +55,7 @@ class WholeConstraint(NamedTuple):
 def whole_constraints(constraints: Sequence[Constraint], budget: limits.Budget) -> list[WholeConstraint]:
     """Constraints with the same feasible points. Those that always hold are left out."""
     kept = []
+    uses = Counter[str]()  # of each name: the report tells the penalties apart by their names
     for constraint in _merged(constraints):
         whole = _scaled(constraint)
         if whole.lower <= whole.upper and _gains_from_smaller_weights(whole):
@@ -65,7 +67,8 @@ def whole_constraints(constraints: Sequence[Constraint], budget: limits.Budget) 
             continue
         if whole.most - whole.least > _LARGEST_TOTAL:
             raise _TOO_FINE(constraint.span, name=constraint.name)
-        kept.append(whole)
+        uses[whole.name] += 1
+        kept.append(whole if uses[whole.name] == 1 else whole._replace(name=f"{whole.name} ({uses[whole.name]})"))
     return kept
 
 

@@ -18,6 +18,11 @@ from .penalties import penalty_terms, penalty_weights, slack_weights
 _CANCELLED = 1e-15  # a sum this small beside its largest part is what rounding left of 0
 _WORK = "writing this problem as Z terms"
 _UNDECIDED = "no feasible point was found before the run, so there may be none"
+_RESOLUTION = 1e-11  # of the objective's total weight: values are reported to 12 digits of it
+_UNRESOLVED = (
+    "a term of size {size:g} is too small beside the objective's total of {total:g}, so values that differ by so "
+    "little may be reported as equal, `optimum` among them; state what the largest terms enforce as constraints"
+)
 
 
 class Encoding:
@@ -39,7 +44,7 @@ class Encoding:
         cost = [Term(self.sign * coefficient, literals) for coefficient, literals in problem.objective]
         lowest, self._highest_cost = _range_of(cost)
         point = feasible_point(self._constraints, self.variable_wires)
-        self.notes = (_UNDECIDED,) if point is None else ()
+        self.notes = _resolution_note(cost) + ((_UNDECIDED,) if point is None else ())
         reached = self._highest_cost if point is None or is_confined else float(_values(cost, point)[0])
         weights = penalty_weights(cost, self._constraints, reached - lowest, may_flip=not is_confined)
         self.penalties = {each.name: weight for each, weight in zip(self._constraints, weights, strict=True)}
@@ -114,6 +119,12 @@ class Encoding:
 def _wire_names(variable: Variable) -> list[Name]:
     count = len(variable.weights)
     return [variable.name] if count == 1 else [f"{variable.name}[{index}]" for index in range(count)]
+
+
+def _resolution_note(terms: Sequence[Term]) -> tuple[str, ...]:
+    total = sum(abs(coefficient) for coefficient, _ in terms)
+    size = min((abs(coefficient) for coefficient, literals in terms if coefficient and literals), default=total)
+    return (_UNRESOLVED.format(size=size, total=total),) if size < _RESOLUTION * total else ()
 
 
 def _range_of(terms: Sequence[Term]) -> tuple[float, float]:
