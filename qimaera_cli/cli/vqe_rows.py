@@ -115,7 +115,10 @@ def _verdict_with_no_exact(report: VqeReport) -> str:
     reason, _ = _STOPS[state.stopped]
     if report.converged:
         return reason
-    return f"no: {reason}, but some basis state has less energy" if state.settled else f"no: {reason}"
+    if not state.settled:
+        return f"no: {reason}"
+    flaw = "some basis state has less energy" if report.pure else "the result has another spin, or its states overlap"
+    return f"no: {reason}, but {flaw}"
 
 
 def _spin(spin_squared: float) -> str:

@@ -50,6 +50,7 @@ class VqeReport(NamedTuple):
     tolerance: float
     accurate: bool | None
     converged: bool
+    pure: bool  # the states have the spin that was asked for, and are orthogonal
     energies: list[float]
     exact_energies: list[float] | None
     states: tuple[StateReport, ...]
@@ -86,7 +87,7 @@ def vqe_report(
         converged = accurate = has_all and all(abs(error) <= tolerance for error in errors)
     else:
         may_be_lowest = lowest.circuit_energy <= upper_bound(hamiltonian, findings.numbers) + tolerance
-        converged = has_all and may_be_lowest and all(state.settled for state in states)
+        converged = has_all and findings.is_pure and may_be_lowest and all(state.settled for state in states)
     return VqeReport(
         *lowest,
         exact=exact_energies[0] if exact_energies else None,
@@ -94,6 +95,7 @@ def vqe_report(
         tolerance=tolerance,
         accurate=accurate,
         converged=converged,
+        pure=findings.is_pure,
         energies=[state.energy for state in states],
         exact_energies=exact_energies,
         states=states,

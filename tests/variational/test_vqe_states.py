@@ -33,6 +33,12 @@ def levels(operator):
     return np.linalg.eigvalsh(operator.to_matrix())
 
 
+def two_sites(unit):
+    """Two electrons on two sites, with no hopping, a repulsion U of 4 and an exchange K of 1."""
+    integrals = f"{4 * unit} 1 1 1 1\n{4 * unit} 2 2 2 2\n{unit} 2 1 2 1\n0 1 1 0 0\n0 0 0 0 0\n"
+    return f"&FCI NORB=2,NELEC=2,MS2=0,\n&END\n{integrals}"
+
+
 def h2_with(header):
     return H2_DUMP.read_text().replace("NELEC= 2,MS2=0", header)
 
@@ -95,6 +101,22 @@ def test_a_multiplicity_is_found_by_each_ansatz(ansatz):
 def test_the_penalty_grows_until_it_outweighs_a_lower_spin_state():
     run = api.vqe(H2_DUMP, multiplicity=1, states=3, seed=1)
     assert run.energies == pytest.approx([H2_LEVELS[k] for k in (0, 2, 3)], abs=1e-6)
+
+
+def test_a_state_of_another_spin_has_not_converged(tmp_path):
+    ansatz = tmp_path / "idle.yaml"  # it stays at the reference, an open shell that is half singlet and half triplet
+    ansatz.write_text("params: [real t]\nqubits: 4\ngates: [RZ(t) 0]\n")
+    dump = tmp_path / "exchange.fcidump"
+    dump.write_text(two_sites(1))
+    run = api.vqe(dump, ansatz=ansatz, multiplicity=1, no_exact=True, seed=1)
+    assert (run.settled, run.pure, run.converged) == (True, False, False)
+
+
+def test_penalties_outweigh_the_gaps_in_any_unit(tmp_path):
+    dump = tmp_path / "exchange.fcidump"
+    dump.write_text(two_sites(1e4))
+    run = api.vqe(dump, multiplicity=1, states=3, seed=1)
+    assert run.energies == pytest.approx([1e4, 3e4, 5e4])  # K, and U - K and U + K
 
 
 def test_a_triplet_below_hartree_fock_is_found_in_its_own_symmetry():

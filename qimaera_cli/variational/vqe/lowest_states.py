@@ -51,7 +51,7 @@ def tune_lowest_states(search: Search) -> list[TunedAnsatz]:
     if len(attempts) < wanted and not search.loop.interrupted:
         search.record.notes.append(_TOO_FEW.format(count=len(attempts)))
     if wanted > 1 and not all(attempt.is_pure for attempt in attempts[:wanted]):
-        search.record.notes.append(_MIXED)
+        search.record.note_impurity(_MIXED)
     results = map(excitations.result, attempts[:wanted])
     return sorted(results, key=lambda result: result.model.value(result.tuned.x))
 

@@ -31,7 +31,8 @@ from .quantum_numbers import quantum_numbers
 Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited", "start"]
 
 _LEAST_UNIT = 1e-3  # of the largest coefficient
-_PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0)  # in the search's unit: each is tried if the last was too weak
+# In the search's unit, which may be far below the gaps between levels. Each is tried if the last was too weak.
+_PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0, 32768.0)
 MOST_IMPURITY = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
 
 OTHER_START = Fault(
@@ -89,6 +90,11 @@ class Record:
 
     notes: list[str]
     work: int = 0  # amplitudes rotated
+    is_pure: bool = True  # the states have the spin that was asked for, and are orthogonal
+
+    def note_impurity(self, note: str) -> None:
+        self.notes.append(note)
+        self.is_pure = False
 
 
 class Search:
