@@ -49,7 +49,7 @@ class WholeConstraint(NamedTuple):
     def violations(self, bits: Array) -> Array:
         """How far the sum is outside its bounds, for each row of bits."""
         sums = self.sums(bits)
-        return np.abs(sums - sums.clip(self.lower, self.upper))
+        return np.asarray(np.abs(sums - sums.clip(self.lower, self.upper)))
 
 
 def whole_constraints(constraints: Sequence[Constraint], budget: limits.Budget) -> list[WholeConstraint]:
