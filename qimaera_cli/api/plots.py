@@ -27,6 +27,8 @@ def plot_vqe(report: VqeReport, path: str) -> None:
     else:
         lowest = None if report.shots or report.noisy else np.minimum.accumulate(report.history)
         draw_convergence(panels[0], report.history, lowest, "energy", report.exact, "exact")
+        if lowest is not None:
+            _keep_descent_in_view(panels[0], lowest, report.exact)
         if report.exact is not None:
             _draw_distance(panels[1], report, report.exact, lowest)
     write_plot(figure, path)
@@ -53,6 +55,14 @@ def draw_convergence(
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.ticklabel_format(useOffset=False)
     axes.set(title="Convergence", xlabel="evaluation", ylabel=quantity)
+
+
+def _keep_descent_in_view(axes: Any, lowest: Array, exact: float | None) -> None:
+    """Leave out the values far above the start, which come from perturbations and would flatten the rest."""
+    start, end = lowest[0], lowest[-1] if exact is None else min(lowest[-1], exact)
+    top = start + (start - end)
+    if start - end > _LEAST_DISTANCE and axes.get_ylim()[1] > top:
+        axes.set_ylim(end - axes.margins()[1] * (top - end), top)
 
 
 def _draw_distance(axes: Any, report: VqeReport, exact: float, lowest: Array | None) -> None:

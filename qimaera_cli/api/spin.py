@@ -26,18 +26,22 @@ def multiplet(multiplicity: int) -> str:
 
 
 def spin_notes(findings: Findings, spectrum: Spectrum | None) -> list[str]:
-    """A note if the lowest state, as solved or else as found, has a higher spin than its spin along z suggests."""
+    """A note if the lowest state, as solved or as found, has a higher spin than its spin along z suggests."""
     numbers = findings.numbers
     if numbers.ms2 is None:
         return []
     suggested = abs(numbers.ms2) + 1
-    lowest = multiplicity_of(spectrum.lowest_of_any_spin.spin_squared if spectrum else findings.states[0].spin_squared)
-    if lowest is None or lowest <= suggested:
-        return []
-    if numbers.multiplicity is None:
-        subject = "lowest state" if spectrum else "state that was found"
-        remedy = f"`--multiplicity {suggested}` asks for {multiplet(suggested)}"
-        return [f"the {subject} with MS2 = {numbers.ms2} is {multiplet(lowest)}; {remedy}"]
-    if spectrum:
-        return [f"{multiplet(lowest)} lies lower, at {spectrum.lowest_of_any_spin.energy:.9f}"]
+    remedy = f"`--multiplicity {suggested}` asks for {multiplet(suggested)}"
+    if spectrum and (higher := _if_higher(spectrum.lowest_of_any_spin.spin_squared, suggested)):
+        if numbers.multiplicity is None:
+            return [f"the lowest state with MS2 = {numbers.ms2} is {higher}; {remedy}"]
+        return [f"{higher} lies lower, at {spectrum.lowest_of_any_spin.energy:.9f}"]
+    if numbers.multiplicity is None and (higher := _if_higher(findings.states[0].spin_squared, suggested)):
+        return [f"the state that was found with MS2 = {numbers.ms2} is {higher}; {remedy}"]
     return []
+
+
+def _if_higher(spin_squared: float | None, suggested: int) -> str | None:
+    """A state in words, if its multiplicity is higher than the one suggested."""
+    multiplicity = multiplicity_of(spin_squared)
+    return multiplet(multiplicity) if multiplicity and multiplicity > suggested else None

@@ -28,7 +28,7 @@ _ORIGINS = {
     "hartree-fock": "the Hartree-Fock state",
     "file": "the file's own",
     "lowest-diagonal": "the lowest basis state that was found of its symmetry",
-    "excited": "another low basis state, as the first reference does not lead here",
+    "excited": "a low basis state that was tried after the first, and led here",
     "start": "that of `--start`",
 }
 

@@ -69,6 +69,7 @@ def test_shots_neither_excuse_an_error_nor_make_one():
 
 def test_a_note_tells_of_a_higher_spin():
     assert "the lowest state with MS2 = 0 is a triplet" in qim("vqe", "--hamiltonian", "-", stdin=DIRADICAL).err
+    assert "found with MS2 = 0 is a triplet" in qim("vqe", "--hamiltonian", "-", "--no-exact", stdin=DIRADICAL).err
     singlet = qim("vqe", "--hamiltonian", "-", "--multiplicity", 1, stdin=DIRADICAL)
     assert "a triplet lies lower, at -1.580000000" in singlet.err and "S^2 = 0.0000, a singlet" in singlet.out
     for flags in ([], ["--multiplicity", 3]):
