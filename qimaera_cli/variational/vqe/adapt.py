@@ -196,11 +196,13 @@ class Growth:
         return "work" if self.tuner.affordable(stage.model) < 2 * _FEWEST_ITERATIONS else None
 
     def _polished(self, stage: Stage) -> Stage:
-        """The last ansatz, tuned to its end if its round was too short for that."""
-        if stage.tuned.converged or self.loop.settings.iterations:
-            return stage
-        polished = self._tuned(stage.model, stage.tuned.x, self.loop.optimiser.iterations)
-        return polished if polished.cost < stage.cost else stage
+        """The last ansatz, tuned further while that gains, if its round was too short for it to settle."""
+        while stage.tuned.stopped == "iterations" and not self.loop.settings.iterations:
+            polished = self._tuned(stage.model, stage.tuned.x, _ROUND_ITERATIONS)
+            if polished.cost > stage.cost - self.least_gain:
+                return polished if polished.cost < stage.cost else stage
+            stage = polished
+        return stage
 
     def _extended(self, stage: Stage, gradients: Array) -> Stage:
         added = self._steepest(gradients, len(stage.tuned.x), self.fewest_added)

@@ -46,7 +46,7 @@ def tune_lowest_states(search: Search) -> list[TunedAnsatz]:
         if attempt := excitations.tune(reference, lower, rival, allowance):
             most_gained = max(most_gained, reference.energy - attempt.stage.cost)
             attempts = _ranked(attempts, attempt, search)
-        if search.loop.interrupted:
+        if search.loop.interrupted or (len(attempts) >= wanted and not search.loop.is_tuning):
             break
     if len(attempts) < wanted and not search.loop.interrupted:
         search.record.notes.append(_TOO_FEW.format(count=len(attempts)))
