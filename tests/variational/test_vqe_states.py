@@ -12,8 +12,8 @@ from qimaera_cli.api.problems import load_hamiltonian
 from qimaera_cli.core.angle import Angle
 from qimaera_cli.core.unitary import Unitary
 from qimaera_cli.variational.vqe.charges import Charges
-from qimaera_cli.variational.vqe.flip_symmetries import keeps_flip, superpositions
-from qimaera_cli.variational.vqe.pools import pauli_excitations
+from qimaera_cli.variational.vqe.flip_symmetries import exchange_of_all, keeps_flip, superpositions
+from qimaera_cli.variational.vqe.pools import generalised_excitations, pauli_excitations
 
 from ..helpers.support import CASES, CIRCUITS, qim, report
 from ..helpers.variational import H2
@@ -84,11 +84,14 @@ def test_charges_count_the_electrons_of_the_parity_mapping():
 
 
 def test_an_operator_keeps_a_flip_if_their_matrices_commute():
-    hamiltonian = load_hamiltonian(ring(3, [("X", 1)], ZZ=1, YZ=1), "hamiltonian", None)
-    (flip,) = superpositions(hamiltonian)
-    for real in pauli_excitations(hamiltonian):
-        for excitation in (real, real._replace(imaginary=True)):
-            matrix = api.matrix(Unitary(3, excitation.gates(Angle.of(0.3))))
+    ising = load_hamiltonian(ring(3, [("X", 1)], ZZ=1, YZ=1), "hamiltonian", None)
+    exchange = load_hamiltonian(ring(4, XX=1, YY=1), "hamiltonian", None)
+    for qubits, (flip,), pool in [
+        (3, superpositions(ising), pauli_excitations(ising)),
+        (4, exchange_of_all(exchange, "1010"), list(generalised_excitations(4))),
+    ]:
+        for excitation in [*pool, *(real._replace(imaginary=True) for real in pool)]:
+            matrix = api.matrix(Unitary(qubits, excitation.gates(Angle.of(0.3))))
             assert keeps_flip(excitation, flip) == np.allclose(matrix, matrix[::-1, ::-1])
 
 

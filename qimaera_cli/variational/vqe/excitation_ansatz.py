@@ -18,8 +18,8 @@ from ..objective import Objective
 from ..optimisers import FULL_TOLERANCE
 from .adapt import Growth, Stage, Tuner
 from .excitations import Excitation, ansatz_of, uccsd_excitations
-from .flip_symmetries import keeps_flip, superpositions
-from .pools import pool_for
+from .flip_symmetries import exchange_of_all, keeps_flip, superpositions
+from .pools import has_wide_pool, pool_for
 from .references import Reference
 from .rotations import GivensRotation, givens_rotation, givens_rotations, respects
 from .search import MOST_IMPURITY, OTHER_START, Request, Search, TunedAnsatz
@@ -148,7 +148,7 @@ class ExcitationSearch:
         if not (self.grows and loop.is_tuning):
             return stage
         pool = list(givens_rotations(model.sector, self._pool, self.is_complex))
-        flips = [excitation for excitation in model.excitations if excitation in self._superpositions]
+        flips = {*model.excitations} & {*self._superpositions(model.reference)}
         symmetric = [each for each in pool if all(keeps_flip(each.excitation, flip) for flip in flips)]
         return Growth(tuner, stage).run([symmetric, pool] if flips else [pool], rival)
 
@@ -165,15 +165,22 @@ class ExcitationSearch:
             rotations = list(givens_rotations(sector, excitations, self.is_complex))
             if most is None or len(rotations) <= most:
                 return "uccsd", rotations
-        return "adapt", list(givens_rotations(sector, self._superpositions))[:most]
+        return "adapt", list(givens_rotations(sector, self._superpositions(reference.state)))[:most]
 
     @cached_property
     def _pool(self) -> list[Excitation]:
         return pool_for(self.search, keeps_electrons=bool(self.symmetries.counted))
 
-    @cached_property
-    def _superpositions(self) -> list[Excitation]:
-        return [] if self.symmetries.counted or self.search.start else superpositions(self.search.hamiltonian)
+    def _superpositions(self, reference: int) -> list[Excitation]:
+        """The rotations that decide the flip symmetries of an ansatz that grows from nothing."""
+        search = self.search
+        if search.start or self.starts_as_uccsd:
+            return []
+        if not self.symmetries.counted:
+            return superpositions(search.hamiltonian)
+        return (
+            exchange_of_all(search.hamiltonian, bit_string(reference, search.qubits)) if has_wide_pool(search) else []
+        )
 
     def _spin_model(self, model: SectorEnergy) -> SectorEnergy | None:
         spin = self.search.spin_squared

@@ -22,9 +22,18 @@ def superpositions(hamiltonian: Hamiltonian) -> list[Excitation]:
     return [Excitation(raised=(pivot,), flipped=tuple(others)) for *others, pivot in flips]
 
 
-def keeps_flip(pauli: Excitation, superposition: Excitation) -> bool:
-    """Whether the Pauli string that an excitation stands for commutes with the flip that a superposition is for."""
-    y_count = len({*pauli.flipped} & {*pauli.parity})
-    has_y_on_pivot = (y_count % 2 == 0) != pauli.imaginary
-    z_wires = {*pauli.parity, *(pauli.raised if has_y_on_pivot else ())}
+def exchange_of_all(hamiltonian: Hamiltonian, reference: str) -> list[Excitation]:
+    """The rotation between a reference and its opposite, if the flip of every wire is a symmetry that keeps its 1s."""
+    zeros, ones = (tuple(wire for wire, bit in enumerate(reference) if bit == wanted) for wanted in "01")
+    is_symmetric = all(len(string.z_wires) % 2 == 0 for _, string in hamiltonian.terms)
+    return [Excitation(raised=zeros, lowered=ones)] if is_symmetric and len(zeros) == len(ones) > 0 else []
+
+
+def keeps_flip(excitation: Excitation, superposition: Excitation) -> bool:
+    """Whether an excitation commutes with the flip that a superposition is for."""
+    if superposition.lowered:  # the flip of every wire, which turns an excitation round and changes each of its signs
+        return (len(excitation.parity) % 2 == 1) != excitation.imaginary
+    y_count = len({*excitation.flipped} & {*excitation.parity})
+    has_y_on_pivot = (y_count % 2 == 0) != excitation.imaginary
+    z_wires = {*excitation.parity, *(excitation.raised if has_y_on_pivot else ())}
     return len(z_wires & {*superposition.raised, *superposition.flipped}) % 2 == 0

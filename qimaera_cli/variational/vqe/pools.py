@@ -14,10 +14,14 @@ _FEW_TERMS = 50
 _WIDE_UP_TO = 16  # qubits: on more, the gradients of the wide pool would cost a spin model more than its tuning
 
 
+def has_wide_pool(search: Search) -> bool:
+    return search.is_molecule or search.qubits <= _WIDE_UP_TO
+
+
 def pool_for(search: Search, keeps_electrons: bool) -> list[Excitation]:
     """The pool that suits a Hamiltonian. Some of it may break a symmetry, or do nothing in a sector."""
     hamiltonian, qubits = search.hamiltonian, search.qubits
-    is_wide = search.is_molecule or qubits <= _WIDE_UP_TO
+    is_wide = has_wide_pool(search)
     if not keeps_electrons:
         return pauli_excitations(hamiltonian) if is_wide else _bond_pauli_excitations(hamiltonian)
     pool = list(generalised_excitations(qubits)) if is_wide else _bond_excitations(hamiltonian)
