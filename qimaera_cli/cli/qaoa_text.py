@@ -40,15 +40,26 @@ def _mean_rows(report: QaoaReport) -> Iterator[_Row]:
             objective = f"{report.feasible_expectation:.6g} on average where feasible"
             yield "objective", _beside(objective, _number(guessing.feasible_expectation))
     if report.approximation_ratio is not None:
-        worst = f"the worst, {report.worst:.10g}" + (", or if infeasible," if _can_be_infeasible(report) else ",")
         ratio = _beside(_ratio(report.approximation_ratio), _ratio(guessing.approximation_ratio))
-        yield "ratio", f"{ratio}, from 0 at {worst} to 1 at the optimum"
+        yield "ratio", f"{ratio}, where {_scale_of_ratio(report)}"
+
+
+def _scale_of_ratio(report: QaoaReport) -> str:
+    scoring_nothing = [] if report.worst == report.optimum else [f"the worst value ({report.worst:.10g})"]
+    if _can_be_infeasible(report):
+        scoring_nothing.append("an infeasible shot")
+    if not scoring_nothing:
+        return "every bit string is optimal"
+    return f"the optimum scores 1, and {' or '.join(scoring_nothing)} scores 0"
 
 
 def _weights(penalties: Mapping[str, float]) -> str:
+    least, most = min(penalties.values()), max(penalties.values())
+    if least == most and len(penalties) > 1:
+        return f"{len(penalties):,} constraints, each weighted {most:.6g}"
     if len(penalties) <= _MOST_PENALTIES:
         return "weighted " + ", ".join(f"{weight:.6g} for `{name}`" for name, weight in penalties.items())
-    return f"{len(penalties):,} constraints, weighted {min(penalties.values()):.6g} to {max(penalties.values()):.6g}"
+    return f"{len(penalties):,} constraints, weighted {least:.6g} to {most:.6g}"
 
 
 def _chance_rows(report: QaoaReport) -> Iterator[_Row]:
@@ -89,7 +100,12 @@ def _best_rows(report: QaoaReport, is_cut: bool, has_variables: bool) -> Iterato
         yield "one side", ", ".join(map(str, best.side))
         yield "other side", ", ".join(map(str, other_side))
     elif has_variables:
-        yield "variables", ", ".join(f"{name} = {value}" for name, value in best.variables.items())
+        yield "variables", ", ".join(f"{_variable(name)} = {value}" for name, value in best.variables.items())
+
+
+def _variable(name: str | int) -> str:
+    """A variable's name. One that is a number is written as an index, or `0 = 1` would read as an equation."""
+    return f"x[{name}]" if isinstance(name, int) else name
 
 
 def _depth_rows(report: QaoaReport) -> list[_Row]:

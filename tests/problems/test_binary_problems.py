@@ -301,6 +301,9 @@ def test_a_term_that_rounding_may_hide_has_a_note(large, notes):
         (program() + "x <= 0\n", 8, "follows `End`"),
         ("max: 3x + 2y;\nc1: x + y <= 1;\n", 1, "lp_solve"),
         ("NAME a\nROWS\n N obj\nENDATA\n", 2, "MPS"),
+        ('{"type": "BinaryQuadraticModel", "offset": 0.0}', 1, "coo.dump"),
+        ("{(0, 1): 2.0, (0, 0): -1}", 1, "a dictionary of Python"),
+        ("({(0, 1): 2.0}, 0.5)", 1, "a dictionary of Python"),
         ("", 1, "no variable"),
     ],
 )
@@ -334,3 +337,9 @@ def test_a_matrix_with_a_diagonal_given_as_a_graph_points_to_problem(lower_left,
 @pytest.mark.parametrize(("flag", "name"), [("--problem", "clauses.cnf"), ("--graph", "triangle.qubo.txt")])
 def test_only_a_qubo_is_maximised_by_the_flag(flag, name):
     assert "`--maximise` is for a QUBO" in qim("qaoa", flag, ADDITIONS / name, "--maximise").err
+
+
+@pytest.mark.parametrize(("offset", "notes"), [("5", 1), ("-0.25", 1), ("0.0", 0)])
+def test_a_constant_in_a_comment_is_not_lost_in_silence(offset, notes):
+    problem = read(f"# offset={offset}\n0 0 1\n0 1 -2\n", "coo")
+    assert sum("no constant" in note for note in problem.notes) == notes

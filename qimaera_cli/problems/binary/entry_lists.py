@@ -9,6 +9,7 @@ from ..graphs.cells import are_integers, end_cells, is_weight, node_in
 from ..graphs.edges import count_error
 from ..graphs.gset_and_dimacs import DIMACS_COMMENT
 from ..graphs.matrix_market import stored_matrix
+from ..notes import lines_note
 from ..numbers import has_fractional_part, number_in
 from ..tables import Row, Table, read_table, span_of, spans_of, texts_of
 from ..titles import blanked, from_first_match, titles_note
@@ -19,6 +20,7 @@ QBSOLV_SIGNATURE = r"^[ \t]*+p[ \t]+qubo\b"
 VARTYPE = r"(?i)^[ \t\"]*+#.*?vartype *[:=] *([\w.]*)"
 
 _HEADS_VALUES = re.compile(r"(?i)val(?:ue)?|weight|bias|coef\w*|data|cost|q_?(?:ij)?")
+_CONSTANT_IN_COMMENT = re.compile(r"(?im)^[ \t]*+#.*?\b(?:offset|constant) *[:=] *[-+]?[0.]*+[1-9].*")
 
 _OUTSIDE = Fault("index-out-of-range", "`{index}` is not from {first} to {last}", "correct it, or the header")
 
@@ -30,8 +32,11 @@ def read_coo(table: Table) -> BinaryProblem:
     if column is not None:
         titles.pop()
         rows = [[*row[:column], *row[column + 1 :], row[column]] if len(row) == 3 else row for row in rows]
-    problem = _problem(rows, "coo", _has_spins(rows[0][0].span.source))
-    return problem._replace(notes=(*titles_note(spans_of(titles)), *problem.notes))
+    source = rows[0][0].span.source
+    problem = _problem(rows, "coo", _has_spins(source))
+    constants = [Span(source, *match.span()) for match in _CONSTANT_IN_COMMENT.finditer(source.text)]
+    constants_note = lines_note(constants, "taken as a comment, so the objective has no constant")
+    return problem._replace(notes=(*titles_note(spans_of(titles)), *constants_note, *problem.notes))
 
 
 def column_of_values(rows: list[Row]) -> int | None:

@@ -42,6 +42,8 @@ _HEADS_INDICES = re.compile(r"(?i)i j |u v |rows? col|source target |from to |(?
 _OTHER_FORMATS = {  # what a file is, its signature, and the remedy
     "an MPS file": (r"^ROWS[ \t]*+$", "have your solver write it in LP format"),
     "in the LP format of lp_solve": (r"(?i)^[ \t]*+m(?:ax|in)\w*+ *:.*;", "have lp_solve write CPLEX's LP format"),
+    "a model of dimod as JSON": (r'"type": *"\w+QuadraticModel"', "write it with dimod's `coo.dump` or `lp.dump`"),
+    "a dictionary of Python": (r"^[ \t(]*+\{[ \t\n]*+\(", "write a line such as `a b 2.5` for each entry"),
     "a graph": (r"^[ \t]*+(?:p[ \t]+(?:edge|col)\b|[\"']?edges[\"']? *:|<graphml)", "give it to `--graph`"),
     "a Hamiltonian": (r"^[ \t]*+(?:[\"']?terms[\"']? *:|&FCI)", "give it to `--hamiltonian`"),
 }
