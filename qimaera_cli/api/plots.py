@@ -45,7 +45,7 @@ def draw_convergence(
 ) -> None:
     """Plot the value at each evaluation. With shots there is no `best` so far, as the luckiest sample would mislead."""
     if best is None:
-        axes.plot(history, color=BLUE, linewidth=0.8, label="each estimate")
+        axes.plot(history, color=BLUE, linewidth=0.8, label="each value")
     else:
         axes.plot(history, color=GREY, linestyle="", marker=".", markersize=4, label="each value")
         axes.plot(best, color=BLUE, label="best so far")
@@ -72,7 +72,7 @@ def _draw_distance(axes: Any, report: VqeReport, exact: float, lowest: Array | N
         return np.maximum(np.abs(np.subtract(energies, exact)), _LEAST_DISTANCE)
 
     if lowest is None:
-        axes.semilogy(distance(report.history), color=BLUE, linewidth=0.8, label="each estimate")
+        axes.semilogy(distance(report.history), color=BLUE, linewidth=0.8, label="each value")
         label = f"the result without {'noise' if report.noisy else 'shots'}"
     else:
         axes.semilogy(distance(lowest), color=BLUE, label="best so far")

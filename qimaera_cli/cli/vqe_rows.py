@@ -41,7 +41,7 @@ def rows_of(report: VqeReport, wanted: int, no_exact: bool) -> list[list[str]]:
     rows += _verdict_rows(report, wanted)
     lowest, *others = report.states
     if not others and lowest.spin_squared is not None:
-        rows.append(["spin", _spin(lowest.spin_squared)])
+        rows.append(["spin", _spin(lowest.spin_squared) + (", without noise" if report.noisy else "")])
     for number, state in enumerate(report.states, 1):
         suffix = f" {number}" if others else ""
         size = f"{plural(len(state.parameters), 'parameter')}, {plural(state.cnots, 'CNOT')}"

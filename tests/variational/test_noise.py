@@ -130,6 +130,7 @@ def test_vqe_starts_again_from_a_noisy_report():
 def test_converged_judges_the_circuit_without_its_noise(tmp_path):
     text = qim("vqe", "--hamiltonian", H2, "--noise", saved(tmp_path, "noise.json", NOISE)).out
     assert "without noise" in text and "yes: the error without noise" in text
+    assert "a singlet, without noise" in text  # noise mixes the spins, and S^2 is that of the circuit alone
     # Here the noise alone reaches the ground state, from a circuit that does not.
     reset = {"noise": [{"after": ["X"], "channel": "amplitude_damp(1)"}]}
     ansatz = qimaera_cli.parse({"qubits": 1, "gates": ["X 0"]})

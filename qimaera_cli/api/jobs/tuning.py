@@ -115,7 +115,7 @@ def warn_of_unused_noise(circuit: Unitary, settings: loop.Settings) -> None:
     if settings.noise is not None:
         noisy(circuit, settings.noise)
         if not settings.shots and any(any(settings.noise.readout_error(wire)) for wire in range(circuit.arity)):
-            note("an exact value leaves out the readout errors; `--shots N` includes them")
+            note("the noisy value leaves out the readout errors; `--shots N` includes them")
 
 
 def delivered(report: R, destination: Destination | None) -> R:

@@ -37,7 +37,7 @@ _ONE_STATE = Fault(
     "leave one of them out: more states than one need `auto`, `uccsd` or `adapt`, tuned afresh with no shots or noise",
 )
 _TOO_MANY_STATES = Fault(
-    "usage", "`--states` is {states:,}, but the states with these quantum numbers are only {dimension:,}", "give fewer"
+    "usage", "`--states` is {states:,}, but these quantum numbers allow only {dimension:,}", "give fewer"
 )
 _WRONG_SPIN = "the result is not purely of multiplicity {multiplicity}, so its energy may lie below that state's"
 

@@ -36,7 +36,9 @@ _PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0, 32768.0)
 MOST_IMPURITY = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
 
 OTHER_START = Fault(
-    "usage", "the report of `--start` does not fit this run: {reason}", "give the same kind of problem and `--ansatz`"
+    "usage",
+    "the report of `--start` does not fit this run: {reason}",
+    "give the same kind of problem, with the `--ansatz`, `--electrons` and `--multiplicity` of that run",
 )
 _OTHER_MS2 = "the report of `--start` has an MS2 of {ms2}, which is kept in place of this file's {header}"
 
