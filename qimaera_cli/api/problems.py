@@ -36,7 +36,7 @@ def load_graph(value: object, format: str | None) -> Graph:
 
 
 def load_hamiltonian(value: object, name: str, format: str | None) -> Hamiltonian:
-    """The argument called `name`: a path, a mapping of terms, a `SparsePauliOp` or a `QubitOperator`."""
+    """The argument called `name`: a path, a mapping of terms, or another library's sum of Paulis."""
     if is_path(value):
         from ..problems.hamiltonians.formats import read_hamiltonian
 

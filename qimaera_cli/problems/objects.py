@@ -24,7 +24,9 @@ from .numbers import LARGEST
 
 _EXPECTED = Fault("type-mismatch", "expected {wanted}, found `{found}`", "{remedy}")
 _GRAPH_REMEDY = "give a path, a networkx graph, or a list of edges such as `[(0, 1), (1, 2, 2.5)]`"
-_HAMILTONIAN_REMEDY = 'give a path, a `SparsePauliOp`, a `QubitOperator`, or a mapping such as `{"Z0 Z1": 0.5}`'
+_HAMILTONIAN_REMEDY = (
+    'give a path, a sum of Paulis from Qiskit, OpenFermion or PennyLane, or a mapping such as `{"Z0 Z1": 0.5}`'
+)
 _MATRIX_REMEDY = "give `networkx.from_numpy_array(matrix)`, or write each edge as a tuple"
 _QUBO_REMEDY = 'give a path, a square matrix, or a mapping such as `{("a", "a"): -1, ("a", "b"): 2}`'
 _NODE_REMEDY = "name each node by an integer, a string or a tuple"
@@ -182,11 +184,13 @@ def _square_rows(matrix: Any) -> list[list[Any]]:
 
 
 def hamiltonian_from_object(value: Any) -> Hamiltonian:
-    """A mapping from Pauli strings to coefficients, a Qiskit `SparsePauliOp` or `Pauli`, or a `QubitOperator`.
+    """A mapping from Pauli strings to coefficients, or a sum of Paulis from Qiskit, OpenFermion or PennyLane.
 
     Qubit k is wire k. A label such as `"XZI"` in a mapping has qubit 0 on the left, as in qim's files.
     """
     with _with_no_file():
+        if isinstance(getattr(value, "pauli_rep", None), Mapping):  # first, as a `PauliSentence` is a mapping too
+            return _pennylane_hamiltonian(value)
         if isinstance(value, Mapping):
             return _hamiltonian([_term(string, coefficient) for string, coefficient in value.items()], None, "qim")
         if all(hasattr(value, name) for name in ("paulis", "coeffs", "to_list")):
@@ -217,6 +221,21 @@ def _qiskit_term(pauli: Any, coefficient: Any) -> terms.Term:
     factors = tuple((wire, letter) for wire, letter in enumerate(letters) if letter != "I")
     phase = (1, -1j, -1, 1j)[pauli.phase]
     return terms.Term(phase * _finite(coefficient, "a coefficient"), factors, NOWHERE)
+
+
+def _pennylane_hamiltonian(operator: Any) -> Hamiltonian:
+    """A PennyLane operator, whose wires include those that have only an identity."""
+    for wire in operator.wires:
+        if not isinstance(wire, Integral) or int(wire) < 0:
+            raise _expected("a wire that is numbered from 0", wire, "number the wires with `qml.map_wires`")
+    listed = [_pennylane_term(*item) for item in operator.pauli_rep.items()]
+    return _hamiltonian(listed, max((int(wire) + 1 for wire in operator.wires), default=None), "pennylane")
+
+
+def _pennylane_term(word: Mapping[int, str], coefficient: Any) -> terms.Term:
+    number = coefficient.item() if getattr(coefficient, "shape", None) == () else coefficient  # it may be a tensor
+    factors = tuple(sorted((int(wire), letter) for wire, letter in word.items()))
+    return terms.Term(_finite(number, "a coefficient"), factors, NOWHERE)
 
 
 def _openfermion_term(factors: object, coefficient: object) -> terms.Term:

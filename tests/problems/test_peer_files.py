@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from qimaera_cli import QimError
 from qimaera_cli.documents.source import from_text, read_source
 from qimaera_cli.problems.graphs.formats import read_graph
 from qimaera_cli.problems.hamiltonians.formats import read_hamiltonian
+from qimaera_cli.problems.objects import hamiltonian_from_object
 
 from ..helpers.variational import dense_matrix
 
@@ -20,6 +22,16 @@ def test_what_pennylane_prints(title):
         for text in (str(operator), repr(operator), str(pennylane.pauli.pauli_sentence(operator))):
             matrix = dense_matrix(read_hamiltonian(from_text(title + text, "")))
             assert matrix == pytest.approx(pennylane.matrix(operator, wire_order=range(3)))
+
+
+def test_a_pennylane_operator_in_memory():
+    qml = pytest.importorskip("pennylane")
+    with_a_tensor = qml.Hamiltonian(qml.numpy.array([0.5, -2.0]), [qml.Y(2) @ qml.X(0), qml.Z(1)])
+    for operator in (with_a_tensor, with_a_tensor.pauli_rep, qml.Y(0) + 3 * qml.I(2), qml.X(2)):
+        matrix = dense_matrix(hamiltonian_from_object(operator))
+        assert matrix == pytest.approx(qml.matrix(operator, wire_order=range(3)))
+    with pytest.raises(QimError, match="a wire that is numbered"):
+        hamiltonian_from_object(qml.Z("a"))
 
 
 @pytest.mark.parametrize("seed", range(3))
