@@ -73,6 +73,8 @@ def _chance_rows(report: QaoaReport) -> Iterator[_Row]:
         yield "optimum", "unknown: too wide to list"
     else:
         yield "optimum", f"none: not one{reach or ' bit string'} is feasible"
+        if reach:
+            yield "", "try an `--initial` state that is feasible"
     if _can_be_infeasible(report):
         yield "P(feasible)", _beside(_percent(report.feasible), _percent(guessing.feasible))
     yield "a guess is", f"any{reach}, at random" if reach else "any bit string, at random"
@@ -81,7 +83,8 @@ def _chance_rows(report: QaoaReport) -> Iterator[_Row]:
         if report.shots:
             yield "estimated", f"from the last {shots}, apart from the optimum and the guesses"
         else:
-            yield "estimated", f"the probabilities, from {shots} with readout errors; the expectation is not sampled"
+            figures = "the penalties, objective, ratio and probabilities" if report.penalties else "the probabilities"
+            yield "estimated", f"{figures}, from {shots} with readout errors; the expectation is not sampled"
 
 
 def _best_rows(report: QaoaReport, is_cut: bool, has_variables: bool) -> Iterator[_Row]:

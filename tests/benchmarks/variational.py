@@ -140,4 +140,4 @@ def figures(folder):
         found, seconds = report("vqe", "--hamiltonian", water)
         energy, peer = timed(lightning_vqe, yaml.safe_load(water.read_text()))
         detail = f"{seconds:.1f} s to {found['energy']:.6f}, against {peer:.1f} s to {energy:.6f}"
-        yield Figure("VQE on water", peer / seconds, detail, 3)
+        yield Figure("VQE on water", peer / seconds, detail, 5)
