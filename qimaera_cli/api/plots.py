@@ -11,7 +11,7 @@ from ..simulator.arrays import Array
 from .files.plot import write_plot
 
 BLUE, ORANGE, GREY = "#0072b2", "#e69f00", "#999999"
-_VQE_PANEL = (5.5, 4.0)  # width and height, in inches
+_PANEL_WIDTH, _PANEL_HEIGHT = 5.5, 4.0  # inches
 # The least distance from the exact energy that is plotted, since a logarithmic axis has no zero.
 _LEAST_DISTANCE = 1e-12
 _HALF_LEVEL = 0.4  # half the width of the line that marks a level, where states are 1 apart
@@ -20,7 +20,9 @@ _HALF_LEVEL = 0.4  # half the width of the line that marks a level, where states
 def plot_vqe(report: VqeReport, path: str) -> None:
     """Draw the convergence. Beside it are the levels if there are several, or else the distance from the exact one."""
     has_levels = len(report.states) > 1
-    figure, panels = _figure(2 if has_levels or report.exact is not None else 1, *_VQE_PANEL)
+    count = 2 if has_levels or report.exact is not None else 1
+    figure = new_figure(_PANEL_WIDTH * count, _PANEL_HEIGHT)
+    (panels,) = figure.subplots(1, count, squeeze=False)
     if has_levels:
         _draw_searches(panels[0], report)
         _draw_levels(panels[1], report)
@@ -32,12 +34,6 @@ def plot_vqe(report: VqeReport, path: str) -> None:
         if report.exact is not None:
             _draw_distance(panels[1], report, report.exact, lowest)
     write_plot(figure, path)
-
-
-def _figure(panel_count: int, width: float, height: float) -> tuple[Any, Any]:
-    """A figure, and the axes of its panels, which are in a row."""
-    figure = new_figure(width * panel_count, height)
-    return figure, figure.subplots(1, panel_count, squeeze=False)[0]
 
 
 def draw_convergence(

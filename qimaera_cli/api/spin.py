@@ -2,6 +2,7 @@
 
 import math
 
+from ..core.jordan_wigner import spin_squared_eigenvalue
 from ..exact.spectrum import Spectrum
 from ..variational.vqe.run import Findings
 
@@ -14,7 +15,7 @@ def multiplicity_of(spin_squared: float | None) -> int | None:
     if spin_squared is None:
         return None
     multiplicity = round(math.sqrt(1 + 4 * spin_squared))
-    return multiplicity if abs(spin_squared - (multiplicity**2 - 1) / 4) < _PURE_SPIN else None
+    return multiplicity if abs(spin_squared - spin_squared_eigenvalue(multiplicity)) < _PURE_SPIN else None
 
 
 def multiplet(multiplicity: int) -> str:

@@ -24,6 +24,11 @@ class Hamiltonian(NamedTuple):
     ms2: int | None = None  # twice the spin along z of a molecule's `electrons`
 
     @property
+    def largest_coefficient(self) -> float:
+        """The scale of its energies. The constant term is left out, and with no other the scale is 1."""
+        return max((abs(coefficient) for coefficient, string in self.terms if string), default=0.0) or 1.0
+
+    @property
     def terms_as_written(self) -> PauliSum:
         """The terms in the order of the file, with like terms apart, as a product formula takes them."""
         return self.terms if self.unsummed is None else self.unsummed

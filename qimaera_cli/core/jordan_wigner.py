@@ -35,6 +35,11 @@ def electron_penalty(wires: Sequence[int], electrons: int, strength: float) -> P
     return PauliSum.of([constant, *fields, *couplings])
 
 
+def spin_squared_eigenvalue(multiplicity: int) -> float:
+    """S(S + 1), for a multiplicity of 2S + 1."""
+    return (multiplicity**2 - 1) / 4
+
+
 def spin_squared(up: Sequence[int], down: Sequence[int]) -> PauliSum:
     """The total spin S², where orbital p is on the wires `up[p]` and `down[p]`. It is Sx² + Sy² + Sz²."""
     s_plus = [

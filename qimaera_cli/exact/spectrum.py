@@ -7,14 +7,13 @@ import numpy as np
 from ..core import limits
 from ..core.diagnostic import QimError
 from ..core.hamiltonian import Hamiltonian
-from ..core.jordan_wigner import spin_squared
+from ..core.jordan_wigner import spin_squared, spin_squared_eigenvalue
 from ..core.pauli import PauliSum, index_mask
 from ..simulator.arrays import Array
 from ..simulator.sectors.operators import operator_in
 from ..simulator.sectors.sector import Sector, sector_of, sectors_within
 from ..simulator.sectors.symmetries import Symmetries, symmetries_of
 from ..transform.blas_threads import one_blas_thread
-from ..variational.vqe.charges import largest_coefficient
 from ..variational.vqe.quantum_numbers import QuantumNumbers
 from .lanczos import LANCZOS_VECTORS, Eigensolver, TooCostly
 
@@ -44,7 +43,7 @@ class Spectrum(NamedTuple):
 def solve(hamiltonian: Hamiltonian, numbers: QuantumNumbers, count: int, search_work: int) -> Spectrum | None:
     """The `count` lowest levels, or None if they would take much more work than the search, or too much memory."""
     allowance = max(_AMPLITUDES_PER_WORK * limits.WORK.value, _SEARCH_MULTIPLE * search_work)
-    solver = Eigensolver(allowance, _RESIDUAL * _scale(hamiltonian))
+    solver = Eigensolver(allowance, _RESIDUAL * hamiltonian.largest_coefficient)
     try:
         solver.require_room(numbers._replace(multiplicity=None).dimension(hamiltonian.qubits))
         with one_blas_thread():
@@ -64,7 +63,7 @@ class _Problem:
         self.count = count
         self.solver = solver
         self.multiplicity = numbers.multiplicity
-        self.scale = _scale(hamiltonian)
+        self.scale = hamiltonian.largest_coefficient
         self.constant = hamiltonian.terms.constant
         self.terms = [(coefficient, string) for coefficient, string in hamiltonian.terms if string]
         self.spin_terms = _spin_terms(numbers)
@@ -88,7 +87,7 @@ class _Problem:
         if self.multiplicity is None:
             return True
         assert level.spin_squared is not None
-        return level.spin_squared < (self.multiplicity**2 - 1) / 4 + _SPIN_ROUNDING
+        return level.spin_squared < spin_squared_eigenvalue(self.multiplicity) + _SPIN_ROUNDING
 
     def _levels(self, penalty: float) -> list[Level]:
         """The lowest eigenstates of H + penalty S^2, with their energies under H alone."""
@@ -110,10 +109,6 @@ class _Problem:
         if not self.spin_terms:
             return None
         return float(np.vdot(vector, operator_in(sector, self.spin_terms) @ vector).real)
-
-
-def _scale(hamiltonian: Hamiltonian) -> float:
-    return largest_coefficient(hamiltonian) or 1.0
 
 
 def _spin_terms(numbers: QuantumNumbers) -> PauliSum:

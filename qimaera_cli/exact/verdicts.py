@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..core.hamiltonian import Hamiltonian
-from ..variational.vqe.charges import largest_coefficient
 from ..variational.vqe.quantum_numbers import QuantumNumbers
 
 CHEMICAL_ACCURACY = 1.6e-3  # hartree, which is 1 kcal/mol
@@ -17,7 +16,7 @@ _SAMPLED_STATES = 64
 
 def tolerance_for(hamiltonian: Hamiltonian) -> float:
     """The largest error of an accurate energy: chemical accuracy, unless the units are far from hartree."""
-    scale = largest_coefficient(hamiltonian)
+    scale = hamiltonian.largest_coefficient
     return min(max(CHEMICAL_ACCURACY, _LEAST_TOLERANCE * scale), _MOST_TOLERANCE * scale)
 
 

@@ -16,6 +16,7 @@ from .memory import require_listing
 Key = TypeVar("Key")
 PRECISIONS = {"double": np.complex128, "single": np.complex64}
 PAULIS: Array = np.array([np.eye(2), *(PAULI_MATRICES[letter] for letter in "XYZ")], complex)  # I, X, Y and Z
+MOST_INDEXED_QUBITS = 62  # a basis state in an array is a signed 64-bit integer
 SEED_BOUND = 2**62  # a seed that is drawn from another generator is below this
 
 _DRAWN_BITS = 30  # a probability's mantissa is rounded to this many bits before a draw
@@ -50,6 +51,12 @@ def bit_columns(outcomes: Sequence[int], count: int) -> Array:
     length = -(-count // 8)
     packed = np.frombuffer(b"".join([outcome.to_bytes(length) for outcome in outcomes]), np.uint8)
     return np.unpackbits(packed.reshape(len(outcomes), length), axis=1)[:, 8 * length - count :].T
+
+
+def locate(states: Array, wanted: Array) -> tuple[Array, Array]:
+    """The index of each wanted basis state among some that are in ascending order, and whether it is there at all."""
+    indices = np.searchsorted(states, wanted) % len(states)
+    return indices, states[indices] == wanted
 
 
 def signs_of(states: Array, masks: Array | int) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, assert_never
 
 from ..core.device import Device
-from ..core.diagnostic import Diagnostic, Fault, Findings, Span, plural
+from ..core.diagnostic import Diagnostic, Fault, Findings, Span, first_few, plural
 from ..core.noise_model import RESET, DeviceNoise, GateRule, NoiseModel, NoiseRules, Operation
 from ..core.unitary import is_physical
 
@@ -131,5 +131,4 @@ def _check_device(model: DeviceNoise, usage: Usage, findings: Findings) -> None:
 def _listed(operations: Iterable[Operation]) -> str:
     """Some operations for a message, such as "`CNOT 0 1`, `CZ 1 2` and 7 more"."""
     texts = [f"`{' '.join([name, *map(str, wires)])}`" for name, wires, _ in operations]
-    more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(texts[:_MOST_LISTED]) + more
+    return first_few(texts, _MOST_LISTED)

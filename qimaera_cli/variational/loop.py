@@ -52,7 +52,7 @@ class Tuned(NamedTuple):
     total_shots: int = 0
 
     @property
-    def converged(self) -> bool:
+    def settled(self) -> bool:
         """Whether it settled, by the optimiser's own test. That says nothing of how good the result is."""
         return has_settled(self.stopped)
 
@@ -79,6 +79,11 @@ class Loop:
     def is_tuning(self) -> bool:
         """Whether `tune` does anything: it does not under `--iterations 0`, or after Ctrl-C."""
         return self.settings.iterations != 0 and not self.interrupted
+
+    @property
+    def runs_to_end(self) -> bool:
+        """Whether `tune` goes on until it settles: its optimiser only descends, and the user has not cut it short."""
+        return self.optimiser.is_monotone and self.settings.iterations is None
 
     def tune(
         self,

@@ -67,7 +67,7 @@ def operator_in(sector: Sector, terms: PauliSum) -> SectorOperator:
     """A Pauli sum within a sector. Whatever would leave the sector is dropped, which changes no expectation."""
     total: _Sum = defaultdict(float)
     for x, group in terms.by_x_mask(sector.qubits).items():
-        if not any((x & parity).bit_count() % 2 for parity in sector.symmetries.parities):
+        if sector.symmetries.keeps_parities(x):
             for factor, z in group:
                 total[x, z] += factor
     return _Products(sector, total) if sector.is_divided else _Matrix(sector.columns, total)

@@ -12,12 +12,11 @@ import numpy as np
 
 from ...core import limits
 from ...core.pauli import index_mask
-from ..arrays import Array
+from ..arrays import MOST_INDEXED_QUBITS, Array
 from ..memory import require_memory
 from .strings import Candidates, Strings
 from .symmetries import Symmetries
 
-_MOST_QUBITS = 62  # a basis state is a signed 64-bit integer
 _UNDIVIDED_UP_TO = 4096  # states: so few are one row, as numpy's calls on blocks would take longer than their work
 _COUNTED_UP_TO = 10**10  # states: for more, even listing the strings takes long, so an estimate refuses them
 _BYTES_PER_AMPLITUDE = 16
@@ -76,8 +75,8 @@ class Sector:
 
 
 def require_indexable(qubits: int) -> None:
-    if qubits > _MOST_QUBITS:
-        raise limits.FIXED(what=f"a sector has {qubits:,} qubits", remedy=f"use at most {_MOST_QUBITS}")
+    if qubits > MOST_INDEXED_QUBITS:
+        raise limits.FIXED(what=f"a sector has {qubits:,} qubits", remedy=f"use at most {MOST_INDEXED_QUBITS}")
 
 
 def sector_of(symmetries: Symmetries, reference: int, vectors: int = 8) -> Sector:
@@ -137,5 +136,5 @@ def _labels(values: Array) -> Array:
     """A number for each row of a table of small counts, which is the same for equal rows."""
     labels = np.zeros(len(values), np.int64)
     for column in values.T:
-        _, labels = np.unique(labels * 2 * (_MOST_QUBITS + 1) + column, return_inverse=True)
+        _, labels = np.unique(labels * 2 * (MOST_INDEXED_QUBITS + 1) + column, return_inverse=True)
     return labels

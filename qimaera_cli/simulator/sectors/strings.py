@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, signs_of
+from ..arrays import Array, locate, signs_of
 from .symmetries import Symmetries, reduced_basis
 
 
@@ -37,8 +37,7 @@ class Strings:
 
     def locate(self, wanted: Array) -> tuple[Array, Array]:
         """The index of each wanted string, and whether it is there at all."""
-        indices = np.searchsorted(self.values, wanted) % len(self.values)
-        return indices, self.values[indices] == wanted
+        return locate(self.values, wanted)
 
     def moves(self, raised: int, lowered: int, flipped: int, parity: int) -> dict[int, Moves]:
         """This half's part of an excitation, for each block. Many excitations share one, so it is kept."""
@@ -53,9 +52,8 @@ class Strings:
         ends = np.array([sources[is_inside], targets[is_inside]])
         moves = {}
         for block in np.flatnonzero(np.bincount(self.blocks[ends[0]])).tolist():
-            chosen = ends.compress(
-                self.blocks[ends[0]] == block, axis=1
-            )  # unlike indexing, it keeps each row contiguous
+            # Unlike indexing, `compress` keeps each row contiguous.
+            chosen = ends.compress(self.blocks[ends[0]] == block, axis=1)
             is_negated = signs_of(self.values[chosen[0]], parity) < 0
             moves[block] = Moves(int(self.blocks[chosen[1, 0]]), self.positions[chosen], is_negated)
         return moves

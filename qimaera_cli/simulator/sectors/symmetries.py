@@ -51,6 +51,10 @@ class Symmetries(NamedTuple):
         halvings = len(reduced_basis([*counted, *self.parities])) - len(reduced_basis(counted))
         return (by_counts << uncounted) >> halvings
 
+    def keeps_parities(self, flipped: int) -> bool:
+        """Whether flipping the wires of a mask keeps every parity."""
+        return not any((flipped & parity).bit_count() % 2 for parity in self.parities)
+
     def flips(self) -> list[int]:
         """A basis of the bit flips that keep every parity."""
         return null_space(self.parities, self.qubits)
@@ -59,7 +63,7 @@ class Symmetries(NamedTuple):
 def symmetries_of(hamiltonian: Hamiltonian, counted: Iterable[Wires] = ()) -> Symmetries:
     """The counts that are given, and each parity that commutes with every term of a Hamiltonian."""
     qubits = hamiltonian.qubits
-    floor = _NEGLIGIBLE * max((abs(coefficient) for coefficient, string in hamiltonian.terms if string), default=0)
+    floor = _NEGLIGIBLE * hamiltonian.largest_coefficient
     flips = {string.x_wires for coefficient, string in hamiltonian.terms if abs(coefficient) > floor}
     parities = null_space([index_mask(wires, qubits) for wires in flips], qubits)
     return Symmetries(qubits, tuple(map(tuple, counted)), tuple(parities))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.diagnostic import Fault
 from ...core.pauli import PauliSum
-from ...simulator.arrays import Array
+from ...simulator.arrays import MOST_INDEXED_QUBITS, Array
 from ...simulator.memory import StateTooLarge, require_memory
 from .circuit_mixer import CircuitMixer
 from .diagonal import Diagonal, diagonal_at
@@ -16,11 +16,9 @@ from .statevector import BYTES_PER_AMPLITUDE
 from .variant import Operators
 from .xy_ring import XyRing
 
-_MOST_QUBITS = 62  # a basis state is a signed 64-bit integer
-
 _TOO_WIDE = Fault(
     "limit",
-    f"with another mixer or initial state, the state vector may have {_MOST_QUBITS} qubits, and this has {{qubits:,}}",
+    "with another mixer or initial state, the state vector may have {most} qubits, and this has {qubits:,}",
     f"use fewer qubits, or {WITH_SHOTS}",
 )
 
@@ -44,8 +42,8 @@ class AlternatingState:
     def __init__(self, terms: PauliSum, operators: Operators) -> None:
         self._arguments = terms, operators
         self.qubits = operators.qubits
-        if self.qubits > _MOST_QUBITS:
-            raise StateTooLarge(*_TOO_WIDE(qubits=self.qubits).diagnostics)
+        if self.qubits > MOST_INDEXED_QUBITS:
+            raise StateTooLarge(*_TOO_WIDE(most=MOST_INDEXED_QUBITS, qubits=self.qubits).diagnostics)
         if not operators.has_sectors:  # so a refusal need not wait for the initial state
             require_memory(BYTES_PER_AMPLITUDE * 2**self.qubits, f"QAOA on {self.qubits} qubits", WITH_SHOTS)
         initial = initial_state(operators)

@@ -36,12 +36,14 @@ def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes
     )
     best = better_sample(loop.best_sample, sample.best_sample if sample else None)
     optimum, worst = (None if end is None else outcomes.rounded(end) for end in (outcomes.optimum, outcomes.worst))
-    mean_cost = problem.mean_of(counts)[0] * unit if counts else depth.expectation
+    mean_cost, standard_error = depth.expectation, None
+    if counts:
+        mean_cost, standard_error = (each * unit for each in problem.mean_of(counts))
     return QaoaReport(
         nodes=problem.nodes,
         maximised=problem.sign < 0,
         expectation=depth.expectation,
-        standard_error=problem.mean_of(counts)[1] * unit if counts and settings.has_standard_error else None,
+        standard_error=standard_error if settings.has_standard_error else None,
         cvar=depth.cvar,
         noiseless_expectation=None if settings.noise is None else _noiseless_mean(problem, last.x),
         gammas=depth.gammas,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.diagnostic import Fault
+from ...core.diagnostic import Fault, first_few
 from ...simulator.arrays import Array
 from .constraints import WholeConstraint
 
@@ -37,13 +37,8 @@ def _solved(constraints: Sequence[WholeConstraint], wires: int) -> Array | None:
     verdict = solver.check()
     if verdict == z3.unsat:
         indices = sorted(int(label.decl().name()) for label in solver.unsat_core()) or range(len(constraints))
-        raise _INFEASIBLE(names=_listed([constraints[index].name for index in indices]))
+        raise _INFEASIBLE(names=first_few([f"`{constraints[index].name}`" for index in indices], _MOST_NAMED))
     if verdict == z3.unknown:
         return None
     model = solver.model()
     return np.array([[z3.is_true(model.eval(bit, model_completion=True)) for bit in bits]], np.uint8)
-
-
-def _listed(names: list[str]) -> str:
-    listed = ", ".join(f"`{name}`" for name in names[:_MOST_NAMED])
-    return listed if len(names) <= _MOST_NAMED else f"{listed} and {len(names) - _MOST_NAMED:,} more"

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.diagnostic import Fault
-from ...simulator.arrays import Array
+from ...simulator.arrays import Array, locate
 from ...simulator.backend import DEFAULTS, Outgrown
 from ...simulator.engines.sparse import Sparse
 from ...simulator.engines.statevector.state import StateVector
 from ...simulator.memory import require_memory
-from .state import WITH_SHOTS, locate
+from .state import WITH_SHOTS
 from .variant import Operators
 
 NEGLIGIBLE = 1e-10  # a smaller amplitude is what rounding leaves of a 0

@@ -17,7 +17,7 @@ from ...core.hamiltonian import Hamiltonian
 from ...core.pauli import IDENTITY_STRING, PauliString, PauliSum
 from ...core.standard_gates import RZZ
 from ...core.unitary import Unitary
-from ...simulator.arrays import Array, outcome_of
+from ...simulator.arrays import Array, locate, outcome_of
 from ...simulator.memory import StateTooLarge, available_memory
 from ...transform.paulis import pauli_rotation
 from ..ansatz import Ansatz
@@ -29,7 +29,7 @@ from .cvar import Cvar, tail_values
 from .encoding import Encoding
 from .light_cones import LightConeSum, distinct_light_cones
 from .one_layer import OneLayer
-from .state import State, drawn_counts, locate
+from .state import State, drawn_counts
 from .statevector import BYTES_PER_AMPLITUDE, QaoaState, stored_wires
 from .variant import STANDARD, Operators, Variant
 

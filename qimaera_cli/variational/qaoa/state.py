@@ -28,12 +28,6 @@ class State(Protocol):
     def value_and_gradient(self, x: Array, observable_for: ObservableFor | None = None) -> tuple[float, Array]: ...
 
 
-def locate(states: Array, wanted: Array) -> tuple[Array, Array]:
-    """The index of each wanted basis state among some that are in ascending order, and whether it is there at all."""
-    indices = np.searchsorted(states, wanted) % len(states)
-    return indices, states[indices] == wanted
-
-
 def drawn_counts(state: State, x: Array, shots: int, rng: Generator) -> dict[str, int]:
     probabilities = state.probabilities(x)
     counts = rng.multinomial(shots, probabilities / probabilities.sum())

@@ -137,10 +137,10 @@ class Growth:
             for pool in pools:
                 self.pool = pool
                 self.best = self._descend(self.best, rival)
-                if not self.best.tuned.converged:
+                if not self.best.tuned.settled:
                     break
             has_gained = True
-            while has_gained and self.best.tuned.converged:
+            while has_gained and self.best.tuned.settled:
                 is_thorough = self.is_small and self.best.cost < rival + self.negligible
                 perturbations = _THOROUGH_PERTURBATIONS if is_thorough else _PERTURBATIONS
                 has_gained = any(self._gains_by(noise, rounds, rival) for noise, rounds in perturbations)

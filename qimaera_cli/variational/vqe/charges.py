@@ -14,18 +14,13 @@ _DIGITS = 5  # to which two values of a charge must agree
 _MOST_ENTRIES = 2**24  # in the equations
 
 
-def largest_coefficient(hamiltonian: Hamiltonian) -> float:
-    """The scale of a Hamiltonian's energies. Its constant term is left out."""
-    return max((abs(coefficient) for coefficient, string in hamiltonian.terms if string), default=0.0) or 1.0
-
-
 class Charges:
     """A charge is conserved if it commutes with the Hamiltonian, which is a set of linear equations in its weights."""
 
     def __init__(self, hamiltonian: Hamiltonian) -> None:
         self.hamiltonian = hamiltonian
         self.qubits = hamiltonian.qubits
-        self.rounding = _PRINTED_ROUNDING * largest_coefficient(hamiltonian)  # a smaller term breaks no symmetry
+        self.rounding = _PRINTED_ROUNDING * hamiltonian.largest_coefficient  # a smaller term breaks no symmetry
 
     def counts(self, wires: Iterable[int]) -> bool:
         """Whether the number of 1s on some wires is conserved."""

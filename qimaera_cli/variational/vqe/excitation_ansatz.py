@@ -82,10 +82,9 @@ class ExcitationSearch:
             raise _NEEDS_ELECTRONS()
         self.search = search
         self.is_complex = not search.hamiltonian.terms.is_real
-        runs_to_end = loop.optimiser.is_monotone and loop.settings.iterations is None
         has_no_other = not search.conserves_electrons and not search.start
         self.grows = request.ansatz == "adapt" or (
-            request.ansatz == "auto" and (runs_to_end or has_no_other or asks_to_grow(request))
+            request.ansatz == "auto" and (loop.runs_to_end or has_no_other or asks_to_grow(request))
         )
         # UCCSD has far more parameters than a lattice needs, and ADAPT-VQE needs gradients to be quick.
         is_spin_model = not search.is_molecule and self.grows and loop.optimiser.uses_gradients
@@ -218,7 +217,7 @@ def _kept_by(symmetries: Symmetries, excitations: Sequence[Excitation], search: 
     """
     qubits, needed = search.qubits, search.numbers.counts(search.qubits)
     flips = [index_mask(each.raised + each.lowered + each.flipped, qubits) for each in excitations]
-    if any((flip & parity).bit_count() % 2 for flip in flips for parity in symmetries.parities):
+    if not all(map(symmetries.keeps_parities, flips)):
         symmetries = symmetries._replace(parities=())
     if not all(respects(symmetries, excitation) for excitation in excitations):
         symmetries = symmetries._replace(counted=tuple(needed))

@@ -106,7 +106,7 @@ def respects(symmetries: Symmetries, excitation: Excitation) -> bool:
     """Whether an excitation keeps every parity and every count."""
     raised, lowered, flipped = excitation.raised, excitation.lowered, excitation.flipped
     changed = index_mask(raised + lowered + flipped, symmetries.qubits)
-    if any((changed & parity).bit_count() % 2 for parity in symmetries.parities):
+    if not symmetries.keeps_parities(changed):
         return False
     return all(
         wires.isdisjoint(flipped) and len(wires.intersection(raised)) == len(wires.intersection(lowered))

@@ -133,7 +133,7 @@ def _tune_under_noise(search: Search) -> TunedAnsatz:
         _, tuned = tune_keeping_numbers(search, result.ansatz, result.model, result.penalised, [x])
     else:
         tuned = search.loop.tune(search.objective(result.ansatz, result.model, result.penalised), [x])
-    was_cut_short = tuned.converged and not result.tuned.converged and result.operators is not None
+    was_cut_short = tuned.settled and not result.tuned.settled and result.operators is not None
     return result._replace(tuned=tuned._replace(stopped=result.tuned.stopped) if was_cut_short else tuned)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core.diagnostic import Fault, plural
 from ...core.hamiltonian import Hamiltonian
-from ...core.jordan_wigner import spin_squared
+from ...core.jordan_wigner import spin_squared, spin_squared_eigenvalue
 from ...core.pauli import IDENTITY_STRING, PauliSum
 from ...core.unitary import Unitary
 from ...simulator.arrays import Array
@@ -24,7 +24,7 @@ from ..commuting_groups import commuting_groups
 from ..loop import Loop, Tuned
 from ..objective import Model, Objective
 from ..sampling import sampled_energy, sampler_for
-from .charges import Charges, largest_coefficient
+from .charges import Charges
 from .quantum_numbers import quantum_numbers
 
 # Where a reference state comes from. One that is `excited` is a low basis state with other symmetries than the first.
@@ -109,7 +109,7 @@ class Search:
         self.loop = loop
         self.is_noisy = loop.settings.noise is not None  # which stays true while another loop finds a start
         self.qubits = hamiltonian.qubits
-        self.scale = largest_coefficient(hamiltonian)
+        self.scale = hamiltonian.largest_coefficient
         # The unit of the search's tolerances is the file's own, a hartree for a molecule, unless that is far too large
         # or too small for its coefficients.
         self.unit = min(max(1.0, _LEAST_UNIT * self.scale), self.scale)
@@ -144,8 +144,7 @@ class Search:
     @property
     def penalty_weights(self) -> list[float]:
         """The weights to try for a penalty. Only a tuning that runs to its end can show that one was too weak."""
-        runs_to_end = self.loop.optimiser.is_monotone and self.loop.settings.iterations is None
-        return [weight * self.unit for weight in (_PENALTY_WEIGHTS if runs_to_end else _PENALTY_WEIGHTS[:1])]
+        return [weight * self.unit for weight in (_PENALTY_WEIGHTS if self.loop.runs_to_end else _PENALTY_WEIGHTS[:1])]
 
     def with_spin_penalty(self, weight: float) -> Hamiltonian:
         """The Hamiltonian plus a multiple of S² - S(S + 1), if a multiplicity is asked for.
@@ -155,7 +154,7 @@ class Search:
         if self.numbers.multiplicity is None:
             return self.hamiltonian
         assert self.spin_squared is not None
-        excess = [*self.spin_squared, (-self._wanted_spin_squared, IDENTITY_STRING)]
+        excess = [*self.spin_squared, (-spin_squared_eigenvalue(self.numbers.multiplicity), IDENTITY_STRING)]
         penalty = PauliSum.of((weight * coefficient, string) for coefficient, string in excess)
         return self.hamiltonian._replace(terms=PauliSum(self.hamiltonian.terms + penalty))
 
@@ -163,7 +162,7 @@ class Search:
         if self.numbers.multiplicity is None:
             return False
         assert spin_model
-        return abs(spin_model.value(x) - self._wanted_spin_squared) > MOST_IMPURITY
+        return abs(spin_model.value(x) - spin_squared_eigenvalue(self.numbers.multiplicity)) > MOST_IMPURITY
 
     def objective(self, ansatz: Ansatz, model: Model, hamiltonian: Hamiltonian) -> Objective:
         """The energy to minimise: from shots if the user asked for them, or else exact. `model` has no noise."""
@@ -197,11 +196,6 @@ class Search:
             default_count = 1
         count = self.loop.settings.restarts or default_count
         return [first, *(rng.uniform(-others_within, others_within, parameters) for _ in range(count - 1))]
-
-    @property
-    def _wanted_spin_squared(self) -> float:
-        assert self.numbers.multiplicity
-        return (self.numbers.multiplicity**2 - 1) / 4
 
     def _continue_from(self, bits: str) -> None:
         """Check an earlier report's reference. Its spin along z overrides an FCIDUMP's, but not a multiplicity."""
