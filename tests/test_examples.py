@@ -3,10 +3,12 @@
 import doctest
 import re
 import shlex
+import shutil
+from pathlib import Path
 
 import pytest
 
-from .helpers.support import CIRCUITS, ROOT, assert_snapshot, qim, report
+from .helpers.support import CIRCUITS, ROOT, assert_current, assert_snapshot, qim, report
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -18,8 +20,10 @@ def blocks(language):
 
 
 @pytest.fixture(autouse=True)
-def in_the_checkout(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def beside_the_examples(tmp_path, monkeypatch):
+    """A folder with a copy of circuits/, since some of the docs' commands write files."""
+    shutil.copytree(CIRCUITS, tmp_path / "circuits")
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize("path", sorted(CIRCUITS.glob("*.*")), ids=lambda path: path.name)
@@ -48,6 +52,11 @@ def test_a_command_in_the_docs_prints_what_they_show(block):
         assert any(
             doctest.OutputChecker().check_output(shown, got, doctest.ELLIPSIS) for got in (err + out, out + err)
         ), out + err
+
+
+def test_the_picture_in_the_readme_is_what_its_command_draws():
+    assert qim("draw", "circuits/adder.qasm", "-o", "adder.svg").code == 0
+    assert_current(ROOT / "docs" / "adder.svg", Path("adder.svg").read_text("utf-8"))
 
 
 @blocks("yaml")
