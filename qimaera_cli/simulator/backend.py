@@ -81,7 +81,7 @@ class Backend(Protocol):
 
 
 @runtime_checkable
-class Dense(Backend, Protocol):
+class Stackable(Backend, Protocol):
     """An engine that holds every amplitude. While its states are small, a program keeps many of them in one stack."""
 
     def as_array(self) -> tuple[Array, list[int]]:

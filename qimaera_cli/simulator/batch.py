@@ -19,8 +19,8 @@ _BATCH_OVERHEAD = 200  # the memory of a batch apart from its rows, in amplitude
 _LARGE_FROM = 2**15  # amplitudes
 
 
-class Stretch(NamedTuple):
-    """A part of the way from 0, the start of the program, to 1, its end."""
+class Interval(NamedTuple):
+    """A part of a run's progress, which goes from 0 at the start of the program to 1 at its end."""
 
     start: float
     length: float
@@ -42,7 +42,7 @@ class Frame:
     def __init__(self, batch: "Batch", rows: Array, call_path: int) -> None:
         self.routine = batch.routine
         self.index = batch.index
-        self.stretch = batch.stretch
+        self.interval = batch.interval
         self.qubits = batch.qubits
         self.variables = _taken(batch.variables, rows)
         self.caller = batch.caller
@@ -62,7 +62,7 @@ class Batch:
         self.qubits: dict[int, int] = {}  # the engine's qubit on each live wire of the running procedure
         self.allocated: frozenset[int] = frozenset()  # the engine's qubits, with those of the callers
         self.uncharged = 0  # the work that a row has done since work was last charged
-        self.stretch = Stretch(0.0, 1.0)  # that the running procedure covers
+        self.interval = Interval(0.0, 1.0)  # that the running procedure covers
         self.reported = 0.0  # how far along the way the progress bar takes it to be
         self.states = states
         # The rest are columns.
@@ -152,7 +152,7 @@ class Batch:
     def resume(self, frame: Frame) -> None:
         self.routine = frame.routine
         self.index = frame.index
-        self.stretch = frame.stretch
+        self.interval = frame.interval
         self.qubits = dict(frame.qubits)
         self.variables = _taken(frame.variables, self.caller_rows)
         self.caller = frame.caller

@@ -87,14 +87,14 @@ class Interpreter:
 
     def trajectories(self, batch: Batch, splitter: Splitter) -> Iterator[Batch]:
         """Take a batch some way through the noisy block at which it has stopped, and give all that comes of it."""
-        from .trajectories.passage import Passage  # a run without noise need not wait for these
-        from .trajectories.running import onwards
+        from .trajectories.context import BlockContext  # a run without noise need not wait for these
+        from .trajectories.running import advanced
 
         block = self.next_instruction(batch)
         assert isinstance(block, NoisyGates)
         if not batch.passed.steps:
             self.work.note_gates(batch, block.size)
-        for child in onwards(batch, Passage(block, splitter, self.tracker, self._unknowns, batch.states.plans)):
+        for child in advanced(batch, BlockContext(block, splitter, self.tracker, self._unknowns, batch.states.plans)):
             self.work.charge_trajectories(child)
             yield child
 
@@ -243,7 +243,7 @@ class Interpreter:
         examples, classes = distinct([batch.caller_rows, *batch.variables.values()], len(batch))
         batch.caller = self._frame_of(batch, examples)
         batch.caller_rows = classes
-        batch.stretch = self.tracker.stretch_of_call(batch)
+        batch.interval = self.tracker.interval_of_call(batch)
         batch.routine = call.callee
         batch.index = 0
         batch.variables = dict(zip(callee.parameters, arguments, strict=True))

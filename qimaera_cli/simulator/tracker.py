@@ -10,7 +10,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..core.program import Invoke
-from .batch import Batch, Stretch
+from .batch import Batch, Interval
 from .bytecode import Bytecode, Gates, Instruction, Jump, NoisyGates
 from .progress import meter
 
@@ -34,7 +34,7 @@ class Tracker(NamedTuple):
 
     def moved(self, batch: Batch) -> None:
         """A batch has moved on. The meter follows as the gates on the way are applied, or once it is settled."""
-        start, length = batch.stretch
+        start, length = batch.interval
         milestones = self.milestones[batch.routine]
         share = milestones[batch.index]
         if batch.passed.steps:
@@ -44,11 +44,11 @@ class Tracker(NamedTuple):
     def ended(self, batch: Batch) -> None:
         self._reach(batch, 1.0)
 
-    def stretch_of_call(self, batch: Batch) -> Stretch:
+    def interval_of_call(self, batch: Batch) -> Interval:
         """The part of the way that is covered by the call that a batch has just passed."""
-        start, length = batch.stretch
+        start, length = batch.interval
         before, after = self.milestones[batch.routine][batch.index - 1 : batch.index + 1]
-        return Stretch(start + length * before, length * (after - before))
+        return Interval(start + length * before, length * (after - before))
 
     def _reach(self, batch: Batch, position: float) -> None:
         if self.is_counting and position != batch.reported:

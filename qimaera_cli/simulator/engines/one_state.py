@@ -11,7 +11,7 @@ from ...core.program import Noise
 from ...core.unitary import Subcircuit
 from ...core.unknowns import with_values
 from ..arrays import Array, bit_columns, outcome_of
-from ..backend import Dense
+from ..backend import Stackable
 from ..bytecode import Gates, NoisyGates
 from ..columns import Values
 from ..progress import meter, with_count
@@ -36,7 +36,7 @@ class OneState:
 
     @property
     def fits_a_stack(self) -> bool:
-        return self.size <= 2**STACKED_UP_TO and isinstance(self.state.state, Dense)
+        return self.size <= 2**STACKED_UP_TO and isinstance(self.state.state, Stackable)
 
     def new(self, qubits: Sequence[int], bits: Array | None = None) -> None:
         self.state.new(qubits, 0 if bits is None else _outcome(bits))

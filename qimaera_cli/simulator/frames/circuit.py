@@ -65,7 +65,7 @@ class CliffordCircuit(NamedTuple):
 
     @property
     def is_noisy(self) -> bool:
-        return any(isinstance(each, Errors) or (isinstance(each, Record) and each.readout) for each in self.operations)
+        return any(isinstance(step, Errors) or (isinstance(step, Record) and step.readout) for step in self.operations)
 
     def stim_text(self) -> str:
         """The circuit without its noise, with a detector for each bit of its outcome, last bit first."""

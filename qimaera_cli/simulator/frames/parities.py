@@ -104,7 +104,7 @@ def _by_rule(expr: Op, cells: Cells) -> Value:
         case Op("list", items):
             return tuple(value_of(item, cells) for item in items)
         case Op("index" | "slice", (items, *positions)):
-            return _selected(expr.op, value_of(items, cells), [value_of(each, cells) for each in positions])
+            return _selected(expr.op, value_of(items, cells), [value_of(place, cells) for place in positions])
         case Op("not", (operand,)):
             return as_bit(value_of(operand, cells)) ^ True
         case Op("^", (left, right)):

@@ -105,32 +105,32 @@ class _Operator:
     def _rotate(self, rotation: Rotation) -> None:
         """A string P that anticommutes with the axis A becomes cos(angle) P + sin(angle) iAP."""
         terms = self.terms
-        turning = terms.anticommuting(rotation.axis).nonzero()[0]
-        if not len(turning):
+        anticommuting = terms.anticommuting(rotation.axis).nonzero()[0]
+        if not len(anticommuting):
             return
         generator, axis = times_i(rotation.axis), terms.column(rotation.axis)
-        before = terms.coefficients[turning]
+        before = terms.coefficients[anticommuting]
         staying, leaving = math.cos(rotation.angle) * before, math.sin(rotation.angle) * before
 
         # Where P and iAP are both present, each turns into the other.
         def are_partners(one: Indices, other: Indices) -> Array:
-            return np.asarray((terms.at(turning[one]) ^ terms.at(turning[other]) == axis).all(axis=0))
+            return np.asarray((terms.at(anticommuting[one]) ^ terms.at(anticommuting[other]) == axis).all(axis=0))
 
-        keys = terms.keys[turning]
+        keys = terms.keys[anticommuting]
         first, second = matches(np.minimum(keys, keys ^ axis[-1]), are_partners)
-        signs = terms.signs(generator, terms.at(turning[first]))
+        signs = terms.signs(generator, terms.at(anticommuting[first]))
         staying[first] = _sum(staying[first], -signs * leaving[second])
         staying[second] = _sum(staying[second], signs * leaving[first])
         leaving[first] = leaving[second] = 0
-        terms.coefficients[turning] = staying
+        terms.coefficients[anticommuting] = staying
 
         # Elsewhere iAP is a new term.
         is_small = abs(leaving) < self._cutoff
         self._count_as_dropped(leaving * is_small)
         parents = (~is_small).nonzero()[0]
-        strings = terms.at(turning[parents])
+        strings = terms.at(anticommuting[parents])
         terms.append(strings ^ axis, terms.signs(generator, strings) * leaving[parents])
-        self._drop(turning[(abs(staying) < self._cutoff).nonzero()[0]])
+        self._drop(anticommuting[(abs(staying) < self._cutoff).nonzero()[0]])
 
     def _apply_channel(self, channel: MovedChannel) -> None:
         coefficients = self.terms.coefficients

@@ -40,8 +40,8 @@ class Dilation:
         spare = qubits[:1]
         state.new(spare)
         state.apply([Gate(self._gate, tuple(qubits))])
-        found = state.probabilities(spare, splitter.floor)
-        first, second = found.get(0, 0.0), found.get(1, 0.0)
+        probabilities = state.probabilities(spare, splitter.floor)
+        first, second = probabilities.get(0, 0.0), probabilities.get(1, 0.0)
         odds = [max(0.0, first - excluded), second]
         if not any(odds):  # the chance of an event is only a rounding error
             odds = [1.0, 0.0]

@@ -10,20 +10,20 @@ from ..bytecode import Gates
 from ..engines.stack.state import Stack
 from ..progress import meter
 from ..states import Splitter
-from .passage import Passage
+from .context import BlockContext
 from .stages import Stage, in_stages
 
 
-def onwards(batch: Batch, passage: Passage) -> Iterator[Batch]:
+def advanced(batch: Batch, context: BlockContext) -> Iterator[Batch]:
     """Take a batch on by a stage, and give all that comes of it. One that need not wait for others goes to the end."""
-    is_exact = passage.splitter.rng is None
-    stages = passage.planned(in_stages, is_exact)
+    is_exact = context.splitter.rng is None
+    stages = context.planned(in_stages, is_exact)
     for number, stage in enumerate(stages[batch.passed.steps :], batch.passed.steps + 1):
-        passage.move(batch, number, len(stages))
+        context.move(batch, number, len(stages))
         if isinstance(stage, Gates):
-            batch.states = batch.states.applied(stage, batch.qubits, passage.unknowns_of(stage, batch))
+            batch.states = batch.states.applied(stage, batch.qubits, context.unknowns_of(stage, batch))
         else:
-            yield from _through(stage, batch, passage.splitter)
+            yield from _through(stage, batch, context.splitter)
             if is_exact:  # which follows even the branches that damping shrinks until they underflow
                 cast(Stack, batch.states).normalise()
         meter().settle()
@@ -51,16 +51,16 @@ def _through(stage: Stage, batch: Batch, splitter: Splitter) -> Iterator[Batch]:
     if staying.any():
         stack.multiply(stage.usual_matrix, qubits)
     after = stack.as_matrices(qubits)
-    for walkers in stage.walked(before, origins, events[is_hit], weights[is_hit], splitter):
-        matrices = walkers.matrices.astype(before.dtype, copy=False)
-        parents = hit_rows[walkers.origins]
+    for branches in stage.trajectories(before, origins, events[is_hit], weights[is_hit], splitter):
+        matrices = branches.matrices.astype(before.dtype, copy=False)
+        parents = hit_rows[branches.origins]
         distinct_parents, firsts = np.unique(parents, return_index=True)
-        heirs = firsts[staying[distinct_parents] == 0]
-        after[parents[heirs]] = matrices[heirs] @ before[walkers.origins[heirs]]
-        staying[parents[heirs]] = walkers.weights[heirs]
-        others = np.delete(np.arange(len(parents)), heirs)
+        in_place = firsts[staying[distinct_parents] == 0]
+        after[parents[in_place]] = matrices[in_place] @ before[branches.origins[in_place]]
+        staying[parents[in_place]] = branches.weights[in_place]
+        others = np.delete(np.arange(len(parents)), in_place)
         for piece in pieces(len(others), stack.most_rows):
             some = others[piece]
-            states = stack.with_matrices(matrices[some] @ before[walkers.origins[some]], parents[some])
-            yield batch.children(parents[some], states, walkers.weights[some])
+            states = stack.with_matrices(matrices[some] @ before[branches.origins[some]], parents[some])
+            yield batch.children(parents[some], states, branches.weights[some])
     batch.weights = staying

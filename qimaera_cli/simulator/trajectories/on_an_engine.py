@@ -21,8 +21,8 @@ from ..engines.one_state import OneState, on_qubits
 from ..progress import meter
 from ..states import Splitter
 from .channels import KrausChannel, PauliChannel, Unravelled, first_event_odds, unravelled
+from .context import BlockContext
 from .dilation import Dilation, matrix_gate
-from .passage import Passage
 
 _PAULIS = {1: X, 2: Y, 3: Z}
 _MOST_CACHED = 2**12  # channels
@@ -36,29 +36,29 @@ class _Plan(NamedTuple):
     is_pauli: bool
 
 
-def onwards(batch: Batch, passage: Passage) -> Iterator[Batch]:
+def advanced(batch: Batch, context: BlockContext) -> Iterator[Batch]:
     """Take a batch's shots as far as their next events, and give a batch for each outcome of each."""
-    plan = passage.planned(_planned, batch.state.state.takes_any_matrix)
-    rng, start, end = passage.splitter.rng, batch.passed.steps, len(plan.chances)
+    plan = context.planned(_planned, batch.state.state.takes_any_matrix)
+    rng, start, end = context.splitter.rng, batch.passed.steps, len(plan.chances)
     if rng and batch.weights[0] == 1 and plan.is_pauli:
-        _run(batch, passage, plan, end, _errors_of_a_shot(batch, passage, plan))
+        _run(batch, context, plan, end, _errors_of_a_shot(batch, context, plan))
         yield batch
         return
-    _, events, weights = passage.splitter.split(first_event_odds(plan.chances[start:])[:, None], batch.weights)
+    _, events, weights = context.splitter.split(first_event_odds(plan.chances[start:])[:, None], batch.weights)
     for position, weight, later_weight in zip(start + events, weights, _sums_after(weights), strict=True):
-        _run(batch, passage, plan, int(position), {})
+        _run(batch, context, plan, int(position), {})
         if position == end:
             yield batch
             return
-        qubits = _qubits_of(batch, passage, position)
+        qubits = _qubits_of(batch, context, position)
         channel = plan.channels[position]
         if isinstance(channel, PauliChannel):
-            outcomes = _with_errors(batch.state, channel, qubits, weight, passage.splitter, bool(later_weight))
+            outcomes = _with_errors(batch.state, channel, qubits, weight, context.splitter, bool(later_weight))
         else:
-            outcomes = _with_operators(batch, channel, qubits, weight, passage.splitter, bool(later_weight))
+            outcomes = _with_operators(batch, channel, qubits, weight, context.splitter, bool(later_weight))
         for state, share in outcomes:
-            child = batch.children(np.zeros(1, np.intp), OneState(state, passage.plans), np.array([share], float))
-            passage.move(child, int(position) + 1, end)
+            child = batch.children(np.zeros(1, np.intp), OneState(state, context.plans), np.array([share], float))
+            context.move(child, int(position) + 1, end)
             yield child
         batch.weights = np.array([later_weight])
 
@@ -76,33 +76,33 @@ def _planned(block: NoisyGates, takes_any_matrix: bool) -> _Plan:
     return _Plan(channels, chances, all(isinstance(channel, PauliChannel) for channel in channels.values()))
 
 
-def _errors_of_a_shot(batch: Batch, passage: Passage, plan: _Plan) -> dict[int, list[Gate]]:
+def _errors_of_a_shot(batch: Batch, context: BlockContext, plan: _Plan) -> dict[int, list[Gate]]:
     """The gates of all the Pauli errors that a lone shot has yet to meet in a block, by their positions."""
-    assert passage.splitter.rng
+    assert context.splitter.rng
     start = batch.passed.steps
-    is_hit = passage.splitter.rng.random(len(plan.chances) - start) < plan.chances[start:]
+    is_hit = context.splitter.rng.random(len(plan.chances) - start) < plan.chances[start:]
     gates = {}
     for position in (start + np.flatnonzero(is_hit)).tolist():
         channel = plan.channels[position]
         assert isinstance(channel, PauliChannel)
-        _, errors, _ = channel.errors(batch.weights, passage.splitter)
-        gates[position] = _pauli_gates(errors[:, 0], _qubits_of(batch, passage, position))
+        _, errors, _ = channel.errors(batch.weights, context.splitter)
+        gates[position] = _pauli_gates(errors[:, 0], _qubits_of(batch, context, position))
     return gates
 
 
-def _run(batch: Batch, passage: Passage, plan: _Plan, stop: int, errors: dict[int, list[Gate]]) -> None:
+def _run(batch: Batch, context: BlockContext, plan: _Plan, stop: int, errors: dict[int, list[Gate]]) -> None:
     """Run a block's parts up to `stop`. A channel that has no `errors` acts by its usual operator."""
-    unknowns = passage.unknowns_of(passage.block, batch)
+    unknowns = context.unknowns_of(context.block, batch)
     gates: list[Gate] = []
     for position in range(batch.passed.steps, stop):
-        part = passage.block.parts[position]
+        part = context.block.parts[position]
         if not isinstance(part, Noise):
             gates += on_qubits(part, batch.qubits, unknowns)
         elif isinstance(channel := plan.channels[position], KrausChannel):
-            gates.append(Gate(_usual_gate(channel), _qubits_of(batch, passage, position)))
+            gates.append(Gate(_usual_gate(channel), _qubits_of(batch, context, position)))
         else:
             gates += errors.get(position, ())
-    passage.move(batch, stop, len(plan.chances))
+    context.move(batch, stop, len(plan.chances))
     meter().expect(len(gates), 0)
     batch.state.apply(gates)
     meter().settle()
@@ -151,8 +151,8 @@ def _pauli_gates(letters: Iterable[int], qubits: Sequence[int]) -> list[Gate]:
     return [Gate(_PAULIS[letter], (qubit,)) for letter, qubit in zip(letters, qubits, strict=True) if letter]
 
 
-def _qubits_of(batch: Batch, passage: Passage, position: int) -> tuple[int, ...]:
-    return tuple(batch.qubits[wire] for wire in passage.block.parts[position].wires)
+def _qubits_of(batch: Batch, context: BlockContext, position: int) -> tuple[int, ...]:
+    return tuple(batch.qubits[wire] for wire in context.block.parts[position].wires)
 
 
 def _sums_after(weights: Array) -> Array:

@@ -10,7 +10,7 @@ from ..engines import one_state
 from ..engines.one_state import OneState
 from ..engines.stack.state import Stack
 from . import on_a_stack, on_an_engine
-from .passage import Passage
+from .context import BlockContext
 from .stages import MOST_WIRES
 
 _MOST_STAGED = 100_000  # gates and channels: the stages of a longer block would take too much memory
@@ -21,13 +21,13 @@ class _Shape(NamedTuple):
     has_stages: bool
 
 
-def onwards(batch: Batch, passage: Passage) -> Iterator[Batch]:
+def advanced(batch: Batch, context: BlockContext) -> Iterator[Batch]:
     """Take a batch some way through the block at which it has stopped, and give its trajectories. It is used up.
 
     They are made as they are asked for, so they never all take memory at once.
     """
-    for part in [batch] if batch.passed.steps else _at_the_start(batch, passage.planned(_shape_of)):
-        yield from (on_an_engine if isinstance(part.states, OneState) else on_a_stack).onwards(part, passage)
+    for part in [batch] if batch.passed.steps else _at_the_start(batch, context.planned(_shape_of)):
+        yield from (on_an_engine if isinstance(part.states, OneState) else on_a_stack).advanced(part, context)
 
 
 def _shape_of(block: NoisyGates) -> _Shape:

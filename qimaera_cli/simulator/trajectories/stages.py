@@ -1,7 +1,7 @@
 """A noisy block as a stack runs it: in stages, each of which fuses the gates and channels on a few wires.
 
-A row with no event in a stage is multiplied by the stage's one matrix. For each other, the stage is walked with a small
-matrix of the row's own, so that it too takes only one product with its state.
+A row with no event in a stage is multiplied by the stage's one matrix. Each other row gets a small matrix of its
+own, the product of the gates and the operators that it meets, so it too takes only one product with its state.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -26,10 +26,10 @@ from .channels import KrausChannel, PauliChannel, first_event_odds, unravelled
 MOST_WIRES = 4  # of a stage
 _WIDE_FROM = 9  # wires of a block: on fewer, a row's own matrix would cost more than its state, so stages are on pairs
 _MOST_CHANNELS = 32  # in a stage
-_MOST_ENTRIES = 2**16  # of the matrices that are walked at once
+_MOST_ENTRIES = 2**16  # of the matrices of the trajectories that are followed at once
 
 
-class Walkers(NamedTuple):
+class Trajectories(NamedTuple):
     """Some trajectories within a stage. Each has a state that it started from, and the matrix that it has met since."""
 
     origins: Array
@@ -73,9 +73,9 @@ class Stage:
                 segments[-1] = _on_axes(matrix_with_controls(step), self._axes_of(step), segments[-1])
         return segments
 
-    def walked(
+    def trajectories(
         self, states: Array, origins: Array, events: Array, weights: Array, splitter: Splitter
-    ) -> Iterator[Walkers]:
+    ) -> Iterator[Trajectories]:
         """The trajectories that come from some with their first `events`, at the end of the stage, a few at a time.
 
         Each of `states` is a matrix, with a row for each basis state of the stage's wires.
@@ -84,19 +84,23 @@ class Stage:
         densities = states @ states.conj().swapaxes(1, 2) if needs_states else states[:0]
         for some in self._in_pieces(len(origins)):
             matrices = self._identity.repeat(some.stop - some.start, axis=0)
-            yield from self._walk(Walkers(origins[some], weights[some], events[some], matrices), 0, densities, splitter)
+            group = Trajectories(origins[some], weights[some], events[some], matrices)
+            yield from self._followed(group, 0, densities, splitter)
 
-    def _walk(self, walkers: Walkers, start: int, densities: Array, splitter: Splitter) -> Iterator[Walkers]:
-        position = int(walkers.events.min())
-        matrices = self._segments[start] @ walkers.matrices
+    def _followed(
+        self, group: Trajectories, start: int, densities: Array, splitter: Splitter
+    ) -> Iterator[Trajectories]:
+        """A group at the end of the stage, from just before the gates that lead to the channel `start`."""
+        position = int(group.events.min())
+        matrices = self._segments[start] @ group.matrices
         for passed in range(start, position):
             matrices = self._segments[passed + 1] @ self._without_event(matrices, passed)
-        walkers = walkers._replace(matrices=matrices)
+        group = group._replace(matrices=matrices)
         if position == len(self.channels):
-            yield walkers
+            yield group
             return
-        for later in self._past_event(walkers, position, densities, splitter):
-            yield from self._walk(later, position + 1, densities, splitter)
+        for later in self._past_event(group, position, densities, splitter):
+            yield from self._followed(later, position + 1, densities, splitter)
 
     def _without_event(self, matrices: Array, position: int) -> Array:
         channel = self.channels[position]
@@ -104,43 +108,45 @@ class Stage:
             return matrices
         return _on_axes(channel.operators[0], self._channel_axes[position], matrices)
 
-    def _past_event(self, walkers: Walkers, position: int, densities: Array, splitter: Splitter) -> Iterator[Walkers]:
+    def _past_event(
+        self, group: Trajectories, position: int, densities: Array, splitter: Splitter
+    ) -> Iterator[Trajectories]:
         """The trajectories just after a channel, at which some of these have an event."""
-        hit, spared = np.flatnonzero(walkers.events == position), np.flatnonzero(walkers.events != position)
+        hit, spared = np.flatnonzero(group.events == position), np.flatnonzero(group.events != position)
         channel, axes = self.channels[position], self._channel_axes[position]
         factors: list[tuple[Array, tuple[int, ...]]]  # an operator for each outcome, and the axes that they act on
         if isinstance(channel, PauliChannel):
-            rows, errors, weights = channel.errors(walkers.weights[hit], splitter)
+            rows, errors, weights = channel.errors(group.weights[hit], splitter)
             factors = [(PAULIS[letters], (axis,)) for letters, axis in zip(errors, axes, strict=True)]
         else:
-            matrices = walkers.matrices[hit]
-            probabilities = _probabilities(channel, axes, matrices, densities[walkers.origins[hit]])
-            rows, choices, weights = splitter.split(channel.odds(probabilities), walkers.weights[hit])
+            matrices = group.matrices[hit]
+            probabilities = _probabilities(channel, axes, matrices, densities[group.origins[hit]])
+            rows, choices, weights = splitter.split(channel.odds(probabilities), group.weights[hit])
             factors = [(channel.operators[choices] * probabilities[choices, rows, None, None] ** -0.5, axes)]
         odds = self.next_event_odds[:, position + 1, None].repeat(len(rows), axis=1)
         parts, events, weights = splitter.split(odds, weights)
         for some in self._in_pieces(len(parts)):
             parents = hit[rows[parts[some]]]
-            matrices = walkers.matrices[parents]
+            matrices = group.matrices[parents]
             for operators, own_axes in factors:
                 matrices = _on_axes(operators[parts[some]], own_axes, matrices)
-            later = Walkers(walkers.origins[parents], weights[some], events[some], matrices)
-            if len(spared) and len(spared) + len(parents) <= self._most_walkers:
-                later, spared = _joined(later, self._spared(walkers, spared, position)), spared[:0]
+            later = Trajectories(group.origins[parents], weights[some], events[some], matrices)
+            if len(spared) and len(spared) + len(parents) <= self._most_trajectories:
+                later, spared = _joined(later, self._spared(group, spared, position)), spared[:0]
             yield later
         if len(spared):
-            yield self._spared(walkers, spared, position)
+            yield self._spared(group, spared, position)
 
-    def _spared(self, walkers: Walkers, rows: Array, position: int) -> Walkers:
-        spared = Walkers(*(column[rows] for column in walkers))
+    def _spared(self, group: Trajectories, rows: Array, position: int) -> Trajectories:
+        spared = Trajectories(*(column[rows] for column in group))
         return spared._replace(matrices=self._without_event(spared.matrices, position))
 
     @property
-    def _most_walkers(self) -> int:
+    def _most_trajectories(self) -> int:
         return max(1, _MOST_ENTRIES // self._identity.size)
 
-    def _in_pieces(self, walkers: int) -> list[slice]:
-        return pieces(walkers, self._most_walkers)
+    def _in_pieces(self, count: int) -> list[slice]:
+        return pieces(count, self._most_trajectories)
 
     def _axes_of(self, step: Gate | Noise) -> tuple[int, ...]:
         return tuple(map(self.wires.index, step.wires))
@@ -180,8 +186,8 @@ def _runs(steps: Sequence[Gate | Noise], most_channels: int) -> Iterator[Sequenc
     return (steps[start:stop] for start, stop in pairwise(cuts))
 
 
-def _joined(first: Walkers, second: Walkers) -> Walkers:
-    return Walkers(*map(np.concatenate, zip(first, second, strict=True)))
+def _joined(first: Trajectories, second: Trajectories) -> Trajectories:
+    return Trajectories(*map(np.concatenate, zip(first, second, strict=True)))
 
 
 def _probabilities(channel: KrausChannel, axes: tuple[int, ...], matrices: Array, densities: Array) -> Array:

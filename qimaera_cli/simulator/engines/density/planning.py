@@ -24,7 +24,7 @@ _FEW_WIRES = 12  # holding so many throughout costs less than finding a better o
 _LOOKAHEAD = 2000  # blocks
 
 
-class Stage(NamedTuple):
+class Segment(NamedTuple):
     """Blocks that run while the state holds these wires."""
 
     held: int
@@ -35,15 +35,15 @@ class Stage(NamedTuple):
         return 1 << self.held.bit_count()
 
 
-def planned(transfers: Sequence[FusedGate], held: int) -> list[Stage]:
-    """The stages that run some matrices on a state with the wires `held`. The last has the wires that are left."""
+def planned(transfers: Sequence[FusedGate], held: int) -> list[Segment]:
+    """The segments that run some matrices on a state with the wires `held`. The last has the wires that are left."""
     blocks = list(_on_held_wires(_without_unread_rows(_fused(transfers)), held))
     every_wire = reduce(or_, (block.mask for block in blocks), held)
     if every_wire.bit_count() > _FEW_WIRES:
-        return list(_in_stages(blocks, held))
+        return list(_in_segments(blocks, held))
     for block in blocks:
         held = held & ~block.mask if block.kind == _RELEASE else held | block.mask
-    return [Stage(every_wire, [block for block in blocks if block.kind != _RELEASE]), Stage(held, [])]
+    return [Segment(every_wire, [block for block in blocks if block.kind != _RELEASE]), Segment(held, [])]
 
 
 def causal_past(transfers: Sequence[FusedGate], wires: int) -> list[int]:
@@ -109,7 +109,7 @@ def _ever_one(wires: Sequence[int], indices: Array) -> int:
     return mask_of(wire for shift, wire in enumerate(reversed(wires)) if bits >> shift & 1)
 
 
-def _in_stages(waiting: list[FusedGate], held: int) -> Iterator[Stage]:
+def _in_segments(waiting: list[FusedGate], held: int) -> Iterator[Segment]:
     """Work towards one release at a time, and on the way, hold a new wire only when nothing can run without it."""
     while waiting:
         ahead = waiting[:_LOOKAHEAD]
@@ -119,11 +119,11 @@ def _in_stages(waiting: list[FusedGate], held: int) -> Iterator[Stage]:
             ready, blockers = front(blocks, lambda block: not block.mask & ~held, ALL_WIRES)  # noqa: B023, used at once
             if ready:
                 running, blocks = partition(blocks, ready)
-                yield Stage(held, running)
+                yield Segment(held, running)
             else:
                 held = min((held | block.mask for block in blockers), key=int.bit_count)
         held &= ~released
-    yield Stage(held, [])
+    yield Segment(held, [])
 
 
 def _towards_nearest_release(blocks: Sequence[FusedGate], held: int) -> Sequence[int]:

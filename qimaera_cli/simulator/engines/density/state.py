@@ -136,10 +136,10 @@ class Density:
     def _after(self, matrices: Sequence[FusedGate]) -> Tensor:
         if not matrices:
             return self._tensor
-        stages = planned(matrices, self._tensor.held)
-        if max(stage.size for stage in stages) > self.most_numbers:
+        segments = planned(matrices, self._tensor.held)
+        if max(segment.size for segment in segments) > self.most_numbers:
             raise Outgrown
-        return self._tensor.after(stages, self.threads)
+        return self._tensor.after(segments, self.threads)
 
     def _holding(self, tensor: Tensor) -> Self:
         state = copy(self)

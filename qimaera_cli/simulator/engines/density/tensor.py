@@ -16,7 +16,7 @@ from ..statevector.blocks import apply_matrices
 from ..statevector.fusion import mask_of
 from ..statevector.passes import run_passes
 from ..statevector.state import PASSES_FROM
-from .planning import Stage
+from .planning import Segment
 
 _BLAS_THREADS_FROM = 2**13  # numbers: BLAS starts no threads for fewer, and limiting it would cost more than the work
 _REMEDY = "take `--shots` on any engine but `density`, or for an `--observable` give `--backend pauli`"
@@ -51,16 +51,16 @@ class Tensor(NamedTuple):
         array[index] = part.array.transpose([part.wires.index(wire) for wire in wires if wire in part.wires])
         return array
 
-    def after(self, stages: Sequence[Stage], threads: int | None) -> "Tensor":
+    def after(self, segments: Sequence[Segment], threads: int | None) -> "Tensor":
         """The tensor that a plan leaves. If it would outgrow the memory on the way, it is refused before it starts."""
-        sizes = [0, *(stage.size for stage in stages)]
+        sizes = [0, *(segment.size for segment in segments)]
         self.require_room(max(map(sum, pairwise(sizes))))
         tensor = self
         with one_blas_thread() if max(sizes) >= _BLAS_THREADS_FROM else nullcontext():
-            for stage in stages:
-                if tensor is self or stage.held != tensor.held:
-                    tensor = tensor._copy_holding(stage.held)
-                tensor = _run_in_place(tensor, stage, threads)
+            for segment in segments:
+                if tensor is self or segment.held != tensor.held:
+                    tensor = tensor._copy_holding(segment.held)
+                tensor = _run_in_place(tensor, segment, threads)
         return tensor
 
     def _copy_holding(self, held: int) -> "Tensor":
@@ -72,13 +72,13 @@ class Tensor(NamedTuple):
         require_memory(numbers * self.array.itemsize, "this density matrix", _REMEDY)
 
 
-def _run_in_place(tensor: Tensor, stage: Stage, threads: int | None) -> Tensor:
-    if not stage.blocks:
+def _run_in_place(tensor: Tensor, segment: Segment, threads: int | None) -> Tensor:
+    if not segment.blocks:
         return tensor
     order = list(tensor.wires)
     if len(order) >= PASSES_FROM:
-        run_passes(tensor.array.reshape(-1), order, stage.blocks, threads, meter().applied)
+        run_passes(tensor.array.reshape(-1), order, segment.blocks, threads, meter().applied)
     else:
-        apply_matrices(tensor.array, {wire: axis for axis, wire in enumerate(order)}, stage.blocks)
-        meter().applied(sum(block.gate_count for block in stage.blocks))
+        apply_matrices(tensor.array, {wire: axis for axis, wire in enumerate(order)}, segment.blocks)
+        meter().applied(sum(block.gate_count for block in segment.blocks))
     return Tensor(tensor.array, tuple(order))

@@ -133,4 +133,4 @@ def _masked(gate: Gate, masks: Set[int]) -> list[VaryingGate]:
         return [VaryingGate(gate._replace(controls=controls, negated=negated), mask)]
     assert gate.phase is not None
     kicked_back = Gate(PHASE, (), (gate.phase,)).controlled(controls, negated)
-    return [VaryingGate(each, mask) for each in kicked_back if each.wires]
+    return [VaryingGate(part, mask) for part in kicked_back if part.wires]

@@ -8,7 +8,7 @@ import numpy as np
 from ....core.gates import Gate
 from ....core.unknowns import unknowns_in, with_values
 from ...arrays import Array, merges_within, outcome_of
-from ...backend import Dense
+from ...backend import Stackable
 from ...bytecode import Gates
 from ...columns import BIT_CODE, Values, combined, distinct
 from ...progress import meter
@@ -39,7 +39,7 @@ class Stack:
     """
 
     def __init__(
-        self, amplitudes: Array, qubits: list[int], bits: dict[int, Any], engine: Dense, plans: dict[Hashable, Any]
+        self, amplitudes: Array, qubits: list[int], bits: dict[int, Any], engine: Stackable, plans: dict[Hashable, Any]
     ) -> None:
         self.amplitudes = amplitudes
         self.qubits = qubits
@@ -52,7 +52,7 @@ class Stack:
     def of(cls, one: one_state.OneState) -> "Stack":
         """A stack of one row, from a state that fits one."""
         engine = one.state.state
-        assert isinstance(engine, Dense)
+        assert isinstance(engine, Stackable)
         amplitudes, qubits = engine.as_array()
         return cls(amplitudes[..., None], qubits, dict(one.state.bits), engine, one.plans)
 
@@ -198,7 +198,7 @@ class Stack:
         options, choices = combined([unknowns[symbol] for symbol in symbols], len(self))
         gates = (with_values(gate, dict(zip(symbols, angles, strict=True)).__getitem__) for angles in options)
         identity = np.eye(2 ** len(gate.targets))
-        matrices = np.array([*(each.matrix for each in gates), identity], self.amplitudes.dtype).transpose(1, 2, 0)
+        matrices = np.array([*(case.matrix for case in gates), identity], self.amplitudes.dtype).transpose(1, 2, 0)
         self._reorder(first=gate.wires)
         controls = outcome_of(int(control not in gate.negated) for control in gate.controls)
         view = self.amplitudes.reshape(2 ** len(gate.controls), len(matrices), -1, len(self))[controls]
@@ -237,23 +237,23 @@ class Stack:
         vectors = self.amplitudes.reshape(-1, len(self))
         columns = [bit for bit in self.bits.values() if not isinstance(bit, int)]
         examples, classes = distinct([classes, *columns, kernels.fingerprints(vectors)], len(self))
-        hosts = np.arange(len(self))
-        left = hosts.copy() if len(examples) < len(self) else hosts[:0]
+        merged_into = np.arange(len(self))
+        left = merged_into.copy() if len(examples) < len(self) else merged_into[:0]
         for _ in range(_MERGING_TRIES):  # rows with one fingerprint may yet be too far apart, and try among themselves
             examples, groups = distinct([classes[left]], len(left))
             candidates = left[examples[groups]]
-            guests, candidates = left[candidates != left], candidates[candidates != left]
-            if not len(guests):
+            rows, candidates = left[candidates != left], candidates[candidates != left]
+            if not len(rows):
                 break
-            differences = kernels.differences(vectors.take(candidates, -1), vectors.take(guests, -1))
+            differences = kernels.differences(vectors.take(candidates, -1), vectors.take(rows, -1))
             is_close = kernels.squared_norms(differences) <= merges_within(vectors.dtype)
-            hosts[guests[is_close]] = candidates[is_close]
-            totals = np.bincount(hosts, weights, len(self))[candidates]
-            shares = np.divide(weights[guests], totals, out=np.zeros(len(guests)), where=is_close & (totals > 0))
+            merged_into[rows[is_close]] = candidates[is_close]
+            totals = np.bincount(merged_into, weights, len(self))[candidates]
+            shares = np.divide(weights[rows], totals, out=np.zeros(len(rows)), where=is_close & (totals > 0))
             places = np.arange(len(vectors))[:, None] * len(self) + candidates
             np.add.at(vectors.reshape(-1), places.reshape(-1), (differences * shares).astype(vectors.dtype).reshape(-1))
-            left = guests[~is_close]
-        return hosts
+            left = rows[~is_close]
+        return merged_into
 
     def _column(self, qubit: int) -> Array:
         bit = self.bits[qubit]

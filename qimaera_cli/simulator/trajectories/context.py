@@ -1,4 +1,4 @@
-"""What a batch needs on its way through a noisy block."""
+"""The context in which a noisy block runs."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
@@ -12,8 +12,11 @@ from ..tracker import Tracker
 T = TypeVar("T")
 
 
-class Passage(NamedTuple):
-    """`unknowns_of` gives the run-time angles of a block, in a batch's rows. `plans` lasts for the whole run."""
+class BlockContext(NamedTuple):
+    """A noisy block, with what the interpreter lends to run it.
+
+    `unknowns_of` gives the run-time angles of a block, in a batch's rows. `plans` lasts for the whole run.
+    """
 
     block: NoisyGates
     splitter: Splitter
