@@ -14,6 +14,14 @@ from ..core.diagnostic import Fault, QimError, suggest
 T = TypeVar("T")
 Path: TypeAlias = str | os.PathLike[str]
 Format = Literal["yaml", "json", "qasm2", "qasm3", "qiskit"]
+# The readers' formats are repeated here, so that reading a command line imports no reader.
+HamiltonianFormat = Literal["qim", "fcidump", "qiskit", "pennylane", "openfermion", "labels"]
+GraphFormat = Literal[
+    "qim", "edgelist", "matrix", "gset", "node-link", "adjlist", "multiline-adjlist", "lgl", "dimacs", "matrix-market",
+    "graphml", "gexf", "gml", "graph6",
+]  # fmt: skip
+BinaryFormat = Literal["matrix", "coo", "qbsolv", "matrix-market", "lp", "cnf", "wcnf"]
+ProblemFormat = Literal[GraphFormat, BinaryFormat, HamiltonianFormat]
 
 NO_FILE = "-"  # this `output` asks for the text alone, which the command line prints
 MOST_EFFORT = 3
@@ -36,8 +44,14 @@ def integer(value: object, name: str, least: int, most: int | None = None) -> in
         number = int(value)
         if least <= number and (most is None or number <= most):
             return number
-    bounds = f"of {least} or more" if most is None else f"from {least} to {most:,}"
-    raise bad_argument(name, f"a whole number {bounds}", value)
+    raise bad_argument(name, whole_numbers(least, most), value)
+
+
+def whole_numbers(least: int | None, most: int | None) -> str:
+    """A range of integers, in words."""
+    if least is None:
+        return "a whole number"
+    return f"a whole number of {least} or more" if most is None else f"a whole number from {least} to {most:,}"
 
 
 def optional_integer(value: object, name: str, least: int, most: int | None = None) -> int | None:

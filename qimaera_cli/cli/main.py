@@ -1,39 +1,35 @@
 """The entry point: find the command, run it, and turn any failure into a diagnostic and an exit code."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from .. import __version__
+from ..api.arguments import USAGE
 from ..api.running import exhaustion_as_error, listening
-from ..core.diagnostic import Fault, QimError
+from ..core.diagnostic import Fault, QimError, suggest
 from .exit_codes import BAD_INPUT, BAD_USAGE, FINE, INTERRUPTED, exit_code
-from .flags import Command
+from .flags import HELP, Command
 from .listener import TerminalListener
-from .quick_parser import quickly_parsed
+from .parser import HelpWanted, naming_flags, parsed, quoted
 from .streams import take_over_streams
 from .terminal import print_json, show
 
-COMMANDS = (
-    "check",
-    "draw",
-    "stats",
-    "simulate",
-    "adjoint",
-    "controlled",
-    "optimise",
-    "compile",
-    "equiv",
-    "convert",
-    "qaoa",
-    "vqe",
-    "test",
-    "explain",
-    "schema",
-)
+GROUPS = {
+    "Check and test": ("check", "test", "equiv"),
+    "Look at a circuit": ("draw", "stats"),
+    "Run": ("simulate", "qaoa", "vqe"),
+    "Rewrite a circuit": ("optimise", "compile", "convert", "adjoint", "controlled"),
+    "Reference and editors": ("explain", "schema"),
+}
+COMMANDS = tuple(name for names in GROUPS.values() for name in names)
 ALIASES = {"optimize": "optimise"}
 
+_COMPLETION_FLAGS = ("--install-completion", "--show-completion")
+_COMPLETION_REQUEST = "_QIM_COMPLETE"  # a shell sets this variable when it asks for completions
 _CANNOT_WRITE = Fault("unwritable", "cannot write the output: {reason}", "check where it is sent")
 
 
@@ -75,17 +71,52 @@ def command(name: str) -> Command:
 
 
 def _dispatch(words: Sequence[str]) -> int:
-    names = (*COMMANDS, *ALIASES)
-    if words and words[0] in names:
-        function = command(words[0])
-        arguments = quickly_parsed(function, words[1:])
-        if arguments is not None:
-            return function(**arguments) or FINE
-    from .app import application, run_with_typer
+    first = words[0] if words else None
+    if first in (*COMMANDS, *ALIASES):
+        return _run_command(words[0], words[1:])
+    if first in _COMPLETION_FLAGS or _COMPLETION_REQUEST in os.environ:
+        from .completion import run_completion  # importing typer takes longer than most commands do
 
-    app = application({name: command(name) for name in names}, hidden=list(ALIASES))
-    code = run_with_typer(app, words or ["--help"])
-    return code if words else BAD_USAGE
+        return run_completion({name: command(name) for name in COMMANDS}, words)
+    if first == "--version":
+        print(f"qim {__version__}")
+        return FINE
+    if first is None or first in HELP.names.split():
+        from .help import main_help
+
+        show(main_help({heading: {name: command(name) for name in names} for heading, names in GROUPS.items()}))
+        return FINE if words else BAD_USAGE
+    if first == "--":
+        return _dispatch(words[1:])
+    raise _no_such_command(first)
+
+
+def _run_command(name: str, words: Sequence[str]) -> int:
+    function = command(name)
+    try:
+        arguments = parsed(name, function, words)
+    except HelpWanted:
+        from .help import command_help
+
+        show(command_help(name, function))
+        return FINE
+    try:
+        return function(**arguments) or FINE
+    except QimError as error:
+        raise naming_flags(error, function, arguments) from None
+
+
+def _no_such_command(word: str) -> QimError:
+    if word.startswith("-"):
+        remedy = suggest(word, ["--help", "--version", *_COMPLETION_FLAGS], "put a command first; see `qim --help`")
+        return USAGE(problem=f"`qim` has no flag {quoted(word)}", remedy=remedy)
+    if word == "help":
+        remedy = "use `qim --help`, or `qim COMMAND --help`"
+    elif os.path.isfile(word):
+        remedy = f"put a command before the file, as in `qim check {word}`"
+    else:
+        remedy = suggest(word, COMMANDS, "`qim --help` lists them")
+    return USAGE(problem=f"`qim` has no command {quoted(word)}", remedy=remedy)
 
 
 def _fail(failure: QimError, as_json: bool) -> int:

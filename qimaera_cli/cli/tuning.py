@@ -14,21 +14,50 @@ from .terminal import json_fields, print_json, print_note, print_output, show, t
 
 Optimiser = Annotated[
     str | None,
-    Flag("--optimiser --optimizer", "lbfgs (spsa with --shots), cobyla, random, or your own module:function.", "NAME"),
+    Flag(
+        "--optimiser --optimizer",
+        "lbfgs (the default), spsa (the default with --shots), cobyla, random or your module:function.",
+        "NAME",
+        group="The search",
+    ),
 ]
 Iterations = Annotated[
-    int | None, Flag("--iterations", "The most steps that the optimiser may take. 0 evaluates the start.", "N", least=0)
+    int | None,
+    Flag(
+        "--iterations",
+        "The most steps that the optimiser may take. 0 evaluates the start.",
+        "N",
+        least=0,
+        group="The search",
+    ),
 ]
 Restarts = Annotated[
     int | None,
-    Flag("--restarts", "Tune from this many starts, and keep the best.", "N", least=1, most=tuning.MOST_RESTARTS),
+    Flag(
+        "--restarts",
+        "Tune from this many starts, and keep the best.",
+        "N",
+        least=1,
+        most=tuning.MOST_RESTARTS,
+        group="The search",
+    ),
 ]
-Start = Annotated[str | None, Flag("--start", "Start from the result in a report that --json printed.", "FILE")]
+Start = Annotated[
+    str | None, Flag("--start", "Start from the result in a report that --json printed.", "FILE", group="The search")
+]
 Shots = Annotated[
-    int | None, Flag("--shots", "Estimate each value from samples, as a device must.", "N", least=1, most=MOST_SHOTS)
+    int | None,
+    Flag(
+        "--shots",
+        "Estimate each value from samples, as a device must.",
+        "N",
+        least=1,
+        most=MOST_SHOTS,
+        group="How it runs",
+    ),
 ]
-Engine = Annotated[tuning.EngineName, Flag("--backend", "The engine that takes the shots.")]
-Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH")]
+Engine = Annotated[tuning.EngineName, Flag("--backend", "The engine that takes the shots.", group="How it runs")]
+Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH", group="Output")]
 
 _NOT_IN_JSON = ("circuit", "circuits", "sampled", "histograms")
 

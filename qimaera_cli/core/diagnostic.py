@@ -14,6 +14,11 @@ _LONGEST_NAME = 100
 _DECIMAL_COMMA_CODES = ("syntax", "arity-mismatch", "type-mismatch")
 _DECIMAL_COMMA = r"(?<![\w.,])[0-9]+,[0-9]+(?![0-9.,])"
 _NEARBY, _LONGEST_SEARCHED = 30, 300  # characters: on each side of a span, and from its start
+_PLURAL_ENDINGS = (
+    (r"(?:(?<=matr)ix|(?<=vert)ex|(?<=ind)ex)$", "ices"),
+    (r"(?<=[^aeiou])y$", "ies"),
+    (r"(s|x|z|ch|sh)$", r"\1es"),
+)
 _NAME_CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
 
 
@@ -207,7 +212,19 @@ class Findings:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    """A count with its noun, such as "1 entry" or "2 entries"."""
+    if count == 1:
+        return f"1 {noun}"
+    for ending, replacement in _PLURAL_ENDINGS:
+        if re.search(ending, noun):
+            return f"{count:,} {re.sub(ending, replacement, noun)}"
+    return f"{count:,} {noun}s"
+
+
+def listed(words: Sequence[str], conjunction: str) -> str:
+    """A list for a message, such as "a, b or c"."""
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def first_few(texts: Sequence[str], most: int) -> str:

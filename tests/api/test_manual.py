@@ -11,7 +11,8 @@ import yaml
 
 from qimaera_cli.api.manual.codes import explanations
 from qimaera_cli.cli import main
-from qimaera_cli.cli.flags import declared
+from qimaera_cli.cli.flags import parameters_of
+from qimaera_cli.cli.help import explanation
 
 from ..helpers.support import CIRCUITS, ROOT, SHARED, assert_current, qim, report
 
@@ -68,9 +69,8 @@ def test_the_page_of_flags_is_current():
         command = main.command(name)
         summary, _, example = (part.strip() for part in command.__doc__.partition("Example: "))
         lines += ["", f"## {name}", "", f"{summary} Example: `{example}`", "", "| | |", "|---|---|"]
-        for hint, flag in declared(command).values():
-            choices = [get_args(each) for each in (hint, *get_args(hint)) if get_origin(each) is Literal]
-            value = flag.metavar or "|".join(*choices or [()])
-            spelling = f"{', '.join(flag.names.split())} {value}".strip().replace("|", "\\|")
-            lines.append(f"| `{spelling}` | {flag.help} |")
+        for parameter in parameters_of(command):
+            spelling = f"{', '.join(parameter.spellings)} {parameter.metavar}".strip()
+            cells = [cell.replace("|", "\\|") for cell in (f"`{spelling}`", explanation(parameter))]
+            lines.append(f"| {' | '.join(cells)} |")
     assert_current(ROOT / "docs" / "flags.md", "\n".join([*lines, ""]))

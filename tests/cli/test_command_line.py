@@ -8,8 +8,6 @@ import statistics
 
 import pytest
 
-from qimaera_cli.cli import app, main
-from qimaera_cli.cli.quick_parser import quickly_parsed
 
 from ..helpers.support import CIRCUITS, ROOT, process, qim, report, written
 
@@ -48,24 +46,6 @@ def test_a_failure_has_its_exit_code_and_one_json_object(words, code, diagnostic
     found = json.loads(as_json.out)
     assert found["ok"] is False
     assert found["diagnostics"][0].keys() >= {"code", "severity", "message", "file", "line", "column", "help"}
-
-
-@pytest.mark.parametrize("name", main.COMMANDS)
-def test_the_example_in_the_help_runs_and_both_parsers_read_it_alike(name, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    command = main.command(name)
-    words = shlex.split(command.__doc__.partition("Example: qim ")[2])
-    shown = qim(name, "--help").out
-    assert "Example:" in shown and not re.search("--json +<bool>", shown)
-    assert report(*words)["ok"]
-    received = {}
-
-    def spy(**values):
-        received.update(values)
-
-    spy.__annotations__, spy.__wrapped__ = command.__annotations__, command
-    app.run_with_typer(app.application({name: spy}), [*words, "--json"])
-    assert received == command.__kwdefaults__ | quickly_parsed(command, [*words[1:], "--json"])
 
 
 def test_a_seed_repeats_and_neighbouring_seeds_are_independent():

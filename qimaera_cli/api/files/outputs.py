@@ -10,6 +10,7 @@ from ...core.program import Program
 from ...core.unitary import Unitary
 from ...documents.source import QASM_ENDINGS
 from ...frontend.elaborate.entry import FreeParameter
+from ...core.diagnostic import listed
 from ..arguments import NO_FILE, USAGE, Format, Path, choice, is_path, optional_path, path_of
 from ..running import note
 from .guard import guarding
@@ -86,5 +87,6 @@ def picture_format(path: str, formats: Sequence[str]) -> str:
     """The one of these formats that the path's ending names."""
     format = ending_of(path).removeprefix(".")
     if format not in formats:
-        raise USAGE(problem=f"`{path}` has no ending that names a picture", remedy="use ." + ", .".join(formats))
+        endings = listed([f".{known}" for known in formats], "or")
+        raise USAGE(problem=f"`{path}` has no ending that names a picture", remedy=f"end it in {endings}")
     return format

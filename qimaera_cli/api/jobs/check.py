@@ -93,7 +93,7 @@ def check(
 
 def _device(device: object, native: object) -> "Device | None":
     if device is None and native is not None:
-        raise USAGE(problem="`native` replaces the gates of a device, and none is given", remedy="give `device` too")
+        raise USAGE(problem="`--native` replaces the gates of a device, and none is given", remedy="add `--device`")
     if device is None:
         return None
     from ..devices import device_of

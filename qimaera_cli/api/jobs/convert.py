@@ -25,6 +25,7 @@ from ...transform.clifford_t import in_clifford_t
 from ...transform.lower import lowered
 from ...transform.unitary_blocks import map_unitary_blocks
 from ...write.formats import DESCRIPTION_FORMATS, module_text
+from ..arguments import bad_argument
 from ..arguments import NO_FILE, USAGE, Format, Path, choice, integer, is_path, optional_text, path_of, real
 from ..circuits import Circuit, load_circuit, load_text, source_at, unitary_of
 from ..files.outputs import Destination, circuit_output
@@ -96,7 +97,7 @@ def _checked_epsilon(epsilon: float | None, basis: str | None) -> float:
         raise USAGE(problem="`--epsilon` is for `--basis clifford+t`", remedy="add that, or leave it out")
     epsilon = real(epsilon, "epsilon")
     if not _LEAST_EPSILON <= epsilon <= 1:
-        raise USAGE(problem=f"`--epsilon {epsilon:g}` is out of range", remedy=f"give one from {_LEAST_EPSILON:g} to 1")
+        raise bad_argument("epsilon", f"a number from {_LEAST_EPSILON:g} to 1", epsilon, "give one such as 1e-6")
     return epsilon
 
 

@@ -8,7 +8,7 @@ from ...transform.final_measurements import MeasuredCircuit, as_measured_circuit
 from ...verify.placed import compared_as_placed
 from ...verify.programs import Comparison, Side, compared, parameter_renaming
 from ...verify.verdict import DIAMETER, Equivalence
-from ..arguments import USAGE, real, switches
+from ..arguments import USAGE, bad_argument, real, switches
 from ..circuits import Circuit, load_two
 from ..layouts import LayoutReport, load_placing
 from ..loading import Loaded
@@ -78,9 +78,7 @@ def equiv(
         raise USAGE(problem="`--as-measured` finds the layout that `--layout` gives", remedy="use one of them")
     tolerance = real(tolerance, "tolerance")
     if not 0 <= tolerance < DIAMETER:
-        raise USAGE(
-            problem=f"`--tolerance {tolerance:g}` is out of range", remedy=f"give one from 0 up to {DIAMETER:g}"
-        )
+        raise bad_argument("tolerance", f"a number from 0 up to {DIAMETER:g}", tolerance, "give one such as 1e-6")
     if sum(isinstance(file, str) and file == STANDARD_INPUT for file in (first, second, layout)) > 1:
         raise NOT_TWO_FILES()
     pair = load_two({"first": first, "second": second}, set, entry)

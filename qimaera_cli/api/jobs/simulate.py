@@ -13,6 +13,7 @@ from ...simulator.arrays import Array, bit_string
 from ...simulator.backend import Options
 from ...simulator.memory import require_listing
 from ...simulator.progress import metering
+from ..arguments import bad_argument
 from ..arguments import MOST_SHOTS, USAGE, choice, optional_integer, optional_text, real, switches
 from ..circuits import Circuit, load_circuit, unitary_of
 from ..loading import Loaded
@@ -174,7 +175,7 @@ def _choose_one(**is_given: bool) -> None:
 
 def _check_propagation(options: Options, has_observable: bool) -> None:
     if options.cutoff is not None and options.cutoff < 0:
-        raise USAGE(problem=f"`--cutoff {options.cutoff:g}` is negative", remedy="give a small size, such as 1e-4")
+        raise bad_argument("cutoff", "a number of 0 or more", options.cutoff, "give a small one, such as 1e-4")
     if not has_observable and (options.backend == "pauli" or options.cutoff is not None):
         flag = "--backend pauli" if options.cutoff is None else "--cutoff"
         raise USAGE(problem=f"`{flag}` is only for an `--observable`", remedy=f"give one, or leave `{flag}` out")

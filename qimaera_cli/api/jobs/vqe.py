@@ -115,7 +115,7 @@ def _checked_tolerance(tolerance: object) -> float | None:
         return None
     number = real(tolerance, "gradient_tolerance")
     if number <= 0:
-        raise USAGE(problem=f"`--gradient-tolerance` is {number:g}", remedy="give a number above 0, such as 1e-3")
+        raise bad_argument("gradient_tolerance", "a number above 0", number, "give one such as 1e-3")
     return number
 
 

@@ -29,7 +29,9 @@ def run(
         Goal, Flag("--goal", "Aim at the fewest two-qubit gates, the least depth, or the best chance of success.")
     ] = "two-qubit",
     effort: Effort = 2,
-    plot: Annotated[str | None, Flag("--plot", "Draw the device and the layouts: .png, .svg or .pdf.", "PATH")] = None,
+    plot: Annotated[
+        str | None, Flag("--plot", "Draw the device and the layouts: .png, .svg or .pdf.", "PATH", group="Output")
+    ] = None,
     to: To = None,
     output: Output = None,
     settings: Settings = None,

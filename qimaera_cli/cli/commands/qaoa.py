@@ -2,7 +2,7 @@ from typing import Annotated, cast
 
 from ...api.jobs.qaoa import QaoaReport, qaoa
 from ...api.jobs.tuning import Interrupted
-from ..flags import EntryName, Flag, From, Json, NoiseFile, Output, Scheduler, Seed, Settings, To, settings_of
+from ..flags import EntryName, Flag, Json, NoiseFile, Output, ProblemFrom, Scheduler, Seed, Settings, To, settings_of
 from ..qaoa_text import qaoa_rows
 from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, print_report
 
@@ -14,9 +14,18 @@ def run(
     problem: Annotated[str | None, Flag("--problem", "Solve this QUBO, LP file, CNF or WCNF.", "FILE")] = None,
     maximise: Annotated[bool, Flag("--maximise --maximize", "Maximise the QUBO.")] = False,
     layers: Annotated[int | None, Flag("-p --layers", "The number of layers: 1 by default.", "N", least=1)] = None,
-    mixer: Annotated[str, Flag("--mixer", "xy keeps the number of 1s. A file has one parameter.", "x|xy|FILE")] = "x",
+    mixer: Annotated[
+        str,
+        Flag(
+            "--mixer",
+            "The mixer: xy keeps the number of 1s; a file has one free parameter.",
+            "x|xy|FILE",
+        ),
+    ] = "x",
     initial: Annotated[str | None, Flag("--initial", "The initial state: |+...+> by default.", "BITS|FILE")] = None,
-    cvar: Annotated[float | None, Flag("--cvar", "Tune the mean of this best share of the outcomes.", "A")] = None,
+    cvar: Annotated[
+        float | None, Flag("--cvar", "Tune the mean of the best outcomes only (CVaR): 0.1 is the best tenth.", "A")
+    ] = None,
     gammas: Annotated[str | None, Flag("--gammas", "Evaluate at these cost angles, with no tuning.", "A,B")] = None,
     betas: Annotated[str | None, Flag("--betas", "The mixer angles that go with --gammas.", "A,B")] = None,
     optimiser: Optimiser = None,
@@ -28,7 +37,7 @@ def run(
     seed: Seed = None,
     scheduler: Scheduler = None,
     backend: Engine = "auto",
-    format: From = None,
+    format: ProblemFrom = None,
     plot: Plot = None,
     to: To = None,
     output: Output = None,
@@ -37,6 +46,8 @@ def run(
     as_json: Json = False,
 ) -> int:
     """Run QAOA on a graph's cuts, a Hamiltonian of Z terms, a QUBO, an LP file or CNF.
+
+    Give the problem with one of --graph, --hamiltonian and --problem.
 
     Example: qim qaoa --graph circuits/petersen.yaml -p 2
     """

@@ -37,18 +37,39 @@ def run(
     observable: Annotated[str | None, Flag("--observable", "Give this Hamiltonian's expectation.", "FILE")] = None,
     noise: NoiseFile = None,
     input: Annotated[str | None, Flag("--input", "Start from this basis state, wire 0 first.", "BITS")] = None,
-    precision: Annotated[Precision, Flag("--precision", "Single precision needs half the memory.")] = "double",
-    backend: Annotated[EngineName, Flag("--backend", "The engine to run on.")] = "auto",
+    precision: Annotated[
+        Precision, Flag("--precision", "Single precision needs half the memory.", group="How it runs")
+    ] = "double",
+    backend: Annotated[EngineName, Flag("--backend", "The engine to run on.", group="How it runs")] = "auto",
     threads: Annotated[
         int | None,
-        Flag("--threads", "The most threads to use: one for each core by default.", "N", least=1, most=MOST_THREADS),
+        Flag(
+            "--threads",
+            "The most threads to use: one for each core by default.",
+            "N",
+            least=1,
+            most=MOST_THREADS,
+            group="How it runs",
+        ),
     ] = None,
     max_bond: Annotated[
         int | None,
-        Flag("--max-bond", "Approximate: truncate a matrix product state to this bond dimension.", "N", least=1),
+        Flag(
+            "--max-bond",
+            "Approximate: truncate a matrix product state to this bond dimension.",
+            "N",
+            least=1,
+            group="How it runs",
+        ),
     ] = None,
     cutoff: Annotated[
-        float | None, Flag("--cutoff", "Approximate: propagate the observable, and drop Pauli terms under this.", "C")
+        float | None,
+        Flag(
+            "--cutoff",
+            "Approximate: propagate the observable, and drop Pauli terms under this.",
+            "C",
+            group="How it runs",
+        ),
     ] = None,
     format: From = None,
     seed: Seed = None,

@@ -9,9 +9,12 @@ from ..vqe_rows import rows_of
 
 def run(
     *,
-    hamiltonian: Annotated[str, Flag("--hamiltonian", "The operator to minimise.", "FILE")],
+    hamiltonian: Annotated[str, Flag("--hamiltonian", "The operator to minimise: Pauli terms, or a molecule's FCIDUMP.", "FILE")],
     ansatz: Annotated[
-        str, Flag("--ansatz", "auto, layered, uccsd, adapt, or a circuit with free parameters.", "NAME|FILE")
+        str,
+        Flag(
+            "--ansatz", "The circuit to tune: auto, layered, uccsd, adapt, or a file with free parameters.", "NAME|FILE"
+        ),
     ] = "auto",
     electrons: Annotated[
         int | None, Flag("--electrons", "Search the states with this many electrons.", "N", least=0)
@@ -23,10 +26,16 @@ def run(
     no_exact: Annotated[bool, Flag("--no-exact", "Skip the classical solution, which only gives the error.")] = False,
     gradient_tolerance: Annotated[
         float | None,
-        Flag("--gradient-tolerance", "Stop growing the ansatz when its pool's gradient is this small.", "G"),
+        Flag(
+            "--gradient-tolerance",
+            "Stop growing the ansatz when its pool's gradient is this small.",
+            "G",
+            group="The search",
+        ),
     ] = None,
     max_parameters: Annotated[
-        int | None, Flag("--max-parameters", "Stop growing the ansatz at this many parameters.", "N", least=0)
+        int | None,
+        Flag("--max-parameters", "Stop growing the ansatz at this many parameters.", "N", least=0, group="The search"),
     ] = None,
     optimiser: Optimiser = None,
     iterations: Iterations = None,

@@ -18,7 +18,7 @@ _NOT_CONSERVED = Fault(
     "this Hamiltonian does not conserve electrons",
     "leave `--electrons` out: it counts the qubits that are 1, which are electrons only in Jordan-Wigner's mapping",
 )
-_TOO_MANY = Fault("usage", "{electrons} electrons do not fit in {qubits}", "give fewer")
+_TOO_MANY = Fault("usage", "{electrons} electrons do not fit in {qubits}", "give `--electrons` a smaller number")
 _NO_SPIN = Fault(
     "usage",
     "`--multiplicity` needs a Hamiltonian of electrons that conserves their spin",
