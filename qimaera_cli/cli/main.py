@@ -88,7 +88,7 @@ def _dispatch(words: Sequence[str]) -> int:
         return FINE if words else BAD_USAGE
     if first == "--":
         return _dispatch(words[1:])
-    raise _no_such_command(first)
+    raise _no_such_command(first, words[1:])
 
 
 def _run_command(name: str, words: Sequence[str]) -> int:
@@ -106,8 +106,10 @@ def _run_command(name: str, words: Sequence[str]) -> int:
         raise naming_flags(error, function, arguments) from None
 
 
-def _no_such_command(word: str) -> QimError:
+def _no_such_command(word: str, later: Sequence[str]) -> QimError:
     if word.startswith("-"):
+        if name := next((name for name in later if name in COMMANDS), None):
+            return USAGE(problem=f"{quoted(word)} comes before the command", remedy=f"put it after `qim {name}`")
         remedy = suggest(word, ["--help", "--version", *_COMPLETION_FLAGS], "put a command first; see `qim --help`")
         return USAGE(problem=f"`qim` has no flag {quoted(word)}", remedy=remedy)
     if word == "help":

@@ -53,9 +53,10 @@ def _naming_flag(diagnostic: Diagnostic, given: Sequence[tuple[Parameter, Any]])
     message = diagnostic.message
     if diagnostic.span or exit_code([diagnostic]) != BAD_USAGE or "`-" in message:
         return diagnostic
-    for flag, _ in given:
+    for flag, value in given:
         if message.startswith(keyword := f"`{flag.keyword}` must"):
-            return diagnostic._replace(message=f"`{flag.name}` must{message.removeprefix(keyword)}")
+            rest = message.removeprefix(keyword).replace(f"it is {value!r}", f"it is `{value}`")
+            return diagnostic._replace(message=f"`{flag.name}` must{rest}")
     at_fault = [flag for flag, value in given if _is_quoted(value if flag.repeats else [value], message)]
     return diagnostic._replace(message=f"`{at_fault[0].name}`: {message}") if len(at_fault) == 1 else diagnostic
 
@@ -136,7 +137,7 @@ def _choice(flag: Parameter, word: str) -> str | None:
         return word
     if not word and flag.default is None:  # as a script gives it, from a variable that is not set
         return None
-    raise _wrong_value(flag, word, suggest(word, flag.choices, "give one of those"))
+    raise _wrong_value(flag, word, suggest(word, flag.choices, "give one of those, or leave the flag out"))
 
 
 def _whole_number(flag: Parameter, word: str) -> int:

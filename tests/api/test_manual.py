@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-from typing import Literal, get_args, get_origin
 
 import jsonschema
 import pytest

@@ -2,14 +2,11 @@
 
 import json
 import os
-import re
-import shlex
 import statistics
 
 import pytest
 
-
-from ..helpers.support import CIRCUITS, ROOT, process, qim, report, written
+from ..helpers.support import CIRCUITS, process, qim, report, written
 
 BELL, QFT = CIRCUITS / "bell.yaml", CIRCUITS / "qft.yaml"
 

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from typing import NamedTuple, get_args
 
 from ...core.device import Device
+from ...core.diagnostic import listed
 from ...core.program import Program
 from ...core.unitary import Unitary
 from ...documents.source import QASM_ENDINGS
 from ...frontend.elaborate.entry import FreeParameter
-from ...core.diagnostic import listed
 from ..arguments import NO_FILE, USAGE, Format, Path, choice, is_path, optional_path, path_of
 from ..running import note
 from .guard import guarding

@@ -25,8 +25,19 @@ from ...transform.clifford_t import in_clifford_t
 from ...transform.lower import lowered
 from ...transform.unitary_blocks import map_unitary_blocks
 from ...write.formats import DESCRIPTION_FORMATS, module_text
-from ..arguments import bad_argument
-from ..arguments import NO_FILE, USAGE, Format, Path, choice, integer, is_path, optional_text, path_of, real
+from ..arguments import (
+    NO_FILE,
+    USAGE,
+    Format,
+    Path,
+    bad_argument,
+    choice,
+    integer,
+    is_path,
+    optional_text,
+    path_of,
+    real,
+)
 from ..circuits import Circuit, load_circuit, load_text, source_at, unitary_of
 from ..files.outputs import Destination, circuit_output
 from ..reports import Report

@@ -13,8 +13,7 @@ from ...simulator.arrays import Array, bit_string
 from ...simulator.backend import Options
 from ...simulator.memory import require_listing
 from ...simulator.progress import metering
-from ..arguments import bad_argument
-from ..arguments import MOST_SHOTS, USAGE, choice, optional_integer, optional_text, real, switches
+from ..arguments import MOST_SHOTS, USAGE, bad_argument, choice, optional_integer, optional_text, real, switches
 from ..circuits import Circuit, load_circuit, unitary_of
 from ..loading import Loaded
 from ..reports import Report

@@ -13,12 +13,15 @@ def run(
     files: Annotated[list[str], Flag("", "The two circuits.", "A B")],
     *,
     up_to_phase: Annotated[bool, Flag("--up-to-phase", "Allow them to differ by a global phase.")] = False,
-    tolerance: Annotated[float, Flag("--tolerance", "The distance up to which their outputs count as equal.", "E")] = DEFAULT_TOLERANCE,
+    tolerance: Annotated[
+        float, Flag("--tolerance", "The distance up to which their outputs count as equal.", "E")
+    ] = DEFAULT_TOLERANCE,
     layout: Annotated[
         str | None, Flag("--layout", "Compare B with A as placed by this report of `qim compile --json`.", "REPORT")
     ] = None,
     as_measured: Annotated[
-        bool, Flag("--as-measured", "For B compiled from A by any tool: compare the measured bits, and find the layout.")
+        bool,
+        Flag("--as-measured", "For B compiled from A by any tool: compare the measured bits, and find the layout."),
     ] = False,
     settings: Settings = None,
     entry: EntryName = None,

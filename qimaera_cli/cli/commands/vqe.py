@@ -9,7 +9,9 @@ from ..vqe_rows import rows_of
 
 def run(
     *,
-    hamiltonian: Annotated[str, Flag("--hamiltonian", "The operator to minimise: Pauli terms, or a molecule's FCIDUMP.", "FILE")],
+    hamiltonian: Annotated[
+        str, Flag("--hamiltonian", "The operator to minimise: Pauli terms, or a molecule's FCIDUMP.", "FILE")
+    ],
     ansatz: Annotated[
         str,
         Flag(
