@@ -11,6 +11,7 @@ flags:
   draw: --expand --ascii --width -o --output --set --entry --json
   stats: --set --entry --json
   simulate:
+    --from=qim --from=fcidump --from=qiskit --from=pennylane --from=openfermion --from=labels
     --noise
     --shots --exact --state --matrix --observable --input --precision --precision=double --precision=single --backend
     --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --backend=stim --threads --max-bond
@@ -30,12 +31,17 @@ flags:
     --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --basis --basis=atomic --basis=clifford+t
     --epsilon --set --entry --json
   qaoa:
+    --from=qim --from=edgelist --from=matrix --from=gset --from=node-link --from=adjlist --from=multiline-adjlist
+    --from=lgl --from=dimacs --from=matrix-market --from=graphml --from=gexf --from=gml --from=graph6 --from=coo
+    --from=qbsolv --from=lp --from=cnf --from=wcnf --from=fcidump --from=qiskit --from=pennylane --from=openfermion
+    --from=labels
     --graph --hamiltonian -p --layers --gammas --betas --optimiser --optimizer --iterations --restarts --start --shots
     --seed --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from
     --plot --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --json
     --noise --backend=density
     --mixer --initial --cvar --set --entry --problem --maximise --maximize
   vqe:
+    --from=qim --from=fcidump --from=qiskit --from=pennylane --from=openfermion --from=labels
     --hamiltonian --ansatz --electrons --optimiser --optimizer --iterations --restarts --start --shots --seed
     --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to
     --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json

@@ -167,7 +167,7 @@ expectation(X, Z, format="qiskit") | no path
 expectation(X, H2, format="xml") | xml
 convert(X, basis="ibm") | `basis`
 convert(X, epsilon=0.1) | clifford+t
-convert(X, basis="clifford+t", epsilon=0) | out of range
+convert(X, basis="clifford+t", epsilon=0) | from 1e-14 to 1
 convert(X, basis="clifford+t", epsilon=nan) | `epsilon`
 optimise(X, goal="speed") | `goal`
 optimise(X, effort=4) | `effort`
@@ -189,7 +189,7 @@ compile(BELL, "line:3", layout={0, 1}) | a list of qubits
 compile(BELL, "line:3", layout="0,,1") | a list of qubits
 compile(BELL, "line:3", layout="0,-1") | a list of qubits
 compile(BELL, {"native": ["cx", "u"], "couplings": [[0, 1], [2, 3]]}, layout=[1, 2]) | no working couplings
-equiv(X, X, tolerance=-1) | out of range
+equiv(X, X, tolerance=-1) | from 0 up to 2
 equiv(X, X, tolerance=nan) | `tolerance`
 equiv(X, X, tolerance=10**400) | `tolerance`
 equiv(X, X, up_to_phase=None) | True or False
