@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import takewhile
 from math import inf
 
+import numpy as np
+
 from ...core.gates import Gate
 from ...core.hamiltonian import Hamiltonian
 from ...core.unitary import has_unknowns
@@ -62,4 +64,4 @@ def _state_after(gates: Sequence[Gate], qubits: int) -> Array:
     state = StateVector.empty()
     state.new(range(qubits))
     state.apply(gates)
-    return state.in_order()
+    return np.ascontiguousarray(state.in_order())

@@ -3,6 +3,7 @@
 The method starts from a circuit's final state and the costate, which is an observable times that state. It undoes the
 circuit on both, last block first. All that a block's derivatives need of the two is their reduced matrix on its wires.
 So a block costs four matrix products over a state, one forwards and three backwards, however many angles it has.
+The costate is kept as its complex conjugate, so that the reduced matrix is a plain product.
 """
 
 import math
@@ -20,7 +21,7 @@ from .blocks import Group, products
 from .commuting_blocks import commuting_blocks
 from .fusion import BLOCK_WIRES, GENERAL, WIDE, FusedGate, mask_of
 from .matrices import matrices_of
-from .parity import keeps_parity
+from .parity import keeps_parity, packed, unpacked
 from .rotations import BlockStack, real_if_possible
 from .sweep import Sweep
 
@@ -56,8 +57,9 @@ class TunableCircuit:
         self._wanted = {position for position, index in enumerate(self._undone) if index in tuned}
         if parity is not None and (qubits < _PACKED_FROM or not self._keeps_parity()):
             parity = None
-        self._forwards = Sweep(blocks, qubits, on_pair=False, parity=parity)
-        self._backwards = Sweep([blocks[index] for index in self._undone], qubits, on_pair=True, parity=parity)
+        self._parity = parity
+        self._forwards = Sweep(blocks, qubits, parity)
+        self._backwards = Sweep([blocks[index] for index in self._undone], qubits, parity)
 
     def run(self, angles: Array, start: Array) -> Array:
         """The state once the circuit has run on `start`, which it overwrites."""
@@ -65,8 +67,10 @@ class TunableCircuit:
 
     def undo(self, angles: Array, pair: Array) -> tuple[Array, Array]:
         """A state and its costate from before the circuit, given those after it, and the derivative in each angle."""
+        pair = packed(pair, self._parity)
         slopes = self._slopes(angles, self._matrices.at(angles), pair)
-        return pair.transpose(0, *(axis + 1 for axis in self._backwards.final_axes)), slopes
+        np.conjugate(pair[1], out=pair[1])
+        return unpacked(pair, self._parity).transpose(0, *(axis + 1 for axis in self._backwards.final_axes)), slopes
 
     def expectation(self, angles: Array, start: Array, observable: Observable) -> float:
         """The observable's expectation once the circuit has run on `start`, which it overwrites."""
@@ -77,12 +81,15 @@ class TunableCircuit:
         """The same, with its derivative in each angle."""
         matrices = self._matrices.at(angles)
         state = self._final_state(start, matrices)
-        pair = np.array([state, observable(state)])
+        pair = packed(np.array([state, observable(state)]), self._parity)
         expectation = float(np.vdot(pair[0], pair[1]).real)
         return expectation, self._slopes(angles, matrices, pair)
 
     def _slopes(self, angles: Array, matrices: Sequence[Array], pair: Array) -> Array:
-        reduced = self._backwards.run(pair, [matrices[index].conj().T for index in self._undone], self._wanted)
+        """Undo the circuit on a state and its costate, which is left as its conjugate."""
+        np.conjugate(pair[1], out=pair[1])
+        inverses = [np.array([matrices[index].conj().T, matrices[index].T]) for index in self._undone]
+        reduced = self._backwards.run(pair, inverses, self._wanted)
         by_block = {self._undone[position]: matrix for position, matrix in reduced.items()}
         return self._matrices.slopes(angles, by_block)
 
@@ -92,8 +99,9 @@ class TunableCircuit:
         return all(map(keeps_parity, self._matrices.at(angles)))
 
     def _final_state(self, state: Array, matrices: Sequence[Array]) -> Array:
-        self._forwards.run(state, matrices)
-        state[...] = state.transpose(self._forwards.final_axes)
+        states = packed(state[None], self._parity)
+        self._forwards.run(states, [matrix[None] for matrix in matrices])
+        state[...] = unpacked(states, self._parity)[0].transpose(self._forwards.final_axes)
         return state
 
 

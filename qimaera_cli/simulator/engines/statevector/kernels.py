@@ -172,8 +172,9 @@ def _in_rows(table: Array, dtype: np.dtype[np.generic]) -> tuple[tuple[int, ...]
 
 
 def _gather(sources: Array, row_length: int, source: Array, target: Array, _: int) -> None:
+    shape = (-1, len(sources), row_length)  # a buffer may hold the slices of several states
     # In its default mode, which checks the indices, `take` would write through a buffer of its own.
-    source.reshape(-1, row_length).take(sources, axis=0, out=target.reshape(-1, row_length), mode="wrap")
+    source.reshape(shape).take(sources, axis=1, out=target.reshape(shape), mode="wrap")
 
 
 def _multiply_last_axes(transposed: Array, source: Array, target: Array, _: int) -> None:

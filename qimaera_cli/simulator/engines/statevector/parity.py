@@ -1,7 +1,7 @@
-"""Slices of a state whose number of 1s is always even, or always odd, as it is under fermionic and exchange gates.
+"""States whose number of 1s is always even, or always odd, as it is under fermionic and exchange gates.
 
-Half of such a slice is zeros, and a block's matrix is two of half the size: one for each parity of its own wires.
-So the other half is packed into the start of the buffer, and a block takes a quarter of the arithmetic.
+The last bit of such a basis state follows from the others, so a packed state leaves out its last axis. A block's matrix
+is two of half the size: one for each parity of its own wires. So a block takes a quarter of the arithmetic.
 """
 
 from functools import lru_cache
@@ -17,15 +17,14 @@ _CACHED_MOVES = 256  # each has a table of indices, of up to 256 KiB
 
 
 class Move(NamedTuple):
-    """A transposition of a slice, between two blocks with these numbers of wires. None stands for an unpacked slice.
+    """A transposition of a slice, between two blocks with these numbers of wires. 0 stands for no block.
 
-    A block's wires are on the first axes. If the slice is `of_pair`, the next axis tells its two states apart.
+    A block's wires are on the first axes. In a packed slice, their even values come before their odd ones.
     """
 
     permutation: tuple[int, ...]
-    width_before: int | None
-    width_after: int | None
-    of_pair: bool
+    width_before: int
+    width_after: int
 
 
 def parity_of(state: Array) -> int | None:
@@ -39,20 +38,31 @@ def keeps_parity(matrix: Array) -> bool:
     return bool(np.abs(matrix[parities[:, None] != parities]).max() < _ROUNDING)
 
 
+def packed(states: Array, parity: int | None) -> Array:
+    """The amplitudes of one parity, or all of them for None. The first axis lists the states."""
+    if parity is None:
+        return states
+    return states.reshape(len(states), -1).take(_indices(states.ndim - 1, parity), axis=1).reshape(states.shape[:-1])
+
+
+def unpacked(states: Array, parity: int | None) -> Array:
+    if parity is None:
+        return states
+    whole = np.zeros((*states.shape, 2), states.dtype)
+    for target, source in zip(whole, states, strict=True):
+        target.reshape(-1)[_indices(states.ndim, parity)] = source.reshape(-1)
+    return whole
+
+
 @lru_cache
 def halves_of(size: int) -> tuple[Array, Array]:
     """The index that picks from a matrix its entries between even states, and those between odd ones."""
-    states = np.argsort(_parities(size), kind="stable").reshape(2, -1)
+    states = _even_then_odd(size).reshape(2, -1)
     return states[:, :, None], states[:, None, :]
 
 
 def move_packed(move: Move, parity: int, source: Array, target: Array, number: int) -> None:
     """The kernel for a move. A slice's number is the value of the outer wires, which share the state's `parity`."""
-    half = len(source) // 2
-    if move.width_after is None:
-        source[half:] = 0
-    else:
-        target = target[:half]
     _gathering(move, (parity + number.bit_count()) % 2)(source, target, number)
 
 
@@ -60,25 +70,25 @@ def move_packed(move: Move, parity: int, source: Array, target: Array, number: i
 def _gathering(move: Move, parity: int) -> Kernel:
     axes = len(move.permutation)
     positions = np.empty(2**axes, np.intp)
-    positions[_packing(axes, move.width_before, move.of_pair, parity)] = np.arange(2**axes)
+    positions[_in_halves(axes, move.width_before, parity)] = np.arange(2 ** (axes - 1))
     transposed = positions.reshape((2,) * axes).transpose(move.permutation).reshape(-1)
-    sources = transposed[_packing(axes, move.width_after, move.of_pair, parity)]
-    return gather(sources if move.width_after is None else sources[: len(sources) // 2])
+    return gather(transposed[_in_halves(axes, move.width_after, parity)])
 
 
-@lru_cache
-def _packing(axes: int, width: int | None, of_pair: bool, parity: int) -> Array:
-    """The indices of a slice in their packed order: those of the right parity first, by the parity of the block."""
-    indices = np.arange(2**axes)
-    if width is None:
-        return indices
-    others = axes - width
-    pair_bits = (indices >> (others - 1)) & of_pair
-    is_zero = (_parities(2**axes) + pair_bits + parity) % 2
-    return np.lexsort((_parities(2**width)[indices >> others], is_zero))
+def _in_halves(axes: int, width: int, parity: int) -> Array:
+    """The indices that a packed slice holds, in its order for a block of this width."""
+    return _indices(axes, parity).reshape(2**width, -1)[_even_then_odd(2**width)].reshape(-1)
 
 
-@lru_cache
+@lru_cache(4)
+def _indices(axes: int, parity: int) -> Array:
+    return np.flatnonzero(_parities(2**axes) == parity)
+
+
+def _even_then_odd(size: int) -> Array:
+    return np.argsort(_parities(size), kind="stable")
+
+
 def _parities(size: int) -> Array:
     parities: Array = np.bitwise_count(np.arange(size)) % 2
     return parities

@@ -5,6 +5,7 @@ out, worked on in cache and copied back. A slice goes back with its axes in a ne
 also needs go last, so that it too copies long rows of neighbouring amplitudes.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -120,7 +121,7 @@ def run_on_slices(slices: Array, outer_axes: int, kernels: Sequence[Kernel], thr
     shape = slices.shape[outer_axes:]
 
     def worker(numbers: Iterator[int]) -> None:
-        source, target = np.empty((2, 2 ** len(shape) + _BUFFER_GAP), slices.dtype)[:, :-_BUFFER_GAP]
+        source, target = np.empty((2, math.prod(shape) + _BUFFER_GAP), slices.dtype)[:, :-_BUFFER_GAP]
         for number in numbers:
             index: tuple[Any, ...] = (*digits(number, outer_axes), ...)
             view = slices[index]
