@@ -65,7 +65,10 @@ def compiled(
     effort: int = 2,
     progress: Progress = silently,
 ) -> Compiled:
-    """A `layout` has a different qubit for each of the first wires. Wires that are qubits already start on those."""
+    """A circuit or a program, compiled for a device.
+
+    A `layout` has a different qubit for each of the first wires. Wires that are qubits already start on those.
+    """
     written = on_fixed_wires(body, "a device")
     if layout is None and any(map(is_physical, body.wire_names)):
         layout = qubits_named(body.wire_names, written.width)
@@ -135,12 +138,13 @@ def _moved(routed: Routed, qubits: Sequence[int]) -> Routed:
 
 def _verified(source: FixedWires, form: Form, routed: Routed) -> _Placed:
     """The routed steps, with a circuit's global phase, and whether they are shown to be the source."""
-    ratio = routing_phase(form.steps, routed.steps, routed.layouts, TOLERANCE)
-    has_phase = ratio is not None and source.program is None and not ratio.phase.is_multiple_of(2)
-    steps = (*routed.steps, phase(ratio.phase.reduced())) if ratio and has_phase else routed.steps
+    relative = routing_phase(form.steps, routed.steps, routed.layouts, TOLERANCE)
+    steps = routed.steps
+    if relative and source.program is None and not relative.phase.is_multiple_of(2):
+        steps += (phase(relative.phase.reduced()),)
     initial, final, _ = routed.layouts
     fixed = FixedWires(len(initial), steps, tuple(initial[wire] for wire in source.inputs), source.program)
-    return _Placed(fixed, initial, [final[wire] for wire in form.outputs], form.verified and ratio is not None)
+    return _Placed(fixed, initial, [final[wire] for wire in form.outputs], form.verified and relative is not None)
 
 
 def _optimised(placed: _Placed, figure: str, effort: int, progress: Progress) -> _Placed:

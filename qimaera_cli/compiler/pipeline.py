@@ -9,7 +9,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ..core.angle import Angle
-from ..transform.nam import NamGate, total_phase, wires_in
+from ..transform.nam import NamGate, on_first_wires, total_phase, used_wires, wires_in
 from ..verify.matrices import matrix_relative_phase, small_matrix
 from ..verify.relative_phase import RelativePhase, relative_phase
 
@@ -36,7 +36,7 @@ class Pass(NamedTuple):
     propose: Callable[[list[NamGate]], list[Piece]]
 
 
-class Step(NamedTuple):
+class VerifiedStep(NamedTuple):
     """What the verifier showed of one pass: `before` is exp(i phase) times `after`, but for at most `error`."""
 
     name: str
@@ -51,7 +51,7 @@ class Derivation(NamedTuple):
 
     gates: list[NamGate]
     tolerance: float
-    steps: tuple[Step, ...] = ()
+    steps: tuple[VerifiedStep, ...] = ()
     refused: int = 0
 
     @property
@@ -73,19 +73,22 @@ def applied(rewrite: Pass, derivation: Derivation) -> Derivation:
     """The circuit after a pass, in which each piece is its first candidate that can be verified."""
     pieces = rewrite.propose(derivation.gates)
     allowed = derivation.tolerance - derivation.error
-    runs, ratios, refused = [], [], derivation.refused
+    runs, phases, refused = [], [], derivation.refused
     for piece in pieces:
-        run, its_ratio, failures = _first_verified(piece, allowed)
+        run, relative, failures = _first_verified(piece, allowed)
         runs.append(run)
-        ratios += [its_ratio] if its_ratio else []
+        if relative:
+            phases.append(relative)
         refused += failures
-    if not ratios:
+    if not phases:
         return derivation._replace(refused=refused)
-    cut = _ratio_of_cut(derivation.gates, pieces, allowed)
-    if cut is None or (error := sum(part.error for part in [cut, *ratios])) > allowed:
+    cut = _phase_of_cut(derivation.gates, pieces, allowed)
+    if cut is None or (error := sum(part.error for part in [cut, *phases])) > allowed:
         return derivation._replace(refused=refused + 1)
     after = list(chain.from_iterable(runs))
-    step = Step(rewrite.name, derivation.gates, after, total_phase([part.phase for part in [cut, *ratios]]), error)
+    step = VerifiedStep(
+        rewrite.name, derivation.gates, after, total_phase([part.phase for part in [cut, *phases]]), error
+    )
     return derivation._replace(gates=after, steps=(*derivation.steps, step), refused=refused)
 
 
@@ -97,24 +100,24 @@ def _first_verified(piece: Piece, allowed: float) -> tuple[list[NamGate], Relati
     refused = 0
     for candidate in piece.candidates:
         if piece.by_matrix:
-            wires = wires_of([*piece.gates, *candidate])
+            wires = used_wires([*piece.gates, *candidate])
             by_matrix = matrix_relative_phase(small_matrix(piece.gates, wires), small_matrix(candidate, wires))
             if by_matrix.error < TOLERANCE * _SHARE_OF_A_MATRIX:
                 return candidate, by_matrix, refused
             refused += by_matrix.error > TOLERANCE  # anything less is rounding, and no fault of the pass
-        elif by_reduction := _ratio(piece.gates, candidate, allowed):
+        elif by_reduction := _phase_between(piece.gates, candidate, allowed):
             return candidate, by_reduction, refused
         else:
             refused += 1
     return piece.gates, None, refused
 
 
-def _ratio_of_cut(gates: list[NamGate], pieces: Sequence[Piece], allowed: float) -> RelativePhase | None:
+def _phase_of_cut(gates: list[NamGate], pieces: Sequence[Piece], allowed: float) -> RelativePhase | None:
     """The relative phase of a circuit and its pieces joined up, which may be in another order. None if not shown."""
     joined = [gate for piece in pieces for gate in piece.gates]
     if joined == gates or _gates_by_wire(joined) == _gates_by_wire(gates):
         return RelativePhase(Angle(), 0.0, "order")
-    return _ratio(gates, joined, allowed)
+    return _phase_between(gates, joined, allowed)
 
 
 def _gates_by_wire(gates: Sequence[NamGate]) -> dict[int, list[NamGate]]:
@@ -125,21 +128,12 @@ def _gates_by_wire(gates: Sequence[NamGate]) -> dict[int, list[NamGate]]:
     return by_wire
 
 
-def _ratio(before: list[NamGate], after: list[NamGate], allowed: float) -> RelativePhase | None:
+def _phase_between(before: list[NamGate], after: list[NamGate], allowed: float) -> RelativePhase | None:
     """The relative phase of two runs of gates, or None if it cannot be shown.
 
     Idle wires are left out, as the verifier's cost grows with the number of wires.
     """
-    wires = wires_of([*before, *after])
+    wires = used_wires([*before, *after])
     if wires != list(range(len(wires))):
-        numbers = {wire: number for number, wire in enumerate(wires)}
-        before, after = renumbered(before, numbers), renumbered(after, numbers)
+        before, after = on_first_wires(before, wires), on_first_wires(after, wires)
     return relative_phase(before, after, len(wires), allowed * _SHARE_OF_A_PIECE)
-
-
-def wires_of(gates: Sequence[NamGate]) -> list[int]:
-    return sorted({gate[1] for gate in gates} | {gate[2] for gate in gates if gate[0] == "CNOT"})
-
-
-def renumbered(gates: Sequence[NamGate], wires: dict[int, int]) -> list[NamGate]:
-    return [(kind, wires[wire], wires[operand] if kind == "CNOT" else operand) for kind, wire, operand in gates]

@@ -1,7 +1,7 @@
 """What a circuit or a program costs on a device."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.device import ErrorRates
@@ -26,11 +26,16 @@ class DeviceCounts(NamedTuple):
 def device_counts(fixed: FixedWires) -> DeviceCounts:
     """The counts, once each gate on three wires or more is decomposed."""
     counts = lowered_counts(fixed.as_body(), _narrowed)
-    depths = [0] * fixed.width
     pairs = [gate.wires for gate in _gates(fixed.steps) if len(gate.wires) == 2]
+    return DeviceCounts(counts.gates, counts.depth, len(pairs), two_qubit_depth(pairs))
+
+
+def two_qubit_depth(pairs: Iterable[Sequence[int]]) -> int:
+    """The depth of a circuit that has a gate on each of these pairs of wires, in order."""
+    depths: dict[int, int] = {}
     for first, second in pairs:
-        depths[first] = depths[second] = max(depths[first], depths[second]) + 1
-    return DeviceCounts(counts.gates, counts.depth, len(pairs), max(depths, default=0))
+        depths[first] = depths[second] = max(depths.get(first, 0), depths.get(second, 0)) + 1
+    return max(depths.values(), default=0)
 
 
 def success(fixed: FixedWires, errors: ErrorRates) -> float:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..core import limits
 from ..core.angle import Angle, Scalar
-from ..core.gates import Gate, GateDefinition
+from ..core.gates import Gate, GateDefinition, Rewiring
 from ..core.standard_gates import cnot, h, p, x
 from .lower import in_nam_gates
 
@@ -99,7 +99,7 @@ def to_nam(gates: Iterable[Gate]) -> tuple[list[NamGate], Angle]:
     for gate in gates:
         wires = gate.wires
         negated = gate.negated and tuple(map(gate.controls.index, gate.negated))
-        template, phase = _on_first_wires(gate.base, len(gate.targets), gate.angles, len(gate.controls), negated)
+        template, phase = _lowering_of(gate.base, len(gate.targets), gate.angles, len(gate.controls), negated)
         lowered += [
             (kind, wires[wire], wires[operand] if kind == "CNOT" else operand) for kind, wire, operand in template
         ]
@@ -111,7 +111,7 @@ def to_nam(gates: Iterable[Gate]) -> tuple[list[NamGate], Angle]:
 
 
 @lru_cache(maxsize=1024)
-def _on_first_wires(
+def _lowering_of(
     base: GateDefinition, targets: int, angles: tuple[Angle, ...], controls: int, negated: tuple[int, ...]
 ) -> tuple[list[NamGate], Angle]:
     """The lowering and the global phase of a gate on the wires 0, 1, 2 and so on, with its controls first."""
@@ -161,6 +161,21 @@ def inverted(gates: Sequence[NamGate]) -> list[NamGate]:
 
 def wires_in(gate: NamGate) -> tuple[int, ...]:
     return gate[1:] if gate[0] == "CNOT" else gate[1:2]
+
+
+def used_wires(gates: Sequence[NamGate]) -> list[int]:
+    """The wires that have a gate, in order."""
+    return sorted({gate[1] for gate in gates} | {gate[2] for gate in gates if gate[0] == "CNOT"})
+
+
+def on_first_wires(gates: Iterable[NamGate], wires: Sequence[int]) -> list[NamGate]:
+    """The same gates, with wire k in place of `wires[k]`."""
+    return renumbered(gates, {wire: number for number, wire in enumerate(wires)})
+
+
+def renumbered(gates: Iterable[NamGate], wires: Rewiring) -> list[NamGate]:
+    """The same gates, with each wire k replaced by `wires[k]`."""
+    return [(kind, wires[wire], wires[operand] if kind == "CNOT" else operand) for kind, wire, operand in gates]
 
 
 def gate_counts(gates: Sequence[NamGate]) -> GateCounts:

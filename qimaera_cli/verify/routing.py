@@ -72,10 +72,10 @@ def _compared(
             return None
     our_qubits = [[start[wire] for wire in nested_wires(step)] for step in our_others]
     (first, first_phase), (second, second_phase) = _as_circuit(placed, our_qubits), _as_circuit(routed, their_qubits)
-    ratio = relative_phase([*first, *_swaps(start, end)], second, len(start), tolerance - error)
-    if ratio is None or ratio.error + error > tolerance:
+    relative = relative_phase([*first, *_swaps(start, end)], second, len(start), tolerance - error)
+    if relative is None or relative.error + error > tolerance:
         return None
-    return ratio._replace(phase=ratio.phase + first_phase - second_phase, error=ratio.error + error)
+    return relative._replace(phase=relative.phase + first_phase - second_phase, error=relative.error + error)
 
 
 def _is_fixed_gate(step: Step) -> bool:
@@ -98,9 +98,9 @@ def _error_of_blocks(
         return None
     error = 0.0
     for our_block, their_block in zip(blocks_of(ours), blocks_of(theirs), strict=True):
-        if (ratio := _compared(our_block, their_block, layout, layout, inner, tolerance - error)) is None:
+        if (relative := _compared(our_block, their_block, layout, layout, inner, tolerance - error)) is None:
             return None
-        error += ratio.error
+        error += relative.error
     return error
 
 

@@ -50,10 +50,10 @@ def translation_phase(
 ) -> RelativePhase | None:
     """The source's global phase against the rewritten steps, or None unless they are shown the same but for that."""
     try:
-        ratio = _Proof(tolerance_of_each).compared(source, rewrites)
+        relative = _Proof(tolerance_of_each).compared(source, rewrites)
     except _Refuted:
         return None
-    return ratio if ratio.error <= tolerance else None
+    return relative if relative.error <= tolerance else None
 
 
 class _Proof:

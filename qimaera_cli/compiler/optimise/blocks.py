@@ -21,7 +21,10 @@ class Block(NamedTuple):
 
 
 def collect_blocks(gates: Sequence[NamGate], most_wires: int) -> Iterator[Block]:
-    """The whole circuit as blocks, in an order in which they may run."""
+    """The whole circuit as blocks, in an order in which they may run.
+
+    Unlike the `two_qubit_blocks` of routing, a block takes in the one-wire gates at its ends, to rebuild them too.
+    """
     open_blocks: dict[int, Block] = {}  # the block that each wire is in
 
     def closed(wires: Sequence[int]) -> Iterator[Block]:

@@ -61,7 +61,10 @@ def optimise(
     progress: Progress = silently,
     keeps_couplings: bool = False,
 ) -> Optimised:
-    """If it `keeps_couplings`, as it always does on physical qubits, no new pair of wires gets a gate."""
+    """The best circuit or program that is found for a goal.
+
+    If it `keeps_couplings`, as it always does on physical qubits, no new pair of wires gets a gate.
+    """
     for what, name, known in (("goal", goal, GOALS), ("effort", effort, EFFORTS)):
         if name not in known:
             raise _USAGE(what=what, name=name, known=", ".join(map(str, known)))
@@ -109,7 +112,7 @@ def _optimised(circuit: Unitary, objective: Objective, effort: int, tolerance: f
     lowering_error = _checked_synthesis_error(written)
     tolerance -= lowering_error
     start, start_phase = to_nam(written)
-    endings = {"depth": [scheduling(objective)], "t": [splitting_t_gates(gate_counts(start).t)]}.get(objective.goal, [])
+    endings = _endings(objective, start)
     best, lowest, refused = Derivation(start, tolerance), None, 0
     for derivation in _after_each(passes_for(written, start, objective, effort), best):
         for ending in endings:
@@ -121,6 +124,13 @@ def _optimised(circuit: Unitary, objective: Objective, effort: int, tolerance: f
         best = applied(scheduling(objective), best)
     gates = _with_phase(best.gates, total_phase([start_phase, best.phase]))
     return _Result(gates, best.follows_from(start), lowering_error + best.error, max(refused, best.refused))
+
+
+def _endings(objective: Objective, start: list[NamGate]) -> list[Pass]:
+    """The passes that a circuit goes through before it is compared with the best so far."""
+    if objective.goal == "depth":
+        return [scheduling(objective)]
+    return [splitting_t_gates(gate_counts(start).t)] if objective.goal == "t" else []
 
 
 def _checked_synthesis_error(gates: Sequence[Gate]) -> float:

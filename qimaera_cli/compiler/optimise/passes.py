@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 from ...core.angle import Angle
 from ...core.gates import Gate
-from ...transform.nam import NamGate, angle_of, gate_counts, is_t, to_nam
-from ..pipeline import Pass, Piece, renumbered, wires_of
+from ...transform.nam import NamGate, angle_of, gate_counts, is_t, on_first_wires, renumbered, to_nam, used_wires
+from ..pipeline import Pass, Piece
 from . import blocks, search, t_count
 from .cancel import cancel_and_merge
 from .schedule import shallower
@@ -142,7 +142,7 @@ def _quick(written: Sequence[Gate], gates: list[NamGate]) -> list[Piece]:
 
 
 def _width(gates: Sequence[NamGate]) -> int:
-    return max(wires_of(gates), default=-1) + 1
+    return max(used_wires(gates), default=-1) + 1
 
 
 def _searched(
@@ -156,12 +156,12 @@ def _searched(
     sweeps = max(1, min(budget.sweeps, affordable))
 
     def with_candidates(run: list[NamGate]) -> Piece:
-        wires = wires_of(run)
-        narrow = renumbered(run, {wire: number for number, wire in enumerate(wires)})
+        wires = used_wires(run)
+        narrow = on_first_wires(run, wires)
         results = islice(search.rounds(narrow, len(wires), sweeps, rng, objective.keeps_couplings), rounds)
         best, to_beat = sorted(results, key=objective.cost)[:_CANDIDATES], objective.cost(narrow)
         better = [result for result in best if objective.cost(result) < to_beat]
-        return Piece(run, [renumbered(result, dict(enumerate(wires))) for result in better])
+        return Piece(run, [renumbered(result, wires) for result in better])
 
     size = ceil(len(gates) / ceil(len(gates) / _GATES_SEARCHED_TOGETHER))
     return [with_candidates(gates[start : start + size]) for start in range(0, len(gates), size)]

@@ -46,7 +46,7 @@ class Route(NamedTuple):
         return Route(self.cost, self.end, self.start, self.events[::-1])
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """The best route of each trial, the cheapest first; and the `work` done, in entries of the beam's tables."""
 
     routes: list[Route]
@@ -62,7 +62,7 @@ class _End(NamedTuple):
     times: Array
 
 
-def search(interactions: Interactions, coupling: CouplingGraph, layouts: Array, width: int) -> Found:
+def search(interactions: Interactions, coupling: CouplingGraph, layouts: Array, width: int) -> SearchResult:
     """Route from each of some layouts, keeping `width` partial routes for each."""
     trials, work = len(layouts), 0
     times = np.full((trials, len(interactions.pairs)), NOT_YET, np.int32)
@@ -84,7 +84,7 @@ def search(interactions: Interactions, coupling: CouplingGraph, layouts: Array, 
         Route(int(costs[trial]), layouts[trial], end.layout, list(_events(end, history, interactions, coupling)))
         for trial, end in sorted(ends.items())
     ]
-    return Found(sorted(routes, key=lambda route: route.cost), work)
+    return SearchResult(sorted(routes, key=lambda route: route.cost), work)
 
 
 def _best(moves: Moves, beam: Beam, to_beat: Array, width: int) -> Moves:

@@ -1,36 +1,32 @@
-"""A circuit as the blocks that are routed: runs of gates on two wires, and the runs on one wire between them."""
+"""The blocks that are routed, in a form in which as many as possible are seen to commute."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
-from ...transform.nam import NamGate
-
-
-class Block(NamedTuple):
-    wires: tuple[int, ...]
-    gates: list[NamGate]
+from ...transform.nam import NamGate, wires_in
+from ..two_qubit_blocks import Block, two_qubit_blocks
 
 
-def routing_blocks(gates: Sequence[NamGate]) -> list[Block]:
+def routing_blocks(gates: Sequence[NamGate]) -> list[Block[NamGate]]:
     """The circuit as blocks, in an order in which they may run.
 
     A block that commutes with X on a wire is put between two H gates there, which makes it diagonal on that wire. The
     runs beside it get an H too. So the targets of CNOTs commute by the same rule as their controls, and as CZ gates.
     """
-    blocks: list[Block] = []
+    blocks: list[Block[NamGate]] = []
     runs: dict[int, list[NamGate]] = {}  # the gates on each wire since its last block
-    for block in _cut_at_cnots(gates):
+    for block in two_qubit_blocks(gates, wires_in):
         if len(block.wires) == 1:
             extend_run(runs.setdefault(block.wires[0], []), block.gates)
             continue
-        turned = [("H", wire, None) for wire in block.wires if not commutes(block, wire) and commutes(block, wire, "X")]
+        x_wires = [wire for wire in block.wires if not commutes(block, wire) and commutes(block, wire, "X")]
+        hadamards = [("H", wire, None) for wire in x_wires]
         for wire in block.wires:
-            own = [gate for gate in turned if gate[1] == wire]
+            own = [gate for gate in hadamards if gate[1] == wire]
             extend_run(run := runs.get(wire, []), own)
             if run:
                 blocks.append(Block((wire,), run))
             runs[wire] = own
-        blocks.append(Block(block.wires, [*turned, *block.gates, *turned]))
+        blocks.append(Block(block.wires, [*hadamards, *block.gates, *hadamards]))
     return blocks + [Block((wire,), run) for wire, run in runs.items() if run]
 
 
@@ -43,26 +39,7 @@ def extend_run(run: list[NamGate], gates: Iterable[NamGate]) -> None:
             run.append(gate)
 
 
-def _cut_at_cnots(gates: Sequence[NamGate]) -> Iterator[Block]:
-    """Blocks that start and end with a CNOT and are as long as they can be, and the runs on one wire between them."""
-    blocks: list[Block] = []
-    last: dict[int, Block] = {}
-    runs: dict[int, list[NamGate]] = {}
-    for gate in gates:
-        kind, control, target = gate
-        if kind != "CNOT":
-            runs.setdefault(control, []).append(gate)
-        elif control in last and last[control] is last.get(target):
-            last[control].gates.extend([*runs.pop(control, ()), *runs.pop(target, ()), gate])
-        else:
-            blocks += [Block((wire,), runs.pop(wire)) for wire in (control, target) if wire in runs]
-            last[control] = last[target] = Block((control, target), [gate])
-            blocks.append(last[control])
-    yield from blocks
-    yield from (Block((wire,), run) for wire, run in runs.items())
-
-
-def commutes(block: Block, wire: int, pauli: str = "Z") -> bool:
+def commutes(block: Block[NamGate], wire: int, pauli: str = "Z") -> bool:
     """Whether a block is seen to commute with Z or X on a wire, by moving that Pauli gate through it."""
     start = (1 << wire, 0) if pauli == "X" else (0, 1 << wire)
     (x, z), is_negated = start, False  # the product of X on the wires of one mask, and then Z on those of the other

@@ -10,7 +10,7 @@ from .coupling import CouplingGraph
 
 
 class Builder:
-    """Takes gates on wires, and swaps of qubits, and writes Nam gates on the qubits.
+    """A routed circuit as it grows. It takes gates on wires and swaps of qubits, and holds Nam gates on qubits.
 
     One-wire gates are held back until their wire is next needed. So they never come between a CNOT and a swap, and the
     H gates around blocks meet and cancel.

@@ -1,6 +1,8 @@
-"""The routes that are found for the forms of a circuit, from which the compiler chooses."""
+"""The routes that are by_form for the forms of a circuit, from which the compiler chooses."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ..optimise.passes import Progress
@@ -14,6 +16,8 @@ _FAIR_ROUNDS = 2  # but only after so many rounds
 
 
 class Candidate(NamedTuple):
+    """A route for one form of the circuit."""
+
     form: Form
     circuit: Routable
     route: Route
@@ -37,13 +41,17 @@ def candidates(
 
     circuits = [routable(form.steps, router.costs) for form in forms]
     searches = list(map(of, forms, circuits))
-    found: list[list[Candidate]] = [[] for _ in forms]
+    by_form: list[list[Candidate]] = [[] for _ in forms]
     for _ in range(router.effort.rounds):
-        for circuit, search, own in zip(circuits, searches, found, strict=True):
-            best = min((candidate.cost for others in found for candidate in others), default=None)
-            is_hopeless = best is not None and circuit.cost > best
-            is_behind = best is not None and len(own) >= _FAIR_ROUNDS and min(c.cost for c in own) > _SLACK * best
+        for circuit, search, own in zip(circuits, searches, by_form, strict=True):
+            best = _least_cost(chain.from_iterable(by_form))
+            is_hopeless = circuit.cost > best
+            is_behind = len(own) >= _FAIR_ROUNDS and _least_cost(own) > _SLACK * best
             if not is_hopeless and not is_behind and (candidate := next(search, None)):
                 own.append(candidate)
                 progress()
-    return sorted((candidate for own in found for candidate in own), key=lambda candidate: candidate.cost)
+    return sorted(chain.from_iterable(by_form), key=lambda candidate: candidate.cost)
+
+
+def _least_cost(candidates: Iterable[Candidate]) -> float:
+    return min((candidate.cost for candidate in candidates), default=math.inf)

@@ -57,8 +57,8 @@ def _without_swaps(source: FixedWires) -> list[Form]:
             inner += [tuple(wires)] * _steps_with_blocks(step)
     if len(steps) == len(written):
         return []
-    ratio = routing_phase(written, steps, Layouts(range(source.width), wires, inner), TOLERANCE)
-    return [Form(tuple(steps), wires, ratio is not None and ratio.phase.is_multiple_of(2))]
+    relative = routing_phase(written, steps, Layouts(range(source.width), wires, inner), TOLERANCE)
+    return [Form(tuple(steps), wires, relative is not None and relative.phase.is_multiple_of(2))]
 
 
 def _opened(steps: Sequence[Step]) -> Iterator[Step]:

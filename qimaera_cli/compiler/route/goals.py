@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ...core.device import Device, ErrorRates
 from ...core.program import Step, blocks_of
-from ...transform.device_counts import read_wires
-from .blocks import Block
+from ...transform.device_counts import read_wires, two_qubit_depth
+from ..two_qubit_blocks import Block
 from .coupling import CouplingGraph
 from .operations import Costs, routable
 
@@ -33,14 +33,12 @@ class Estimate(NamedTuple):
 
 
 def estimate(steps: Sequence[Step], costs: Costs, errors: ErrorRates | None) -> Estimate:
-    gates = list(_two_qubit_gates(steps, costs))
-    depths: dict[int, int] = {}
-    for first, second in gates:
-        depths[first] = depths[second] = max(depths.get(first, 0), depths.get(second, 0)) + 1
-    rates = (
-        [*map(errors.two_qubit.__getitem__, gates), *(errors.readout[q] for q in read_wires(steps))] if errors else []
-    )
-    return Estimate(len(gates), max(depths.values(), default=0), sum(map(loss, rates)))
+    pairs = list(_two_qubit_gates(steps, costs))
+    rates = []
+    if errors:
+        rates += [errors.two_qubit[pair] for pair in pairs]
+        rates += [errors.readout[qubit] for qubit in read_wires(steps)]
+    return Estimate(len(pairs), two_qubit_depth(pairs), sum(map(loss, rates)))
 
 
 def loss(error: float) -> float:

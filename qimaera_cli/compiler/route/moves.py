@@ -60,6 +60,8 @@ class _Upcoming(NamedTuple):
 
 
 class MoveFinder:
+    """The finder of a beam's next moves, with the tables that last for a whole search."""
+
     def __init__(self, interactions: Interactions, coupling: CouplingGraph, beam: Beam) -> None:
         self._interactions = interactions
         self._coupling = coupling

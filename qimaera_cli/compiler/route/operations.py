@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias, TypeGuard
 
 from ...core.gates import Gate
 from ...core.program import Step, nested, nested_wires, read_by
-from ...transform.nam import NamGate, to_nam
-from ..pipeline import renumbered
-from .blocks import Block, commutes, routing_blocks
+from ...transform.nam import NamGate, on_first_wires, to_nam
+from ..two_qubit_blocks import Block
+from .blocks import commutes, routing_blocks
 from .dependencies import Operation
 
 GateCount: TypeAlias = Callable[[Sequence[NamGate]], int]  # how many native two-qubit gates a block needs
@@ -20,7 +20,7 @@ _CLASSICAL = -1  # the wire that keeps in order all the steps that are not fixed
 class Routable(NamedTuple):
     """Blocks of gates and other steps, with an operation for each. `cost` counts the blocks' two-qubit gates."""
 
-    parts: list[Block | Step]
+    parts: list[Block[NamGate] | Step]
     operations: list[Operation]
     cost: int
     pairs: Counter[tuple[int, int]]
@@ -33,8 +33,8 @@ class Costs:
         self._count = count
         self._known: dict[tuple[NamGate, ...], tuple[int, int]] = {}
 
-    def of(self, block: Block) -> tuple[int, int]:
-        gates = tuple(renumbered(block.gates, {wire: number for number, wire in enumerate(block.wires)}))
+    def of(self, block: Block[NamGate]) -> tuple[int, int]:
+        gates = tuple(on_first_wires(block.gates, block.wires))
         if gates not in self._known:
             _, control, target = next(gate for gate in reversed(gates) if gate[0] == "CNOT")
             swap = ("CNOT", control, target), ("CNOT", target, control), ("CNOT", control, target)
@@ -45,7 +45,7 @@ class Costs:
 
 def routable(steps: Sequence[Step], costs: Costs) -> Routable:
     """Steps whose gates are Nam gates, as blocks and operations. Global phases are left out."""
-    parts: list[Block | Step] = []
+    parts: list[Block[NamGate] | Step] = []
     for are_gates, group in groupby(steps, _is_fixed_gate):
         run = list(group)
         parts += routing_blocks(to_nam(filter(_is_fixed_gate, run))[0]) if are_gates else run
@@ -63,7 +63,7 @@ def _is_fixed_gate(step: Step) -> TypeGuard[Gate]:
     return isinstance(step, Gate) and not read_by(step)
 
 
-def _operation(part: Block | Step, costs: Costs) -> Operation:
+def _operation(part: Block[NamGate] | Step, costs: Costs) -> Operation:
     if not isinstance(part, Block):
         # The first pair inside an `if` or a `while` is brought together before it, where no swap need be undone.
         return Operation((*nested_wires(part), _CLASSICAL), pair=next(iter(pairs_in([part])), None))

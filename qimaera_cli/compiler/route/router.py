@@ -11,9 +11,10 @@ import numpy as np
 import rustworkx
 
 from ...core.program import Step, blocks_of, moved, nested_wires, with_blocks
+from ...transform.nam import NamGate
 from ...verify.routing import Layouts
+from ..two_qubit_blocks import Block
 from .beam import Event, Route, Run, Swap
-from .blocks import Block
 from .builder import Builder
 from .coupling import CouplingGraph
 from .dependencies import Operation, propagated
@@ -30,6 +31,8 @@ class Routed(NamedTuple):
 
 
 class Router(NamedTuple):
+    """The router for one coupling graph. It searches for routes, and writes a route out as steps."""
+
     coupling: CouplingGraph
     costs: Costs
     effort: Effort
@@ -67,7 +70,7 @@ class Router(NamedTuple):
                 case _:
                     assert_never(event)
 
-    def _add(self, part: Block | Step, builder: Builder, inner: list[Sequence[int]]) -> None:
+    def _add(self, part: Block[NamGate] | Step, builder: Builder, inner: list[Sequence[int]]) -> None:
         if isinstance(part, Block):
             builder.add_gates(part.gates)
             return

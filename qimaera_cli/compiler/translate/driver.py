@@ -10,10 +10,11 @@ from ...core.program import Step, blocks_of, nested, nested_wires, read_by, with
 from ...core.standard_gates import phase
 from ...core.unitary import has_unknowns
 from ...transform.fixed_wires import FixedWires
-from ...transform.nam import nam_angle, to_nam
+from ...transform.nam import nam_angle, on_first_wires, to_nam
 from ...verify.device_fit import fits
 from ...verify.translation import Rewrite, rewritten, translation_phase
-from ..pipeline import TOLERANCE, renumbered
+from ..pipeline import TOLERANCE
+from ..two_qubit_blocks import Block, two_qubit_blocks
 from .native import NativeGates, native_gates
 from .two_wire import is_kept_apart
 from .writer import Writer
@@ -46,11 +47,11 @@ def translated(routed: FixedWires, device: Device) -> Translated:
     native = native_gates_of(device)
     approximated = _rotations(routed.steps) if native.one_wire.is_discrete else 0
     rewrites = _Translator(native, device, EPSILON / max(1, approximated)).rewrites(routed.steps)
-    ratio = translation_phase(routed.steps, rewrites, 2 * TOLERANCE, _ROUNDING_IN_ALL)
+    relative = translation_phase(routed.steps, rewrites, 2 * TOLERANCE, _ROUNDING_IN_ALL)
     steps = rewritten(rewrites)
-    if ratio and routed.program is None and not ratio.phase.is_multiple_of(2):
-        steps += (phase(ratio.phase),)
-    verified = ratio is not None and fits(steps, device)
+    if relative and routed.program is None and not relative.phase.is_multiple_of(2):
+        steps += (phase(relative.phase),)
+    verified = relative is not None and fits(steps, device)
     return Translated(routed._replace(steps=steps), verified, EPSILON if approximated else None)
 
 
@@ -62,13 +63,6 @@ def _rotations(steps: Sequence[Step]) -> int:
     return sum(not isinstance(nam_angle(angle), int) for gate in gates for angle in gate.angles)
 
 
-class _Block(NamedTuple):
-    """Gates that follow each other on one qubit, or on two from one CNOT to another."""
-
-    qubits: tuple[int, ...]
-    gates: list[Gate]
-
-
 class _Translator(NamedTuple):
     native: NativeGates
     device: Device
@@ -77,12 +71,12 @@ class _Translator(NamedTuple):
     def rewrites(self, steps: Sequence[Step]) -> list[Rewrite]:
         writer = Writer(self.native.one_wire, self.device.couplings, self.error)
         rewrites: list[Rewrite] = []
-        for part in _in_blocks(steps):
-            if isinstance(part, _Block):
-                rewrites += self._of_block(part, writer)
+        for qubits, block in _in_blocks(steps):
+            if gates := [step for step in block if isinstance(step, Gate)]:
+                rewrites += self._of_gates(gates, qubits, writer)
             else:
-                rewrites += [Rewrite((), writer.settled(qubit)) for qubit in nested_wires(part)]
-                rewrites.append(self._of_step(part))
+                rewrites += [Rewrite((), writer.settled(qubit)) for qubit in qubits]
+                rewrites += map(self._of_step, block)
         rewrites += [Rewrite((), writer.settled(qubit)) for qubit in writer.owed_qubits()]
         return _merged_into_unknowns(rewrites)
 
@@ -91,67 +85,56 @@ class _Translator(NamedTuple):
         blocks = map(rewritten, inner)
         return Rewrite([step], [with_blocks(step, lambda _: next(blocks))], inner)
 
-    def _of_block(self, block: _Block, writer: Writer) -> Iterator[Rewrite]:
-        qubits, gates = block
-        lowered = renumbered(to_nam(gates)[0], {qubit: wire for wire, qubit in enumerate(qubits)})
-        for stretch, operations in self.native.plan(tuple(lowered)):
-            yield Rewrite(gates[stretch], list(writer.gates(operations, qubits)))
+    def _of_gates(self, gates: Sequence[Gate], qubits: Sequence[int], writer: Writer) -> Iterator[Rewrite]:
+        lowered = on_first_wires(to_nam(gates)[0], qubits)
+        for part, operations in self.native.plan(tuple(lowered)):
+            yield Rewrite(gates[part], list(writer.gates(operations, qubits)))
+
+
+class _UnknownRotation(NamedTuple):
+    """A rotation by an unknown angle, and where it stands in the gates that a rewrite gives."""
+
+    gate: Gate
+    steps: list[Step]
+    position: int
+
+    def absorb(self, later: Gate) -> bool:
+        """Take in the next gate on its qubit, if that is alike, and tell whether it did. A tiny angle would be lost."""
+        if later.base is not self.gate.base or all(map(is_kept_apart, later.angles)):
+            return False
+        *others, angle = later.angles
+        self.steps[self.position] = later._replace(angles=(*others, angle + self.gate.angles[-1]))
+        return True
 
 
 def _merged_into_unknowns(rewrites: Sequence[Rewrite]) -> list[Rewrite]:
     """The rewrites, in which a rotation by an unknown angle takes in the next gate on its qubit, if that is alike."""
-    afters: list[list[Step]] = []
-    unknowns: dict[int, tuple[list[Step], int, Gate]] = {}  # the last gate on a qubit and its place, if it is one
+    merged = []
+    last: dict[int, _UnknownRotation] = {}  # by qubit, if nothing has followed it
     for rewrite in rewrites:
         after: list[Step] = []
-        afters.append(after)
         for step in rewrite.after:
-            qubits = step.wires if isinstance(step, Gate) else nested_wires(step)
-            earlier = [unknowns.pop(qubit) for qubit in qubits if qubit in unknowns]
+            qubits = _qubits_of(step)
+            earlier = [last.pop(qubit) for qubit in qubits if qubit in last]
             if isinstance(step, Gate) and len(qubits) == 1:
                 if has_unknowns(step):
-                    unknowns[qubits[0]] = after, len(after), step
-                elif earlier and _merges(step, unknown := earlier[0][2]):
-                    home, index, _ = earlier[0]
-                    home[index] = step._replace(angles=(*step.angles[:-1], step.angles[-1] + unknown.angles[-1]))
+                    last[qubits[0]] = _UnknownRotation(step, after, len(after))
+                elif earlier and earlier[0].absorb(step):
                     continue
             after.append(step)
-    return [rewrite._replace(after=after) for rewrite, after in zip(rewrites, afters, strict=True)]
+        merged.append(rewrite._replace(after=after))
+    return merged
 
 
-def _merges(gate: Gate, unknown: Gate) -> bool:
-    """Whether a gate's last angle can take in a rotation before it. A tiny angle would be lost in the sum."""
-    return gate.base is unknown.base and not all(map(is_kept_apart, gate.angles))
+def _in_blocks(steps: Sequence[Step]) -> list[Block[Step]]:
+    """The steps in blocks, without global phases. Each that is no gate or reads a variable is a block by itself."""
+
+    def stands_alone(step: Step) -> bool:
+        return not isinstance(step, Gate) or bool(read_by(step))
+
+    without_phases = (step for step in steps if not isinstance(step, Gate) or step.wires)
+    return two_qubit_blocks(without_phases, _qubits_of, stands_alone)
 
 
-def _in_blocks(steps: Sequence[Step]) -> list[_Block | Step]:
-    """The steps as blocks that are as long as can be, and the other steps between them. Global phases are left out."""
-    parts: list[_Block | Step] = []
-    last: dict[int, _Block] = {}  # the block on two qubits that each may still join
-    runs: dict[int, list[Gate]] = {}  # the gates on each qubit since then
-
-    def close(qubits: Sequence[int]) -> None:
-        for qubit in qubits:
-            last.pop(qubit, None)
-            if qubit in runs:
-                parts.append(_Block((qubit,), runs.pop(qubit)))
-
-    for step in steps:
-        if not isinstance(step, Gate):
-            close(nested_wires(step))
-            parts.append(step)
-        elif not (qubits := step.wires):
-            continue
-        elif read_by(step):  # it keeps its place among the steps that write variables
-            close(qubits)
-            parts.append(_Block(qubits, [step]))
-        elif len(qubits) == 1:
-            runs.setdefault(qubits[0], []).append(step)
-        elif qubits[0] in last and last[qubits[0]] is last.get(qubits[1]):
-            last[qubits[0]].gates.extend([*runs.pop(qubits[0], ()), *runs.pop(qubits[1], ()), step])
-        else:
-            close(qubits)
-            parts.append(block := _Block(qubits, [step]))
-            last.update(dict.fromkeys(qubits, block))
-    close(list(runs))
-    return parts
+def _qubits_of(step: Step) -> tuple[int, ...]:
+    return step.wires if isinstance(step, Gate) else nested_wires(step)

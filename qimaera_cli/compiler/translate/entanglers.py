@@ -29,7 +29,7 @@ ROTATIONS_TO_Z = {axis: bloch_rotation(matrix) for axis, matrix in _TO_Z.items()
 SWAP_MATRIX = np.array(SWAP.matrix())
 
 
-class Use(NamedTuple):
+class NativeRotation(NamedTuple):
     """A native gate on the wires 0 and 1, and the rotations after it that leave only the wanted one about ZZ."""
 
     gate: Gate
@@ -37,7 +37,7 @@ class Use(NamedTuple):
 
 
 class Entangler(NamedTuple):
-    """A native gate on the wires 0 and 1, with any angles left out. It turns about the product of its two `axes`."""
+    """A native gate on the wires 0 and 1, with any angles left out. It rotates about the product of its two `axes`."""
 
     gate: Gate
     axes: str
@@ -55,7 +55,7 @@ class Entangler(NamedTuple):
         """How many of these gates in a row make the rotation by an angle, from -pi/2 to pi/2. None if none do."""
         if self.gate.base.angles:
             return 1
-        order = self.gate.base.order if self.gate.controls else 2  # so many make a half turn, which does not entangle
+        order = self.gate.base.order if self.gate.controls else 2  # so many rotate by pi, and do not entangle
         assert order
         times = angle.pis * order
         return abs(int(times)) if angle.exact and times.denominator == 1 else None
@@ -72,13 +72,13 @@ def entangler_of(gate: Gate) -> Entangler | None:
 
 
 @lru_cache(maxsize=4096)
-def use_of(entangler: Entangler, angle: Angle) -> Use | None:
-    """The one gate for a rotation about ZZ. None if the gate turns the other way."""
+def native_rotation(entangler: Entangler, angle: Angle) -> NativeRotation | None:
+    """The one gate for a rotation about ZZ. None if the gate rotates the other way."""
     gate = entangler.gate
     to_z = Local(*(_TO_Z[axis] for axis in entangler.axes))
     if entangler.takes_unknowns:
         first, second = (ROTATIONS_TO_Z[axis] for axis in entangler.axes)
-        return Use(gate._replace(angles=(angle,)), (first, second))
+        return NativeRotation(gate._replace(angles=(angle,)), (first, second))
     if gate.base.angles:  # a controlled rotation, which is half a rotation about ZZ
         doubled = angle * (2 if gate.negated else -2)
         gate = gate._replace(angles=(*[Angle()] * (gate.base.angles - 1), doubled))
@@ -87,7 +87,7 @@ def use_of(entangler: Entangler, angle: Angle) -> Use | None:
     factors = tensor_factors(rest)
     if not is_close(factors.matrix * np.vdot(factors.matrix, rest) / 4, rest):
         return None
-    return Use(gate, (bloch_rotation(factors.first), bloch_rotation(factors.second)))
+    return NativeRotation(gate, (bloch_rotation(factors.first), bloch_rotation(factors.second)))
 
 
 def _matrix(gate: Gate) -> Array:

@@ -13,7 +13,7 @@ from .entanglers import entangler_of
 from .one_wire import OneWireGates
 from .two_wire import Operation, is_kept_apart, is_zz_rotation, two_wire_count, ways_to_build
 
-Plan: TypeAlias = list[tuple[slice, list[Operation]]]  # each stretch of a block's gates, with what it becomes
+Plan: TypeAlias = list[tuple[slice, list[Operation]]]  # each part of a block's gates, with what it becomes
 
 _NO_ENTANGLER = Fault(
     "unsupported",
@@ -64,19 +64,21 @@ def native_gates(names: tuple[str, ...], needs_entangler: bool) -> NativeGates:
 
 def _cuts(gates: Sequence[NamGate]) -> list[list[slice]]:
     """Ways to cut a block so that an angle which is kept apart stands alone, or else in its rotation about ZZ."""
-    alone, in_rotations = list(_stretches(gates, False)), list(_stretches(gates, True))
+    alone, in_rotations = list(_cut(gates, keeps_rotations=False)), list(_cut(gates, keeps_rotations=True))
     return [alone] if alone == in_rotations else [alone, in_rotations]
 
 
-def _stretches(gates: Sequence[NamGate], keeps_rotations: bool) -> Iterator[slice]:
+def _cut(gates: Sequence[NamGate], keeps_rotations: bool) -> Iterator[slice]:
+    """The parts of a block, cut before and after each angle that is kept apart."""
     start = 0
     for index, (kind, _, angle) in enumerate(gates):
         if kind == "P" and is_kept_apart(angle):
-            margin = keeps_rotations and index > start and is_zz_rotation(gates[index - 1 : index + 2])
-            if start < index - margin:
-                yield slice(start, index - margin)
-            start = index + margin + 1
-            yield slice(index - margin, start)
+            takes_cnots = keeps_rotations and index > start and is_zz_rotation(gates[index - 1 : index + 2])
+            apart = slice(index - 1, index + 2) if takes_cnots else slice(index, index + 1)
+            if start < apart.start:
+                yield slice(start, apart.start)
+            yield apart
+            start = apart.stop
     if start < len(gates):
         yield slice(start, len(gates))
 

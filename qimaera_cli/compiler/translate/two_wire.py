@@ -188,7 +188,7 @@ def _without_cnot(part: Operation | Cnot, entangler: Entangler) -> list[Operatio
 
 
 def _after_zz(control: int, target: int) -> list[Operation]:
-    """What makes a CNOT of H on its target and a quarter turn about ZZ."""
+    """What makes a CNOT of H on its target and a rotation by pi/2 about ZZ."""
     back = about(Z_AXIS, -math.pi / 2)
     return [Fixed(control, back), Fixed(target, HADAMARD @ back)]
 

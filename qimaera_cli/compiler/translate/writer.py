@@ -17,7 +17,7 @@ from ...transform.clifford_t import in_clifford_t
 from ...transform.linalg import Array
 from ...transform.nam import nam_angle, to_nam
 from .bloch import AXES, NO_ROTATION, X_AXIS, Z_AXIS, about
-from .entanglers import ROTATIONS_TO_Z, use_of
+from .entanglers import ROTATIONS_TO_Z, native_rotation
 from .one_wire import OneWireGates, Word
 from .two_wire import Fixed, Interaction, Operation, Phase, Swap, one_wire_operation
 
@@ -37,7 +37,7 @@ class _Alignment(NamedTuple):
 
 
 class Writer:
-    """It gives native gates, and holds the rotation that is still owed to each qubit.
+    """The writer of native gates, which holds the rotation that is still owed to each qubit.
 
     `error` is how far a discrete set may miss each rotation that it cannot make exactly.
     """
@@ -96,7 +96,7 @@ class Writer:
         return alignments
 
     def _rest(self, alignment: _Alignment) -> Array:
-        """What an alignment leaves of the pending rotation, seen from its axis: a turn about Z, and perhaps a flip."""
+        """What an alignment leaves of the pending rotation, seen from its axis: one about Z, and perhaps a flip."""
         qubit, axis, sign, word = alignment
         x, y, _ = (self._pending.get(qubit, NO_ROTATION) @ (ROTATIONS_TO_Z[axis][X_AXIS] @ word.rotation)).tolist()
         rest: Array = about(Z_AXIS, math.atan2(y, x)) @ _FLIPS[sign]
@@ -126,21 +126,21 @@ class Writer:
 
     def _interaction(self, interaction: Interaction, *qubits: int) -> Iterator[Gate]:
         entangler, angle, wire = interaction
-        uses = {1: use_of(entangler, angle), -1: use_of(entangler, -angle)}
+        by_sign = {1: native_rotation(entangler, angle), -1: native_rotation(entangler, -angle)}
         pair = self._directed(qubits[wire], qubits[1 - wire])
         choices = [
-            (first, second, use)
+            (first, second, native)
             for first, second in product(*map(self._alignments, pair, entangler.axes))
-            if (use := uses[first.sign * second.sign])
+            if (native := by_sign[first.sign * second.sign])
         ]
-        first, second, use = min(choices, key=lambda choice: len(choice[0].word.gates) + len(choice[1].word.gates))
+        first, second, native = min(choices, key=lambda choice: len(choice[0].word.gates) + len(choice[1].word.gates))
         rests = [self._rest(first), self._rest(second)]
         if entangler.exchanges:
             rests.reverse()
-        for alignment, rest, correction in zip((first, second), rests, use.corrections, strict=True):
+        for alignment, rest, correction in zip((first, second), rests, native.corrections, strict=True):
             yield from _on(alignment.qubit, alignment.word)
             self._pending[alignment.qubit] = rest @ correction
-        yield use.gate.moved(pair)
+        yield native.gate.moved(pair)
 
 
 def _on(qubit: int, word: Word) -> list[Gate]:
