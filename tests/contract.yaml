@@ -7,7 +7,7 @@ names:
 flags:
   check:
     --strict --format --format=text --format=concise --format=github --format=sarif --skip-others --set --entry --json
-    --device --native
+    --device --native --no-strict --no-device --exclude
   draw: --expand --ascii --width -o --output --set --entry --json
   stats: --set --entry --json
   simulate:

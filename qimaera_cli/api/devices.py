@@ -17,8 +17,7 @@ _WANTED = "a path, a shape or a mapping"
 
 def device_of(device: object, native: object = None) -> Device:
     """The device that an argument names. `native` replaces its gates: a list of names, or one string with commas."""
-    found = _read(device)
-    return found if native is None else _with_native(found, native)
+    return with_native(_read(device), native)
 
 
 def _read(device: object) -> Device:
@@ -47,7 +46,9 @@ def _without_pulses(device: Mapping[str, object]) -> Mapping[str, object]:
     return {key: device[key] for key in CONFIGURATION_KEYS if key in device}
 
 
-def _with_native(device: Device, native: object) -> Device:
+def with_native(device: Device, native: object) -> Device:
+    if native is None:
+        return device
     from ..problems.devices.native import native_gates, old_names
 
     listed = [native] if isinstance(native, str) else native

@@ -59,6 +59,9 @@ HELP = Flag("-h --help", "Print this help.")
 File = Annotated[str, Flag("", "A YAML, JSON or OpenQASM file, or - for standard input.", "FILE")]
 Paths = Annotated[list[str], Flag("", "Files, or folders to search.", "PATH...")]
 SkipOthers = Annotated[bool, Flag("--skip-others", "Skip other tools' files, even those that are named.")]
+Exclude = Annotated[
+    list[str] | None, Flag("--exclude", "Leave out what this matches, as in .gitignore. Repeat it for more.", "PATTERN")
+]
 Settings = Annotated[
     list[str] | None,
     Flag("--set", "Give a parameter a value, such as n=5. Repeat it for more.", "NAME=VALUE", group="Parameters"),

@@ -1,15 +1,19 @@
-"""The files that `check` and `test` are given, or find in folders."""
+"""The files that `check`, `test` and `stats` are given, or find in folders."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import ClassVar, TypeGuard, TypeVar
 
-from ...core.diagnostic import Diagnostic, QimError, Source, plural
+from ...core.diagnostic import Diagnostic, QimError, Source, first_few, plural
 from ...documents.source import ENDINGS, from_text, read_source, unreadable
 from ..arguments import USAGE, bad_argument, path_of
+from ..project.exclusions import Exclusions
+from ..project.finder import SettingsFinder
 from ..reports import Report
+from ..running import note
 
 _NOT_SEARCHED = ("node_modules", "site-packages")
+_MOST_NAMED = 5  # paths, in a message
 _EDITOR_LOCK = ".#"  # Emacs marks a file that is being edited with a link to nowhere
 
 
@@ -19,7 +23,7 @@ class SearchReport(Report):
     skipped_files: Sequence[str] = ()
     by_file: Sequence[tuple[str, Diagnostic]] = ()  # each diagnostic, with the file whose check or test gave it
     file_count = 0
-    _not_shown: ClassVar[tuple[str, ...]] = ("by_file", "file_count", "skipped_files", "strict")
+    _not_shown: ClassVar[tuple[str, ...]] = ("by_file", "file_count", "skipped_files")
 
     @property
     def skipped(self) -> int:
@@ -56,7 +60,9 @@ def paths_of(path: object, more: Sequence[object]) -> list[str]:
 class Search:
     """An iterable over files. It gives each file once: its name, and its text or the reason that it cannot be read."""
 
-    def __init__(self, paths: Sequence[str], skip_others: bool) -> None:
+    def __init__(self, paths: Sequence[str], skip_others: bool, exclude: object = None) -> None:
+        self.settings = SettingsFinder()
+        self._exclusions = Exclusions(exclude, self.settings)
         self._paths = paths
         self._skip_others = skip_others
         self._visited: set[str] = set()  # real paths
@@ -66,12 +72,16 @@ class Search:
 
     def __iter__(self) -> Iterator[tuple[str, Source | QimError]]:
         for path in self._paths:
+            if self._exclusions.leaves_out_named(path, by_settings=self._skip_others):
+                continue
             files = self._folder(path) if os.path.isdir(path) else self._file(path, is_wanted=not self._skip_others)
             for name, content in files:
                 self.file_count += 1
                 if isinstance(content, QimError) and "unreadable" in content.codes:
                     self._read_errors += content.diagnostics
                 yield name, content
+        for file, paths in self._exclusions.by_settings.items():
+            note(f"{file} excludes {first_few(sorted(paths), _MOST_NAMED)}")
 
     @property
     def skipped_files(self) -> list[str]:
@@ -81,6 +91,8 @@ class Search:
         """Refuse a search that found nothing, so that a pipeline cannot pass in silence after a folder has moved."""
         if not self._skip_others:
             where = ", ".join(self._paths) + skipped_remark(len(self.skipped_files))
+            if ignored := self._exclusions.by_gitignore:
+                where += f"; .gitignore leaves out {first_few(ignored, _MOST_NAMED)}"
             raise USAGE(problem=f"{problem} in {where}", remedy=remedy)
 
     def completed(self, report: R) -> R:
@@ -98,9 +110,10 @@ class Search:
         for parent, folders, names in os.walk(folder, onerror=errors.append):
             self._visited.add(os.path.realpath(parent))
             folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _NOT_SEARCHED)
+            folders[:] = self._exclusions.kept(parent, folders)
             links = [name for name in folders if os.path.islink(os.path.join(parent, name))]
             files = [name for name in names if name.lower().endswith(ENDINGS) and not name.startswith(_EDITOR_LOCK)]
-            for name in sorted(files + links):
+            for name in sorted(self._exclusions.kept(parent, sorted(files)) + links):
                 path = os.path.join(parent, name).removeprefix("." + os.sep)
                 if os.path.exists(path) and not os.path.isfile(path):  # a pipe may block, and a link lead anywhere
                     self._passed_over.setdefault(os.path.realpath(path), path)

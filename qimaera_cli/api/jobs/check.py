@@ -1,14 +1,17 @@
 """`check`: every rule of the language, and a verdict on each definition for all sizes."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ...checker import check as checker
 from ...core.diagnostic import Diagnostic, Fault, Findings, QimError, Source, Span
-from ..arguments import USAGE, Path, is_path, optional_text, switches
+from ..arguments import Path, is_path, optional_text, switches
 from ..files.search import Search, SearchReport, is_list_of_paths, paths_of
 from ..messages import distinct
-from ..running import job
+from ..project.finder import SettingsFinder
+from ..project.settings import SETTINGS_FILES, ProjectSettings
+from ..running import job, note
 from ..settings import Settings, checked_settings
 
 if TYPE_CHECKING:
@@ -19,27 +22,33 @@ if TYPE_CHECKING:
 _LIBRARY = Fault(
     "missing-value", "this is a library, so nothing is checked against the device", "choose with `--entry`"
 )
+_CONTRADICTION = Fault("usage", "`--{name}` does not go with `--no-{name}`", "choose one")
+_NATIVE_ALONE = Fault("usage", "`--native` replaces the gates of a device, and none is given", "add `--device`")
 
 
 class CheckReport(SearchReport, checker.CheckReport):
     """The `diagnostics` of some files, and their `definitions`, each with its `file`, `name` and `verdict`."""
 
-    strict = False
+    strict_files: Collection[str] = ()  # those in which every definition must be proved
+    _not_shown = (*SearchReport._not_shown, "strict_files")
 
     @property
     def ok(self) -> bool:
         if any(diagnostic.severity == "error" for diagnostic in self.diagnostics):
             return False
-        return not self.strict or all(definition.verdict != "unknown" for definition in self.definitions)
+        return not any(verdict == "unknown" and file in self.strict_files for file, _, verdict in self.definitions)
 
 
 @job
 def check(
     path: "Circuit | Iterable[Path]",
     *more: Path,
-    strict: bool = False,
+    strict: bool | None = None,
+    no_strict: bool = False,
     device: "DeviceArgument | None" = None,
+    no_device: bool = False,
     native: "NativeArgument | None" = None,
+    exclude: str | Sequence[str] | None = None,
     skip_others: bool = False,
     set: Settings | None = None,
     entry: str | None = None,
@@ -49,56 +58,120 @@ def check(
     What is wrong within a file goes into the report's `diagnostics`. Only a file that cannot be opened is raised as
     an error. With `strict`, the report is `ok` only if every definition is proved. A circuit in memory was checked as
     it was built, so it has no definitions. With a `device`, whose gates `native` may replace, each entry must also run
-    on that device as it stands.
+    on that device as it stands. Unless they are given or turned off, both come from the project's settings.
 
     >>> report = qim.check("circuits/wrong/never_measured.yaml")
     >>> report.ok, report.diagnostics[0].code, report.diagnostics[0].line
     (False, 'qubit-leaked', 3)
     """
-    switches(strict=strict, skip_others=skip_others)
+    switches(no_strict=no_strict, no_device=no_device, skip_others=skip_others)
     settings, entry = checked_settings(set), optional_text(entry, "entry")
-    target = _device(device, native)
+    demands = _Demands(_strictness(strict, no_strict), device, no_device, native)
     names_files = bool(more) or is_path(path) or is_list_of_paths(path)
     if not names_files:
         from ..circuits import load_circuit  # checking files should not wait for this
 
         body = load_circuit(path, "path", settings, entry).body
+        target = demands.device(SettingsFinder().for_file(None))
         if target is None:
             return CheckReport(())
         from ...verify.device_fit import misfits
 
         return CheckReport(tuple(misfits(body, target)))
 
-    search = Search(paths_of(path, more), skip_others)
+    search = Search(paths_of(path, more), skip_others, exclude)
     by_file: list[tuple[str, Diagnostic]] = []
     definitions: list[checker.Verdict] = []
+    strict_files: list[str] = []
     for file, content in search:
         if isinstance(content, QimError):
             result = checker.CheckReport(content.diagnostics)
+        elif os.path.basename(file) in SETTINGS_FILES:
+            result = _check_settings(file)
         else:
-            result = checker.check_source(content, settings, entry)
-            if target and result.ok and result.definitions:
-                more_errors = _misfits(content, settings, entry or _main(result), target)
-                result = result._replace(diagnostics=(*more_errors, *result.diagnostics))
+            project = search.settings.for_file(content.path)
+            result = _check_file(content, settings, entry, demands.device(project))
+            if demands.is_strict(project):
+                strict_files += [definition.file for definition in result.definitions]
         by_file += [(file, diagnostic) for diagnostic in result.diagnostics]
         definitions += result.definitions
     if not search.file_count:
         search.refuse_empty("there is nothing to check", "name a file, or another folder")
 
     report = CheckReport(distinct(diagnostic for _, diagnostic in by_file), tuple(definitions))
-    report.strict = strict
+    report.strict_files = frozenset(strict_files)
     report.by_file = by_file
     return search.completed(report)
 
 
-def _device(device: object, native: object) -> "Device | None":
-    if device is None and native is not None:
-        raise USAGE(problem="`--native` replaces the gates of a device, and none is given", remedy="add `--device`")
-    if device is None:
-        return None
-    from ..devices import device_of
+def _strictness(strict: bool | None, no_strict: bool) -> bool | None:
+    """What the two keywords say, or None if they leave it to the settings."""
+    if strict is not None:
+        switches(strict=strict)
+    if strict and no_strict:
+        raise _CONTRADICTION(name="strict")
+    return False if no_strict else strict
 
-    return device_of(device, native)
+
+class _Demands:
+    """Whether a file must be proved, and the device that it must fit: by the keywords, or else by its settings.
+
+    A note tells of each setting as it first takes effect.
+    """
+
+    def __init__(self, strict: bool | None, device: object, no_device: bool, native: object) -> None:
+        if device is not None and no_device:
+            raise _CONTRADICTION(name="device")
+        self._strict, self._no_device, self._native = strict, no_device, native
+        self._given_device: Device | None = None
+        self._set_devices: dict[str, Device] = {}  # by the file of settings
+        self._strict_settings: list[str] = []
+        if device is not None:
+            from ..devices import device_of
+
+            self._given_device = device_of(device, native)
+
+    def is_strict(self, project: ProjectSettings) -> bool:
+        if self._strict is not None:
+            return self._strict
+        if project.strict and project.file not in self._strict_settings:
+            self._strict_settings.append(project.file)
+            note(f"{project.file} sets `strict`; `--no-strict` turns it off")
+        return project.strict
+
+    def device(self, project: ProjectSettings) -> "Device | None":
+        if self._given_device is not None:
+            return self._given_device
+        if self._no_device or project.device is None:
+            if self._native is not None:
+                raise _NATIVE_ALONE()
+            return None
+        if project.file not in self._set_devices:
+            self._set_devices[project.file] = project.read_device(self._native)
+            note(f"{project.file} sets the device {project.device}; `--no-device` checks without it")
+        return self._set_devices[project.file]
+
+
+def _check_file(
+    source: Source, settings: Mapping[str, object], entry: str | None, device: "Device | None"
+) -> checker.CheckReport:
+    result = checker.check_source(source, settings, entry)
+    if device and result.ok and result.definitions:
+        more_errors = _misfits(source, settings, entry or _main(result), device)
+        return result._replace(diagnostics=(*more_errors, *result.diagnostics))
+    return result
+
+
+def _check_settings(path: str) -> checker.CheckReport:
+    from ..project.settings_file import read_settings
+
+    try:
+        project = read_settings(path)
+        if project and project.device:
+            project.read_device()
+    except QimError as error:
+        return checker.CheckReport(error.diagnostics)
+    return checker.CheckReport(())
 
 
 def _main(result: checker.CheckReport) -> str | None:

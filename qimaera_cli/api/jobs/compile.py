@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from typing import Literal, get_args
 
 from ...compiler import driver
+from ...core.device import Device
 from ...core.progress import Progress
 from ...drawing.device import device_figure
-from ..arguments import MOST_EFFORT, Format, Path, choice, integer, optional_path
+from ..arguments import MOST_EFFORT, USAGE, Format, Path, choice, integer, is_path, optional_path, path_of
 from ..circuits import Circuit, load_circuit
 from ..devices import DeviceArgument, NativeArgument, device_of
 from ..files.outputs import circuit_output
 from ..files.plot import check_plot, write_plot
 from ..initial_layout import checked_layout
 from ..messages import printable
+from ..project.finder import SettingsFinder
 from ..reports import RewriteReport
 from ..running import job, listener, note
 from ..settings import Settings
@@ -27,7 +29,7 @@ class Compilation(RewriteReport, driver.Compiled):
 @job
 def compile(
     body: Circuit,
-    device: DeviceArgument,
+    device: DeviceArgument | None = None,
     *,
     native: NativeArgument | None = None,
     layout: str | Sequence[int] | None = None,
@@ -41,8 +43,10 @@ def compile(
 ) -> Compilation:
     """Optimise, place, route and translate a circuit or a program for a device, as `qim compile` does.
 
-    `device` is a file, a mapping with its keys, or a shape such as "line:5". Element k of a `layout` is the qubit that
-    holds wire k. The report's `output` is a `Unitary` or a `Program`. One that is not `verified` is written to no file.
+    `device` is a file, a mapping with its keys, or a shape such as "line:5". By default it is that of the project's
+    settings. Element k of a `layout` is the qubit that holds wire k.
+
+    The report's `output` is a `Unitary` or a `Program`. One that is not `verified` is written to no file.
 
     >>> report = qim.compile(qim.gate("CZ"), "line:5", layout=[3, 4])
     >>> report.after.two_qubit, report.final_layout, report.verified
@@ -53,7 +57,7 @@ def compile(
     plot = optional_path(plot, "plot")
     check_plot(plot)
     with circuit_output(output, to, plot=plot) as destination:
-        target = device_of(device, native)
+        target = _set_device(body, native) if device is None else device_of(device, native)
         loaded = load_circuit(body, "body", set, entry)
         start = None if layout is None else checked_layout(layout, loaded.body, target)
         if goal == "success" and target.errors is None:
@@ -71,3 +75,14 @@ def compile(
             layouts = report.initial_layout, report.final_layout
             write_plot(device_figure(target, printable(target.name), report.output, *layouts), plot)
     return report
+
+
+def _set_device(body: Circuit, native: NativeArgument | None) -> Device:
+    """The device of the settings that hold for a circuit."""
+    project = SettingsFinder().for_file(path_of(body, "body") if is_path(body) else None)
+    if project.device is None:
+        remedy = "give one, as in `--device line:5`, or set `device` in qim.toml"
+        raise USAGE(problem="there is no device to compile for", remedy=remedy)
+    device = project.read_device(native)
+    note(f"{project.file} sets the device {project.device}")
+    return device

@@ -7,7 +7,7 @@ from ...core.diagnostic import plural
 from ..ci_formats import Style, check_style, print_diagnostics, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import FINE, NO_ANSWER, exit_code
-from ..flags import Device, EntryName, Flag, Json, Native, Paths, Settings, SkipOthers, settings_of
+from ..flags import Device, EntryName, Exclude, Flag, Json, Native, Paths, Settings, SkipOthers, settings_of
 from ..terminal import Line, json_fields, print_json, show
 
 
@@ -15,8 +15,11 @@ def run(
     paths: Paths,
     *,
     strict: Annotated[bool, Flag("--strict", "Exit with 3 unless every definition is proved.")] = False,
+    no_strict: Annotated[bool, Flag("--no-strict", "Do without the `strict` of the settings.")] = False,
     device: Device = None,
+    no_device: Annotated[bool, Flag("--no-device", "Do without the `device` of the settings.")] = False,
     native: Native = None,
+    exclude: Exclude = None,
     style: Style = "text",
     skip_others: SkipOthers = False,
     settings: Settings = None,
@@ -33,9 +36,12 @@ def run(
     try:
         report = check(
             paths,
-            strict=strict,
+            strict=strict or None,
+            no_strict=no_strict,
             device=device,
+            no_device=no_device,
             native=native,
+            exclude=exclude,
             skip_others=skip_others,
             set=settings_of(settings),
             entry=entry,

@@ -22,7 +22,7 @@ from ..terminal import Line, json_fields, table
 def run(
     file: File,
     *,
-    device: Device,
+    device: Device = None,
     native: Native = None,
     layout: Annotated[str | None, Flag("--layout", "Start the wires on these qubits, such as 3,4,5.", "LIST")] = None,
     goal: Annotated[
@@ -42,7 +42,6 @@ def run(
 
     Example: qim compile circuits/qft.yaml --device grid:2x3 --to qasm3
     """
-    assert device is not None  # the flag has no default
     report = compile(
         file,
         device,
