@@ -46,7 +46,7 @@ flags:
     --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to
     --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
     --noise --backend=density --multiplicity --states --no-exact --gradient-tolerance --max-parameters
-  test: --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
+  test: --exclude --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
   explain: --json
   schema: -o --output --json
   optimize:

@@ -35,7 +35,7 @@ def test_rejected(path):
     ],
 )
 def test_indexed_case(folder, case, monkeypatch):
-    monkeypatch.chdir(folder)
+    monkeypatch.chdir(folder / case.get("cwd", "."))
     assert_case_holds(case, qim)
 
 

@@ -33,7 +33,13 @@ class TestReport(SearchReport, _Results):
 
 
 @job
-def test(path: Path | Iterable[Path], *more: Path, junit: Path | None = None, skip_others: bool = False) -> TestReport:
+def test(
+    path: Path | Iterable[Path],
+    *more: Path,
+    junit: Path | None = None,
+    exclude: str | Sequence[str] | None = None,
+    skip_others: bool = False,
+) -> TestReport:
     """Run the `tests` in files, or in the files of folders, as `qim test` does.
 
     A test that fails goes into the report. Only a file that cannot be opened, or finding no tests, is raised as an
@@ -44,7 +50,7 @@ def test(path: Path | Iterable[Path], *more: Path, junit: Path | None = None, sk
     (True, 0)
     """
     switches(skip_others=skip_others)
-    search = Search(paths_of(path, more), skip_others)
+    search = Search(paths_of(path, more), skip_others, exclude)
     junit = optional_path(junit, "junit")
     if junit == NO_FILE:
         raise USAGE(problem="`--junit` writes a file, not standard output", remedy="name one, such as `tests.xml`")

@@ -95,6 +95,7 @@ def _for_pathspec(glob: str) -> str:
     """A glob that matches a whole name from its start, without what pathspec lacks or would be slow on."""
     glob = re.sub(r"\[:(\w+):\]", lambda named: _CLASSES.get(named[1], named[0]), glob)
     glob = re.sub(r"(?<!\\)\*{3,}", "**", glob)
+    glob = re.sub(r"(?<!\\)\\/", "/", glob)
     if glob.endswith("/**"):
         glob += "/*"
     return "/" + glob.removeprefix("/") + _END

@@ -7,7 +7,7 @@ from ...api.testing import Outcome
 from ..ci_formats import Style, check_style, print_diagnostics, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import BAD_INPUT, BAD_USAGE, FINE, NO_ANSWER, exit_code
-from ..flags import Flag, Json, Paths, SkipOthers
+from ..flags import Exclude, Flag, Json, Paths, SkipOthers
 from ..listener import TerminalListener
 from ..terminal import Line, json_fields, print_json, show
 
@@ -17,6 +17,7 @@ def run(
     *,
     junit: Annotated[str | None, Flag("--junit", "Also write the results as JUnit XML.", "PATH")] = None,
     style: Style = "text",
+    exclude: Exclude = None,
     skip_others: SkipOthers = False,
     as_json: Json = False,
 ) -> int:
@@ -28,7 +29,7 @@ def run(
     stream = summary_stream(style)
     try:
         with listening(TerminalListener() if as_json else _TestListener(stream)):
-            report = test(paths, junit=junit, skip_others=skip_others)
+            report = test(paths, junit=junit, exclude=exclude, skip_others=skip_others)
     except UnreadableFiles as error:
         report = cast(TestReport, error.report)
     if as_json:
