@@ -189,13 +189,15 @@ def test_gitignore_stops_at_the_top_of_a_repository():
 
 FOLDERS = ["", "a/", "b/", "a/b/", "a/a/", "b/c d/", "a/b/x.qasm/"]
 NAMES = ["x1.qasm", "y.qasm", "#z.qasm", "!é.qasm"]
-SEGMENTS = ["a", "b", "*", "**", "***", "?", "*.qasm", "x*", "y.qasm", "[ab]", "[!a]", "c\\ d", "c d", "x.qasm", "[a"]
+SEGMENTS = ["a", "b", "*", "**", "***", "?", "*.qasm", "x*", "y.qasm", "[ab]", "[!a]", "c\\ d", "c d", "x.qasm"]
 SEGMENTS += ["\\#z.qasm", "#z.qasm", "\\!é.qasm", "x[[:digit:]].*", "a\\", "Y.qasm"]
 
 
 def random_pattern(rng):
     middle = "/".join(rng.choices(SEGMENTS, k=rng.choice([1, 1, 1, 2, 2, 3])))
-    return rng.choice(["", "", "!"]) + rng.choice(["", "", "/"]) + middle + rng.choice(["", "", "", "/", " ", "\r"])
+    return (
+        rng.choice(["", "", "!"]) + rng.choice(["", "", "/"]) + middle + rng.choice(["", "", "", "/", " ", "\r", "["])
+    )
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is the reference")

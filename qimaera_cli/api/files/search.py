@@ -57,6 +57,12 @@ def paths_of(path: object, more: Sequence[object]) -> list[str]:
     return [path_of(value, "path") for value in paths]
 
 
+def refuse_exclusions(exclude: object) -> None:
+    """Refuse the keyword `exclude` where a job has a circuit in memory."""
+    if exclude is not None:
+        raise USAGE(problem="`exclude` leaves files out, and this is no file", remedy="leave it out")
+
+
 class Search:
     """An iterable over files. It gives each file once: its name, and its text or the reason that it cannot be read."""
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from ...checker import check as checker
 from ...core.diagnostic import Diagnostic, Fault, Findings, QimError, Source, Span
 from ..arguments import Path, is_path, optional_text, switches
-from ..files.search import Search, SearchReport, is_list_of_paths, paths_of
+from ..files.search import Search, SearchReport, is_list_of_paths, paths_of, refuse_exclusions
 from ..messages import distinct
+from ..project.demands import Demands
 from ..project.finder import SettingsFinder
-from ..project.settings import SETTINGS_FILES, ProjectSettings
-from ..running import job, note
+from ..project.settings import SETTINGS_FILES
+from ..running import job
 from ..settings import Settings, checked_settings
 
 if TYPE_CHECKING:
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 _LIBRARY = Fault(
     "missing-value", "this is a library, so nothing is checked against the device", "choose with `--entry`"
 )
-_CONTRADICTION = Fault("usage", "`--{name}` does not go with `--no-{name}`", "choose one")
-_NATIVE_ALONE = Fault("usage", "`--native` replaces the gates of a device, and none is given", "add `--device`")
 
 
 class CheckReport(SearchReport, checker.CheckReport):
@@ -64,13 +63,14 @@ def check(
     >>> report.ok, report.diagnostics[0].code, report.diagnostics[0].line
     (False, 'qubit-leaked', 3)
     """
-    switches(no_strict=no_strict, no_device=no_device, skip_others=skip_others)
+    switches(skip_others=skip_others)
     settings, entry = checked_settings(set), optional_text(entry, "entry")
-    demands = _Demands(_strictness(strict, no_strict), device, no_device, native)
+    demands = Demands(strict, no_strict, device, no_device, native)
     names_files = bool(more) or is_path(path) or is_list_of_paths(path)
     if not names_files:
         from ..circuits import load_circuit  # checking files should not wait for this
 
+        refuse_exclusions(exclude)
         body = load_circuit(path, "path", settings, entry).body
         target = demands.device(SettingsFinder().for_file(None))
         if target is None:
@@ -102,54 +102,6 @@ def check(
     report.strict_files = frozenset(strict_files)
     report.by_file = by_file
     return search.completed(report)
-
-
-def _strictness(strict: bool | None, no_strict: bool) -> bool | None:
-    """What the two keywords say, or None if they leave it to the settings."""
-    if strict is not None:
-        switches(strict=strict)
-    if strict and no_strict:
-        raise _CONTRADICTION(name="strict")
-    return False if no_strict else strict
-
-
-class _Demands:
-    """Whether a file must be proved, and the device that it must fit: by the keywords, or else by its settings.
-
-    A note tells of each setting as it first takes effect.
-    """
-
-    def __init__(self, strict: bool | None, device: object, no_device: bool, native: object) -> None:
-        if device is not None and no_device:
-            raise _CONTRADICTION(name="device")
-        self._strict, self._no_device, self._native = strict, no_device, native
-        self._given_device: Device | None = None
-        self._set_devices: dict[str, Device] = {}  # by the file of settings
-        self._strict_settings: list[str] = []
-        if device is not None:
-            from ..devices import device_of
-
-            self._given_device = device_of(device, native)
-
-    def is_strict(self, project: ProjectSettings) -> bool:
-        if self._strict is not None:
-            return self._strict
-        if project.strict and project.file not in self._strict_settings:
-            self._strict_settings.append(project.file)
-            note(f"{project.file} sets `strict`; `--no-strict` turns it off")
-        return project.strict
-
-    def device(self, project: ProjectSettings) -> "Device | None":
-        if self._given_device is not None:
-            return self._given_device
-        if self._no_device or project.device is None:
-            if self._native is not None:
-                raise _NATIVE_ALONE()
-            return None
-        if project.file not in self._set_devices:
-            self._set_devices[project.file] = project.read_device(self._native)
-            note(f"{project.file} sets the device {project.device}; `--no-device` checks without it")
-        return self._set_devices[project.file]
 
 
 def _check_file(

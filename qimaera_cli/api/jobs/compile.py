@@ -82,7 +82,7 @@ def _set_device(body: Circuit, native: NativeArgument | None) -> Device:
     project = SettingsFinder().for_file(path_of(body, "body") if is_path(body) else None)
     if project.device is None:
         remedy = "give one, as in `--device line:5`, or set `device` in qim.toml"
-        raise USAGE(problem="there is no device to compile for", remedy=remedy)
+        raise USAGE(problem="`compile` needs `--device`", remedy=remedy)
     device = project.read_device(native)
     note(f"{project.file} sets the device {project.device}")
     return device

@@ -14,7 +14,7 @@ from ..terminal import Line, json_fields, print_json, show
 def run(
     paths: Paths,
     *,
-    strict: Annotated[bool, Flag("--strict", "Exit with 3 unless every definition is proved.")] = False,
+    strict: Annotated[bool | None, Flag("--strict", "Exit with 3 unless every definition is proved.")] = None,
     no_strict: Annotated[bool, Flag("--no-strict", "Do without the `strict` of the settings.")] = False,
     device: Device = None,
     no_device: Annotated[bool, Flag("--no-device", "Do without the `device` of the settings.")] = False,
@@ -36,7 +36,7 @@ def run(
     try:
         report = check(
             paths,
-            strict=strict or None,
+            strict=strict,
             no_strict=no_strict,
             device=device,
             no_device=no_device,
