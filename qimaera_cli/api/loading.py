@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 from ..core.ancillas import narrowed, widened
 from ..core.angle import Free
@@ -72,8 +72,10 @@ class Loaded(NamedTuple):
         """The gates and the measurements that follow them, for a comparison called `what`."""
         from ..transform.final_measurements import as_measured_circuit
 
-        if measured := as_measured_circuit(self.body):
-            return measured
+        return as_measured_circuit(self.body) or self.refuse_to_compare(what)
+
+    def refuse_to_compare(self, what: str) -> NoReturn:
+        """Raise the error for a program that has noise, or does more than measure last."""
         self.as_program_without_noise(what)
         raise _NOT_A_CIRCUIT(self.span, what=what, remedy=_COMPARE_ENDINGS)
 
@@ -91,9 +93,9 @@ def load_source(source: Source | Module, settings: Mapping[str, object], entry: 
     loaded = load_entry(source, settings, entry, Services(_optimised, _read_hamiltonian))
     body = loaded.body
     if _is_qasm_entry(loaded.defined) and isinstance(body, Program):
-        from ..transform.final_measurements import settled
+        from ..transform.circuit_or_program import as_circuit_or_program
 
-        body = settled(body)
+        body = as_circuit_or_program(body)
     return Loaded(body, loaded.free, loaded.defined, loaded.warnings)
 
 

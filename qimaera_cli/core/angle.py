@@ -15,7 +15,7 @@ Term: TypeAlias = tuple[Hashable, Scalar]  # an unknown, and its weight
 
 _LARGEST_EXACT_INTEGER = 2**53  # a float stores every integer up to this exactly
 _SHORT_DENOMINATOR = 2**16
-_POWERS_OF_I = (1, 1j, -1, -1j)
+POWERS_OF_I = (1, 1j, -1, -1j)
 
 
 class Free(NamedTuple):
@@ -138,7 +138,7 @@ class Angle:
         right_angles, rest = divmod(2 * self.pis.numerator, denominator)
         if rest:
             phasor *= cmath.exp(0.5j * math.pi * (rest / denominator))
-        return phasor * _POWERS_OF_I[right_angles % 4]
+        return phasor * POWERS_OF_I[right_angles % 4]
 
 
 def _exact_if_short(number: Scalar) -> Scalar:

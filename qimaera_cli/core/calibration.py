@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 
 class QubitCalibration(NamedTuple):
+    """One qubit's relaxation times and readout error."""
+
     t1: float | None = None
     t2: float | None = None  # as it was measured, which may be over twice `t1`
     readout_error: float | None = None  # the mean over 0 and 1
-    readout_duration: float | None = None
 
 
 class GateCalibration(NamedTuple):

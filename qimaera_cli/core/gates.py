@@ -206,6 +206,11 @@ def in_built_in_gates(gates: Iterable[Gate]) -> Iterator[Gate]:
     return decomposed_until(lambda gate: gate.base.is_built_in, gates)
 
 
+def with_matrices(gates: Iterable[Gate]) -> Iterator[Gate]:
+    """The gates, with each that has no matrix replaced by its decomposition."""
+    return decomposed_until(lambda gate: gate.base.has_matrix, gates)
+
+
 class _DerivedInverse(GateDefinition):
     """The inverse of a gate that states none: its matrix's conjugate transpose, and its decomposition backwards."""
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-PauliFactor: TypeAlias = tuple[int, str]  # a wire, and the letter of the Pauli matrix on it
+from .angle import POWERS_OF_I
 
-POWERS_OF_I = (1, 1j, -1, -1j)
+PauliFactor: TypeAlias = tuple[int, str]  # a wire, and the letter of the Pauli matrix on it
 
 
 class PauliMasks(NamedTuple):

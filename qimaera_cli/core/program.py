@@ -56,6 +56,8 @@ class Noise(NamedTuple):
 
 
 class Assign(NamedTuple):
+    """A classical step: a variable, or one element of it, takes a value."""
+
     place: Place
     value: Expr
     span: Span | None = None
@@ -69,6 +71,8 @@ class Relabel(NamedTuple):
 
 
 class If(NamedTuple):
+    """A choice between two blocks of steps, by a run-time value."""
+
     condition: Expr
     then: tuple["Step", ...]
     otherwise: tuple["Step", ...] = ()
@@ -76,6 +80,8 @@ class If(NamedTuple):
 
 
 class While(NamedTuple):
+    """A loop on a run-time value."""
+
     condition: Expr
     body: tuple["Step", ...]
     span: Span | None = None

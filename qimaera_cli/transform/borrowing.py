@@ -21,6 +21,7 @@ from ..core.program import (
     Measure,
     New,
     Noise,
+    Procedure,
     Program,
     Relabel,
     Step,
@@ -112,8 +113,10 @@ class _Lender:
         steps = (step for procedure in program.procedures for step in nested(procedure.steps))
         if not any(self._wanted(step) for step in steps if isinstance(step, Gate | Subcircuit)):
             return program
-        procedures = (each._replace(steps=self._steps(each.steps, set(each.takes))) for each in program.procedures)
-        return program._replace(procedures=tuple(procedures))
+        return program._replace(procedures=tuple(map(self._procedure, program.procedures)))
+
+    def _procedure(self, procedure: Procedure) -> Procedure:
+        return procedure._replace(steps=self._steps(procedure.steps, set(procedure.takes)))
 
     def _steps(self, steps: Sequence[Step], live: set[int]) -> tuple[Step, ...]:
         """Some steps of a procedure. `live` follows the qubits that they may borrow.

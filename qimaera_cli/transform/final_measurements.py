@@ -19,7 +19,6 @@ from ..core.program import (
     Relabel,
     Step,
     While,
-    nested,
     steps_of,
     swaps,
     wires_of,
@@ -91,9 +90,7 @@ def as_measured_circuit(body: Unitary | Program) -> MeasuredCircuit | None:
     if isinstance(body, Unitary):
         ancillas = frozenset(range(body.arity, body.width))
         return MeasuredCircuit(widened(body), allocated=ancillas, ancillas=ancillas)
-    entry = taking_first_qubits(body.entry)
-    if len(body.procedures) > 1:
-        entry = inlined(body._replace(procedures=(entry, *body.procedures[1:])))
+    entry = inlined_with_inputs(body)
     splitter = _Splitter(len(entry.wires))
     if not all(map(splitter.take, entry.steps)):
         return None
@@ -173,6 +170,13 @@ def circuit_before_measurements(program: Program) -> Unitary | None:
     return measured.without_spares().circuit if measured and measured.is_lossless else None
 
 
+def inlined_with_inputs(program: Program) -> Procedure:
+    """The entry with its calls inlined. Its inputs are found first, so that no callee's qubits are taken for those."""
+    entry, *others = program.procedures
+    entry = taking_first_qubits(entry)
+    return inlined(program._replace(procedures=(entry, *others))) if others else entry
+
+
 def taking_first_qubits(entry: Procedure) -> Procedure:
     """The entry, with the qubits that it makes before all else as its inputs. Ancillas are never inputs."""
     if entry.takes:
@@ -181,38 +185,3 @@ def taking_first_qubits(entry: Procedure) -> Procedure:
     inputs = tuple(wire for step in opening for wire in wires_of(step))
     assignments = tuple(step for step in opening if isinstance(step, Assign))
     return entry._replace(takes=inputs, steps=assignments + entry.steps[len(opening) :])
-
-
-def settled(program: Program) -> Unitary | Program:
-    """What an OpenQASM file means: a circuit if it has only gates, or else a program.
-
-    The reader keeps each qubit after a measurement, and ends the program with one step that consumes them all.
-    """
-    entry = program.entry
-    if entry.wires and not entry.takes:
-        return program._replace(procedures=(_ending_at_last_measurements(entry), *program.procedures[1:]))
-    steps = (step for procedure in program.procedures for step in nested(procedure.steps))
-    # The reader's own steps are `observe` and `reset`. A `measure` only reads out the qubits that the entry returns.
-    has_only_gates = all(step.verb == "measure" for step in steps if isinstance(step, Measure))
-    circuit = circuit_before_measurements(program) if has_only_gates else None
-    return circuit or program
-
-
-def _ending_at_last_measurements(entry: Procedure) -> Procedure:
-    """The entry, in which a measurement consumes its qubits if nothing but the final step uses them again."""
-    *earlier, final = entry.steps
-    assert isinstance(final, Measure)
-    unused_later = set(final.wires)
-    unconsumed = set(final.wires)
-    later: list[Step] = []  # in reverse
-    while earlier and unused_later:
-        step = earlier.pop()
-        if isinstance(step, Measure) and step.verb == "observe" and unused_later.issuperset(step.wires):
-            step = step._replace(verb="measure")
-            unconsumed.difference_update(step.wires)
-        unused_later.difference_update(*map(wires_of, nested([step])))
-        later.append(step)
-    steps = [*earlier, *reversed(later)]
-    if unconsumed:
-        steps.append(final._replace(wires=tuple(sorted(unconsumed))))
-    return entry._replace(steps=tuple(steps))

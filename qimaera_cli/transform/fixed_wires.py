@@ -58,7 +58,9 @@ class FixedWires(NamedTuple):
             return Unitary(self.width, self.steps).with_wire_names(names)  # type: ignore[arg-type]
         wires = tuple(range(self.width))
         new = tuple(sorted(set(wires) - set(self.inputs)))
-        steps = (*[New(new)] * bool(new), *self.steps, *[Measure(wires, (), "discard")] * bool(wires))
+        opening = [New(new)] if new else []
+        closing = [Measure(wires, (), "discard")] if wires else []
+        steps = (*opening, *self.steps, *closing)
         names = tuple(names) or tuple(f"q[{wire}]" for wire in wires)
         entry = self.program.entry._replace(wires=names, steps=steps, takes=self.inputs, gives=())
         return self.program._replace(procedures=(entry,))

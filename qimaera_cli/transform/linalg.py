@@ -23,6 +23,13 @@ def svd(matrix: Array) -> tuple[Array, Array, Array]:
     return left, values, right
 
 
+def polar_unitary(matrix: Array) -> Array:
+    """The unitary factor of a square matrix's polar decomposition, which is the unitary nearest to it."""
+    left, _, right = svd(matrix)
+    unitary: Array = left @ right
+    return unitary
+
+
 def eigh(matrix: Array) -> tuple[Array, Array]:
     """The eigenvalues of a Hermitian matrix, lowest first, and its eigenvectors as columns."""
     try:

@@ -78,7 +78,7 @@ def _check_rules(model: NoiseRules, usage: Usage, findings: Findings) -> None:
 
 
 def _warn_of_uncovered(model: NoiseRules, operations: Sequence[Operation], findings: Findings) -> None:
-    uncovered = [each for each in operations if len(each.wires) > 1 and not model.errors_after(each)]
+    uncovered = [gate for gate in operations if len(gate.wires) > 1 and not model.errors_after(gate)]
     if uncovered:
         remedy = "add a rule; for gates that are meant to be perfect, give it the channel `depolarise(0)`"
         findings.warn(_NOT_COVERED(model.span, gates=_listed(uncovered), remedy=remedy))
@@ -103,8 +103,8 @@ def _check_device_file(model: NoiseRules, device: Device, usage: Usage, findings
     _check_qubits(device.qubits, usage, model.span)
     for rule in model.gate_rules:
         _check_channel_width(rule, usage.operations, findings)
-    _warn_of_uncovered(model, [each for each in usage.operations if _is_offered(each, device)], findings)
-    missing = [each for each in usage.operations if not _is_offered(each, device) and not model.errors_after(each)]
+    _warn_of_uncovered(model, [gate for gate in usage.operations if _is_offered(gate, device)], findings)
+    missing = [gate for gate in usage.operations if not _is_offered(gate, device) and not model.errors_after(gate)]
     if missing:
         findings.warn(_NOT_OFFERED(model.span, gates=_listed(missing), native=", ".join(device.native)))
 

@@ -55,7 +55,7 @@ def applied(body: Unitary | Program, model: NoiseModel) -> Noisy:
 
 
 class _NoiseAdder:
-    """Makes a noisy copy of each procedure, for each choice of wires that it is called on.
+    """The noisy copies of a program's procedures: one of each, for each choice of wires that it is called on.
 
     In its methods, `drawn[k]` is the number that a drawing of the whole program gives to the procedure's wire k.
     """

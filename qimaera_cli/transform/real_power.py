@@ -14,10 +14,11 @@ from ..core.ancillas import widened
 from ..core.angle import PI, Angle, Scalar
 from ..core.diagnostic import Fault
 from ..core.expansion import flatten
-from ..core.gates import Gate, decomposed_until
+from ..core.gates import Gate
 from ..core.standard_gates import HALF_PI, PHASE, SX, SXDG, H, X, by_shortest_name, p, phase
 from ..core.unitary import Part, Subcircuit, Unitary
-from .linalg import Array, unitary_eig
+from .linalg import unitary_eig
+from .matrices import matrix_of
 from .synthesis.matrix_gate import MOST_WIRES, MatrixGate
 from .synthesis.rounding import cleaned, recognised
 from .synthesis.structure import is_diagonal
@@ -25,7 +26,6 @@ from .synthesis.structure import is_diagonal
 _BRANCH_CUT = 1e-10  # an eigenphase that is this close to -pi is taken as pi, which rounding has moved
 _X_EIGENPHASES = {X: PI, SX: HALF_PI, SXDG: -HALF_PI}  # each of these gates is P of that angle between two H gates
 _WORK_PER_GATE = 20
-_ENTRIES_PER_UNIT = 100  # the entries of a matrix that a gate changes in one unit of work
 _WHAT = "the matrix for this power"
 
 _UNKNOWN_BASE = Fault(
@@ -138,7 +138,7 @@ def _by_eigenvectors(gates: Sequence[Gate], arity: int, exponent: Angle | Scalar
     budget.charge(4 ** len(used), _WHAT)
     wires = tuple(wire for wire in used if wire < arity)
     stride = 2 ** (len(used) - len(wires))  # between the basis states in which the ancillas are 0
-    values, vectors = unitary_eig(cleaned(matrix_of(gates, used, budget)[::stride, ::stride]))
+    values, vectors = unitary_eig(cleaned(matrix_of(gates, used, budget, _WHAT)[::stride, ::stride]))
     phases = [_scaled(Angle(0, radians), exponent) for radians in np.angle(values).tolist()]
     if not wires:
         return [phase(phases[0])]
@@ -153,14 +153,3 @@ def _phase_on(index: int, wires: tuple[int, ...], angle: Angle) -> list[Gate]:
     """The gates that give a phase to one basis state."""
     zeros = tuple(wire for wire, bit in zip(wires, f"{index:0{len(wires)}b}", strict=True) if bit == "0")
     return [] if angle == Angle() else phase(angle).controlled(wires, zeros)
-
-
-def matrix_of(gates: Sequence[Gate], wires: Sequence[int], budget: limits.Budget) -> Array:
-    size = 2 ** len(wires)
-    tensor = np.eye(size, dtype=complex).reshape(*[2] * len(wires), size)
-    for gate in decomposed_until(lambda gate: gate.base.has_matrix, gates):
-        budget.charge(size**2 // _ENTRIES_PER_UNIT, _WHAT)
-        by_role = np.moveaxis(tensor, [wires.index(wire) for wire in gate.wires], range(len(gate.wires)))
-        active = by_role[tuple(int(wire not in gate.negated) for wire in gate.controls)]  # a view of the tensor
-        active[...] = (np.asarray(gate.matrix) @ active.reshape(2 ** len(gate.targets), -1)).reshape(active.shape)
-    return tensor.reshape(size, size)

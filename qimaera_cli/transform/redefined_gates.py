@@ -57,10 +57,11 @@ def agrees_at_trial_angles(body: Unitary, parameters: tuple[Hashable, ...], gate
 def _agree(body: Unitary, parameters: Sequence[Hashable], gate: Gate, angles: Sequence[float]) -> bool:
     import numpy as np
 
-    from .real_power import matrix_of
+    from .matrices import matrix_of
 
     values = dict(zip(parameters, angles, strict=True))
     parts = [with_values(part, values.__getitem__) for part in flatten(body.parts)]
     whole = gate._replace(angles=tuple(map(Angle.of, angles)))
-    defined, meant = (matrix_of(gates, range(body.width), limits.Budget()) for gates in (parts, [whole]))
+    wires, what = range(body.width), "the matrix of this definition"
+    defined, meant = (matrix_of(gates, wires, limits.Budget(), what) for gates in (parts, [whole]))
     return bool(abs(np.vdot(defined, meant)) > len(meant) - _TOLERANCE)

@@ -28,8 +28,7 @@ from ..core.program import (
     written_by,
 )
 from ..core.unitary import Subcircuit, is_barrier
-from .final_measurements import taking_first_qubits
-from .inline import inlined
+from .final_measurements import inlined_with_inputs
 
 _RESET = Channel("amplitude_damp", (Angle.of(1),))
 _UNREAD_MEASUREMENT = Channel("phase_damp", (Angle.of(1),))
@@ -79,9 +78,7 @@ def before_final_measurements(program: Program, wanted: Container[int] | None = 
     A measurement is final if no later step uses its wire or reads its bit. If one reads only its bit, the qubit stays
     on its wire with the value that was measured.
     """
-    entry = taking_first_qubits(program.entry)
-    if len(program.procedures) > 1:
-        entry = inlined(program._replace(procedures=(entry, *program.procedures[1:])))
+    entry = inlined_with_inputs(program)
     kept_wires = range(len(entry.wires)) if wanted is None else wanted
     kept: list[Step] = []  # in reverse
     later_wires: set[int] = set()

@@ -7,7 +7,7 @@ The layout is guessed in several ways, from the cheapest, and each guess is put 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product, starmap
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..core.expansion import flatten
 from ..core.gates import Gate, inverse
@@ -28,7 +28,7 @@ from .miter import reduced_miter
 from .parameter_values import Point, sample_points
 from .programs import Comparison, Side, parameter_renaming, with_parameters_renamed
 from .unrouted import weakest_entanglement
-from .verdict import UNKNOWN, Equivalence
+from .verdict import UNKNOWN, Equivalence, counterexample_of
 
 _SIMULATION_ERROR = 1e-12
 _MOST_MATRIX_WIRES = 21  # those in play and the inputs, together
@@ -38,7 +38,7 @@ _SHARE_OF_WEAKEST = 0.75  # the angles of a Fourier transform halve, so this fal
 _FEW_LAYOUTS = 4  # that are put to the proofs for wide circuits
 
 
-class Found(NamedTuple):
+class _Answer(NamedTuple):
     """A verdict, and the qubit of each wire with which it was reached, unless it holds whatever those are."""
 
     equivalence: Equivalence
@@ -109,7 +109,7 @@ def _origin(bits: list[int | str], index: int) -> int | str:
 def _side(file: MeasuredCircuit, gates: list[Gate], bits: Sequence[int | str], point: Point) -> MeasuredSide:
     inputs = sorted(set(range(file.width)) - file.allocated - file.reset)
     measured = list(dict.fromkeys(bit for bit in bits if isinstance(bit, int)))
-    return MeasuredSide(gates, file.circuit.arity, inputs, measured, point.values)
+    return MeasuredSide(gates, file.circuit.arity, inputs, measured, point)
 
 
 class _Search:
@@ -125,8 +125,8 @@ class _Search:
         self.limits = self._split_errors()
         self.tried: list[tuple[Pairing, float]] = []
 
-    def verdict(self) -> Found:
-        return next(filter(None, map(self._by_guesses, self.limits)), None) or self._by_simulation() or Found(UNKNOWN)
+    def verdict(self) -> _Answer:
+        return next(filter(None, map(self._by_guesses, self.limits)), None) or self._by_simulation() or _Answer(UNKNOWN)
 
     def _split_errors(self) -> list[float]:
         """What one step of a proof may drop. A compiler that drops weak gates keeps all that are stronger."""
@@ -135,27 +135,27 @@ class _Search:
         has_dropped = tightest < kept and weakest_entanglement(self.ours.blocks, kept) < kept
         return [tightest, kept, *others] if has_dropped else [tightest, *others]
 
-    def _by_guesses(self, limit: float) -> Found | None:
+    def _by_guesses(self, limit: float) -> _Answer | None:
         return (
             self._from_inputs(self.guess, limit)
             or self._from_outputs(limit)
             or self._from_inputs(left_by_rotation_merging(self.ours, self.theirs, self.guess, limit), limit)
         )
 
-    def _from_inputs(self, layout: Pairing, limit: float) -> Found | None:
+    def _from_inputs(self, layout: Pairing, limit: float) -> _Answer | None:
         if (layout, limit) in self.tried or not self._holds_inputs(layout):
             return None
         self.tried.append((layout, limit))
         ours, theirs = self.ours, self.theirs
-        if found := self._proof("rotation merging", distance_by_rotation_merging(ours, theirs, layout, limit), layout):
-            return found
+        if answer := self._proof("rotation merging", distance_by_rotation_merging(ours, theirs, layout, limit), layout):
+            return answer
         if self.point.values:
             return None
         for blocks, error in self._orders(layout):
             miter = reduced_miter(blocks, theirs.blocks, layout, self.tolerance, limit)
             distance = miter and distance_at_outputs(miter._replace(error=miter.error + error), ours, theirs)
-            if found := self._proof_by_blocks("local matrices", distance, layout):
-                return found
+            if answer := self._proof_by_blocks("local matrices", distance, layout):
+                return answer
         return None
 
     def _orders(self, layout: Pairing) -> Iterator[tuple[list[Gate], float]]:
@@ -163,7 +163,7 @@ class _Search:
         yield self.ours.blocks, 0.0
         yield in_order_of(self.ours.blocks, self.theirs.blocks, {qubit: wire for wire, qubit in layout.items()})
 
-    def _from_outputs(self, limit: float) -> Found | None:
+    def _from_outputs(self, limit: float) -> _Answer | None:
         """Of the proofs for wide circuits, only this one uses that the spare qubits start at 0."""
         miter = reduced_miter(inverse(self.ours.blocks), inverse(self.theirs.blocks), self.guess, self.tolerance, limit)
         if miter is None:
@@ -172,15 +172,15 @@ class _Search:
         distance = distance_at_inputs(miter, layout, self.ours.inputs)
         return self._proof_by_blocks("local matrices", distance, layout) or self._from_inputs(layout, limit)
 
-    def _by_simulation(self) -> Found | None:
+    def _by_simulation(self) -> _Answer | None:
         possible = possible_qubits(self.ours, self.theirs, self.surely_over)
         if possible is None:
             return None
         if isinstance(possible, Witness):
-            return Found(self._different("simulation", possible))
+            return _Answer(self._different("simulation", possible))
         layouts, are_all = self._listed(layouts_among(possible, self.theirs.wires))
-        if found := self._by_matrices(layouts, are_all):
-            return found
+        if answer := self._by_matrices(layouts, are_all):
+            return answer
         return next(filter(None, starmap(self._from_inputs, product(layouts[:_FEW_LAYOUTS], self.limits))), None)
 
     def _listed(self, layouts: Iterator[Pairing]) -> tuple[list[Pairing], bool]:
@@ -192,10 +192,10 @@ class _Search:
             are_all = len(listed) < _MOST_LAYOUTS
         return sorted(listed, key=lambda layout: -len(layout.items() & self.guess.items())), are_all
 
-    def _by_matrices(self, layouts: Sequence[Pairing], are_all: bool) -> Found | None:
+    def _by_matrices(self, layouts: Sequence[Pairing], are_all: bool) -> _Answer | None:
         """A proof with one of the layouts, or else a counterexample for the first, if there is one for each."""
         ours, theirs, inputs = self.ours, self.theirs, self.ours.inputs
-        refuted: list[Found] = []
+        refuted: list[_Answer] = []
         for number, layout in enumerate(layouts, 1):
             qubits = [layout[wire] for wire in inputs]
             wires = max(len({*ours.wires, *inputs}), len({*theirs.wires, *qubits}))
@@ -204,29 +204,26 @@ class _Search:
                 return None
             columns = ours.columns(inputs), theirs.columns(qubits)
             if witness := differing_input(*columns, inputs, self.surely_over):
-                refuted.append(Found(self._different("matrix", witness), layout))
-            elif found := self._proof_by_blocks("matrix", distance_of_columns(*columns) + _SIMULATION_ERROR, layout):
-                return found
+                refuted.append(_Answer(self._different("matrix", witness), layout))
+            elif answer := self._proof_by_blocks("matrix", distance_of_columns(*columns) + _SIMULATION_ERROR, layout):
+                return answer
         return refuted[0] if refuted and are_all and len(refuted) == len(layouts) else None
 
     def _holds_inputs(self, layout: Pairing) -> bool:
         """Whether each input is on a qubit that exists, and is not reset first."""
         return {layout[wire] for wire in self.ours.inputs}.issubset(self.theirs.inputs)
 
-    def _proof_by_blocks(self, method: str, distance: float | None, layout: Pairing) -> Found | None:
+    def _proof_by_blocks(self, method: str, distance: float | None, layout: Pairing) -> _Answer | None:
         """The blocks are rounded, and stand for only one value of any free parameter."""
         if distance is None or self.point.values:
             return None
         return self._proof(method, distance + self.block_error, layout)
 
-    def _proof(self, method: str, distance: float | None, layout: Pairing) -> Found | None:
+    def _proof(self, method: str, distance: float | None, layout: Pairing) -> _Answer | None:
         if distance is None or distance > self.tolerance or not self._holds_inputs(layout):
             return None
-        return Found(Equivalence("equivalent", method, None, distance), layout)
+        return _Answer(Equivalence("equivalent", method, None, distance), layout)
 
     def _different(self, method: str, witness: Witness) -> Equivalence:
         states = ["".join("1" if wire in ones else "0" for wire in self.shown) for ones in witness.terms]
-        counterexample: dict[str, Any] = dict(zip(("input", "plus"), states, strict=False))
-        if states and self.point.values:
-            counterexample["set"] = {str(symbol): value for symbol, value in self.point.values.items()}
-        return Equivalence("different", method, counterexample or None)
+        return Equivalence("different", method, counterexample_of(states, self.point.values))

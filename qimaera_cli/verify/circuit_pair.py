@@ -4,17 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from itertools import chain, islice
-from typing import Any
 
 from ..core.angle import Angle
 from ..core.diagnostic import QimError
 from ..core.expansion import flatten
-from ..core.gates import Gate, decomposed_until
+from ..core.gates import Gate
 from ..core.substitution import substituted
 from ..core.unitary import Unitary
-from ..core.unknowns import with_values
 from ..simulator.arrays import bit_string
-from ..transform.borrowing import as_written
 from ..transform.nam import EPSILON, angle_of, to_nam
 from .columns import differing_columns, gates_charged, matrix_of
 from .local_matrices import local_finding
@@ -28,7 +25,7 @@ from .rotation_merging import Reduced, snapping_error
 from .sparse_search import SparseSearch, trial_inputs
 from .stabiliser import basis_state_phase
 from .synthesis import synthesis_error
-from .verdict import DIAMETER, Equivalence
+from .verdict import DIAMETER, Equivalence, counterexample_of
 
 # Budgets of work: entries of a matrix times gates, and amplitudes of sparse states times gates.
 SMALL_MATRIX_WORK, LARGE_MATRIX_WORK = 2**23, 2**31
@@ -86,8 +83,8 @@ class CircuitPair:
         entries = 2 ** (self.width + len(self.input_wires))
         if not self.point or max(gate_count, _LEAST_GATES_CHARGED) * entries > most_work:
             return None
-        ours = matrix_of(self._sampled(self.first), self.input_wires, self.width)
-        theirs = matrix_of(self._sampled(self.second), self.input_wires, self.width)
+        ours = matrix_of(self.point.applied_to(self.first), self.input_wires, self.width)
+        theirs = matrix_of(self.point.applied_to(self.second), self.input_wires, self.width)
         rounding = gate_count * EPSILON + self.point.error
         surely_over = max(self.tolerance + rounding, _SIMULATION_ERROR)
         is_within = are_within(ours, theirs, self.tolerance - rounding, surely_over, self.up_to_phase)
@@ -111,7 +108,7 @@ class CircuitPair:
             return answer
         if not self.point:
             return None
-        first, second = self._sampled(self.first), self._sampled(self.second)
+        first, second = self.point.applied_to(self.first), self.point.applied_to(self.second)
         inputs = overlap_counterexample(first, second, ["0" * self.width], self._search_tolerance, self.up_to_phase)
         return self._different("simulation", inputs) if inputs else None
 
@@ -132,10 +129,10 @@ class CircuitPair:
         """Compare circuits that do the same work a few wires at a time."""
         if not self.point or self.point.values:
             return None
-        found = local_finding(self.first, self.second, self.width, self.zeros, self.up_to_phase, self.tolerance)
-        if found and found.inputs:
-            return self._different("local matrices", found.inputs, found.distance)
-        return found and Equivalence("equivalent", "local matrices", None, found.distance)
+        finding = local_finding(self.first, self.second, self.width, self.zeros, self.up_to_phase, self.tolerance)
+        if finding and finding.inputs:
+            return self._different("local matrices", finding.inputs, finding.distance)
+        return finding and Equivalence("equivalent", "local matrices", None, finding.distance)
 
     def by_polynomials(self) -> Equivalence | None:
         """A proof by rotation merging, once the products of free parameters are multiplied out."""
@@ -164,7 +161,7 @@ class CircuitPair:
     def by_rotation_merging(self) -> Equivalence | None:
         if self.first == self.second:
             return Equivalence("equivalent", "rotation merging", None, 0.0)
-        lowering_error = synthesis_error(map(as_written, chain(self.first, self.second)))
+        lowering_error = synthesis_error(chain(self.first, self.second))
         if lowering_error > self.tolerance:
             return None
         ours, our_phase = to_nam(self.first)
@@ -211,7 +208,7 @@ class CircuitPair:
         """
         if not self.point:
             return None
-        first, second = self._sampled(self.first), self._sampled(self.second)
+        first, second = self.point.applied_to(self.first), self.point.applied_to(self.second)
         tolerance = self._search_tolerance
         inputs = self._trial_inputs(min(_SPARSE_INPUTS, _SPARSE_INPUT_BITS // (self.width + 1)))
         few_inputs = inputs[2:_OVERLAP_INPUTS] + inputs[:2]  # all zeros and all ones go last, as they hide the most
@@ -240,12 +237,6 @@ class CircuitPair:
     @property
     def _angle_error(self) -> float:
         return self.point.error if self.point else 0.0
-
-    def _sampled(self, gates: Sequence[Gate]) -> list[Gate]:
-        """The gates as matrices, with the sample values in their angles."""
-        assert self.point
-        with_matrices = decomposed_until(lambda gate: gate.base.has_matrix, gates)
-        return [with_values(gate, self.point.values.__getitem__) for gate in with_matrices]
 
     def _distance_from_one(self, phase: Angle) -> float:
         """|exp(i phase) - 1|, at the sample values. If there are none, only the constant part counts."""
@@ -276,10 +267,8 @@ class CircuitPair:
         """The verdict, with one or two basis states as its counterexample. There is none without values to give."""
         if not self.point:
             return None
-        counterexample: dict[str, Any] = dict(zip(("input", "plus"), map(self._with_idle_wires, inputs), strict=False))
-        if values := {str(symbol): value for symbol, value in self.point.values.items()}:
-            counterexample["set"] = values
-        return Equivalence("different", method, counterexample, distance)
+        states = list(map(self._with_idle_wires, inputs))
+        return Equivalence("different", method, counterexample_of(states, self.point.values), distance)
 
 
 def _if_equivalent(answer: Equivalence | None) -> Equivalence | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.gates import Gate
 from ..core.program import Relabel, swaps
-from ..transform.linalg import Array, svd
+from ..transform.linalg import Array, polar_unitary, svd
 from ..transform.nam import EPSILON
 from .circuit_pair import CircuitPair
 from .factors import FIRST, Factor
@@ -37,8 +37,8 @@ def distance_in_one_order(pair: CircuitPair) -> float | None:
     # The same swaps after both circuits change no distance.
     their_ends = tuple(theirs.outputs[wire] for wire in ours.outputs)
     reordered += swaps(Relabel(tuple(ours.outputs.values()), their_ends))
-    found = local_finding(reordered, theirs.gates, pair.width, pair.zeros, pair.up_to_phase, pair.tolerance - error)
-    return found.distance + error if found and not found.inputs else None
+    finding = local_finding(reordered, theirs.gates, pair.width, pair.zeros, pair.up_to_phase, pair.tolerance - error)
+    return finding.distance + error if finding and not finding.inputs else None
 
 
 def in_order_of(gates: Sequence[Gate], model: Sequence[Gate], wire_of: Mapping[int, int]) -> tuple[list[Gate], float]:
@@ -78,16 +78,11 @@ def _with_local_gates_last(gates: Sequence[Gate]) -> tuple[list[Gate], list[Gate
             continue
         if len(gate.wires) == 2:
             left, _, right = svd(realigned(matrix))
-            parts = [_nearest_unitary(vector.reshape(2, 2)) for vector in (left[:, 0], right[0])]
+            parts = [polar_unitary(vector.reshape(2, 2)) for vector in (left[:, 0], right[0])]
             local.update(zip(gate.wires, parts, strict=True))
             matrix = np.kron(*parts).conj().T @ matrix
         interactions.append(block_gate(matrix, gate.wires))
     return interactions, [block_gate(matrix, [wire]) for wire, matrix in local.items()]
-
-
-def _nearest_unitary(matrix: Array) -> Array:
-    left, _, right = svd(matrix)
-    return left @ right
 
 
 class _Order:

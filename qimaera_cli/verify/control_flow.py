@@ -15,6 +15,7 @@ from ..core.program import Invoke, Measure, Procedure, Program, Step, While, blo
 from ..core.unitary import Unitary, has_unknowns
 from ..transform.final_measurements import taking_first_qubits
 from ..transform.inline import inlined
+from ..transform.light_cone import backward_light_cone
 from .equivalence import proved_distance
 from .factors import Factor
 from .local_matrices import split_errors
@@ -157,26 +158,19 @@ def _distance_across_effects(paired: Sequence[BlockPair], width: int, tolerance:
     theirs: list[Gate] = []
     for pair in paired:
         wires = {wire for effect in pair.effects for wire in nested_wires(effect)} if pair.effects else range(width)
-        our_cone, ours = _light_cone([*ours, *pair.ours], wires)
-        their_cone, theirs = _light_cone([*theirs, *pair.theirs], wires)
+        our_cone, ours = _split_at_light_cone([*ours, *pair.ours], wires)
+        their_cone, theirs = _split_at_light_cone([*theirs, *pair.theirs], wires)
         if (reduced := continued_miter(miter, our_cone, their_cone, tolerance, limit)) is None:
             return None
         miter = _cleared(reduced, wires, is_measured=bool(pair.effects and isinstance(pair.effects[0], Measure)))
     return miter.error if miter.error <= tolerance else None
 
 
-def _light_cone(gates: Sequence[Gate], wires: Collection[int]) -> tuple[list[Gate], list[Gate]]:
+def _split_at_light_cone(gates: Sequence[Gate], wires: Collection[int]) -> tuple[list[Gate], list[Gate]]:
     """The gates on which these wires depend at the end, and the others, which can follow them."""
-    reached = set(wires)
-    inside: list[Gate] = []
-    outside: list[Gate] = []
-    for gate in reversed(gates):
-        if reached.isdisjoint(gate.wires):
-            outside.append(gate)
-        else:
-            inside.append(gate)
-            reached.update(gate.wires)
-    return inside[::-1], outside[::-1]
+    inside = backward_light_cone(gates, wires)
+    outside = sorted(set(range(len(gates))).difference(inside))
+    return [gates[index] for index in inside], [gates[index] for index in outside]
 
 
 def _cleared(miter: Miter, wires: Collection[int], is_measured: bool) -> Miter:

@@ -36,7 +36,7 @@ _DEAD = Fault("not-coupled", "the coupling of qubits {first} and {second} of {de
 _WRONG_WAY = Fault("not-coupled", "{device} couples qubit {second} to {first}, but not {first} to {second}", "{remedy}")
 
 
-class _Use(NamedTuple):
+class _Application(NamedTuple):
     """A gate, or a call of a definition that has a native gate's name but is another gate.
 
     `lines` are the steps that lead to it, the outermost first.
@@ -48,8 +48,8 @@ class _Use(NamedTuple):
 
 def fits(steps: Iterable[Step], device: Device) -> bool:
     """Whether each gate of some steps on fixed wires is native, and is on a qubit or a coupling of the device."""
-    uses = _uses(steps, device)
-    return not any(max(part.wires) >= device.qubits or any(_faults(part, device)) for part, _ in uses)
+    applications = _applications(steps, device)
+    return not any(max(part.wires) >= device.qubits or any(_faults(part, device)) for part, _ in applications)
 
 
 def misfits(subject: Unitary | Program, device: Device, span: Span | None = None) -> list[Diagnostic]:
@@ -57,15 +57,15 @@ def misfits(subject: Unitary | Program, device: Device, span: Span | None = None
     fixed = on_fixed_wires(subject, "a device")
     names = fixed.program.wire_names if fixed.program else subject.wire_names
     qubits = qubits_named(names, fixed.width, span)
-    found: dict[tuple[str, str, Span | None], Diagnostic] = {}
+    distinct: dict[tuple[str, str, Span | None], Diagnostic] = {}
     first_outside = None
-    for part, lines in _uses(fixed.steps, device):
+    for part, lines in _applications(fixed.steps, device):
         placed = part.moved(qubits)
         if first_outside is None and lines and max(placed.wires) >= device.qubits:
             first_outside = lines[0]
         for error in _faults(placed, device):
             (diagnostic,) = _at(error, lines or [span]).diagnostics
-            found.setdefault((diagnostic.code, diagnostic.message, diagnostic.span), diagnostic)
+            distinct.setdefault((diagnostic.code, diagnostic.message, diagnostic.span), diagnostic)
     diagnostics: list[Diagnostic] = []
     if (needed := max(qubits, default=-1) + 1) > device.qubits:
         too_wide = TOO_WIDE(
@@ -73,38 +73,38 @@ def misfits(subject: Unitary | Program, device: Device, span: Span | None = None
         )
         diagnostics += too_wide.diagnostics
     for code in (_NOT_NATIVE.code, _NOT_COUPLED.code):
-        diagnostics += _abridged([diagnostic for diagnostic in found.values() if diagnostic.code == code])
+        diagnostics += _abridged([diagnostic for diagnostic in distinct.values() if diagnostic.code == code])
     return sorted(diagnostics, key=lambda diagnostic: diagnostic.span.start if diagnostic.span else 0)
 
 
-def _uses(steps: Iterable[Step], device: Device) -> Iterator[_Use]:
+def _applications(steps: Iterable[Step], device: Device) -> Iterator[_Application]:
     budget = limits.Budget()
     for step in nested(steps):
         if isinstance(step, Gate | Subcircuit):
-            yield from _uses_in(step, device, budget)
+            yield from _applications_in(step, device, budget)
 
 
-def _uses_in(step: Gate | Subcircuit, device: Device, budget: limits.Budget) -> Iterator[_Use]:
+def _applications_in(step: Gate | Subcircuit, device: Device, budget: limits.Budget) -> Iterator[_Application]:
     """It opens a definition once for each choice of wires, however often that is called or repeated."""
     seen: set[Subcircuit] = set()
-    pending = [_Use(step, ())]
+    pending = [_Application(step, ())]
     while pending:
-        part, lines = use = pending.pop()
+        part, lines = application = pending.pop()
         if isinstance(part, Gate):
             if part.wires:  # a global phase is no gate of a device
-                yield use
+                yield application
         elif part.times and part not in seen:
             seen.add(part)
             named = None if part.controls else namesake(part.body)
             if named and (gate := redefined_gate(part._replace(inverted=False, times=1), _is_gate)):
-                yield _Use(gate.adjoint() if part.inverted else gate, lines)
+                yield _Application(gate.adjoint() if part.inverted else gate, lines)
             elif named and name_of(named) in device.native and part.wires:
-                yield use
+                yield application
             else:
                 line = location_of(part)
                 budget.charge(0 if line else len(part.body.parts), "this circuit, once expanded,")
                 inner = (*lines[:1], line) if line else lines
-                pending += reversed([_Use(each, inner) for each in opened(part)])  # type: ignore[arg-type]
+                pending += reversed([_Application(child, inner) for child in opened(part)])  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=64)

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..transform.linalg import Array, svd
+from ..transform.linalg import Array, polar_unitary, svd
 
 FIRST, SECOND = 0, 1
 Leg: TypeAlias = tuple[int, int]  # a side, and a wire of that side's circuit
@@ -76,8 +76,7 @@ class Factor:
         impurity = 1 - np.vdot(gram, gram).real / weights.sum() ** 2  # about twice the mean square of the error
         if impurity > 4 * most_error**2 + _LEAST_IMPURITY:
             return None
-        left, _, right = svd((gram @ gram[:, weights.argmax()]).reshape(size, size))
-        unitary = (left @ right).ravel()
+        unitary = polar_unitary((gram @ gram[:, weights.argmax()]).reshape(size, size)).ravel()
         rest = unitary.conj() @ unfolded / size  # a partial trace, which does not raise the norm
         dropped = unfolded - np.outer(unitary, rest)
         if np.linalg.norm(dropped) > most_error * 2 ** (self.width / 2):  # then the operator norm is too large as well

@@ -13,7 +13,7 @@ from ..transform.nam import is_clifford
 from .measured_side import MeasuredSide
 from .miter import Miter
 from .relative_phase import remainder
-from .rotation_merging import Tableau
+from .tableau import Tableau
 
 Pairing: TypeAlias = dict[int, int]
 
@@ -48,8 +48,8 @@ def by_interactions(ours: MeasuredSide, theirs: MeasuredSide) -> Pairing:
 
 def _misfit(expected: Counter[int], meetings: Counter[int], unpaired: Collection[int]) -> tuple[int, int]:
     """How far a qubit's meetings with the paired qubits are from those expected: in whom it meets, and in how often."""
-    found = Counter({other: times for other, times in meetings.items() if other not in unpaired})
-    return len(expected.keys() ^ found.keys()), (expected - found).total() + (found - expected).total()
+    actual = Counter({other: times for other, times in meetings.items() if other not in unpaired})
+    return len(expected.keys() ^ actual.keys()), (expected - actual).total() + (actual - expected).total()
 
 
 def _meetings(gates: Sequence[Gate]) -> dict[int, Counter[int]]:

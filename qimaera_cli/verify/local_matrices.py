@@ -60,12 +60,12 @@ def _counterexamples(
     if not up_to_phase and abs(math.prod(factor.matrix[0, 0] for factor in miter.factors) - 1) > least:
         yield ["0" * width]
     for factor in miter.factors:
-        if indices := _turned_state(factor, zeros, least):
+        if indices := _moved_state(factor, zeros, least):
             states = (dict(zip(factor.rows, bit_string(index, factor.width), strict=True)) for index in indices)
             yield ["".join(bits.get(wire, "0") for wire in range(width)) for bits in states]
 
 
-def _turned_state(factor: Factor, zeros: Collection[int], least: float) -> list[int]:
+def _moved_state(factor: Factor, zeros: Collection[int], least: float) -> list[int]:
     """A basis state, or two to superpose, whose image has a part over `least` that is orthogonal to it.
 
     No phase of another factor can undo that.

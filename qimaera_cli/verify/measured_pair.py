@@ -9,15 +9,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..simulator.arrays import Array
-from ..transform.borrowing import as_written
-from ..transform.linalg import svd
+from ..transform.linalg import polar_unitary
 from ..transform.nam import NamGate, inverted, is_clifford
 from .factors import FIRST, SECOND, Factor
 from .layout_guesses import Pairing
 from .measured_side import MeasuredSide
 from .miter import Miter, distance_from_identity
-from .rotation_merging import Tableau, reduced, snapping_error
+from .rotation_merging import reduced, snapping_error
 from .synthesis import synthesis_error
+from .tableau import Tableau
 
 
 def distance_at_inputs(miter: Miter, layout: Pairing, inputs: Iterable[int]) -> float:
@@ -64,8 +64,7 @@ def distance_of_columns(ours: Array, theirs: Array) -> float:
         ours, theirs = np.linalg.qr(ours).R, np.linalg.qr(theirs).R
     differences = []
     for our_rows, their_rows in zip(ours, theirs, strict=True):
-        left, _, right = svd(our_rows @ their_rows.conj().T)
-        differences.append(our_rows - left @ right @ their_rows)
+        differences.append(our_rows - polar_unitary(our_rows @ their_rows.conj().T) @ their_rows)
     return float(np.linalg.norm(np.concatenate(differences), 2))
 
 
@@ -74,7 +73,7 @@ def distance_by_rotation_merging(
 ) -> float | None:
     """The gates as written are merged from the inputs, so this holds for all values of their free parameters."""
     gates = [*ours.written, *theirs.written]
-    error = synthesis_error(map(as_written, gates)) + snapping_error(gates)
+    error = synthesis_error(gates) + snapping_error(gates)
     if error > tolerance:
         return None
     rest = reduced([*inverted(theirs.lowered), *ours.lowered_on(layout)], len(layout), tolerance - error)

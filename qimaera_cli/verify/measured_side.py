@@ -1,16 +1,16 @@
 """One of two circuits that are compared as measured: its gates, its inputs, and the wires that give its outcome."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from ..core.gates import Gate, decomposed_until
+from ..core.gates import Gate
 from ..core.standard_gates import X
-from ..core.unknowns import with_values
 from ..simulator.arrays import Array
 from ..transform.nam import NamGate, to_nam
 from .columns import matrix_of
+from .parameter_values import Point
 from .unrouted import unrouted, wires_in_play
 
 
@@ -26,13 +26,10 @@ class MeasuredSide:
         width: int,
         inputs: Sequence[int],
         measured: Sequence[int],
-        values: Mapping[Hashable, float],
+        point: Point,
     ) -> None:
         self.written, self.width, self.inputs, self.measured = written, width, inputs, measured
-        with_matrices = decomposed_until(lambda gate: gate.base.has_matrix, written)
-        gates, self.outputs, self.error = unrouted(
-            [with_values(gate, values.__getitem__) for gate in with_matrices], width
-        )
+        gates, self.outputs, self.error = unrouted(point.applied_to(written), width)
         self.read = [self.outputs[wire] for wire in measured]
         self.wires = wires_in_play(gates, self.read)
         in_play = set(self.wires)

@@ -20,7 +20,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.gates import Gate
-from ..transform.borrowing import as_written
 from ..transform.nam import EPSILON
 from .blocks import Block, fused_blocks, is_narrow, narrow_gates
 from .factors import FIRST, SECOND, Factor, Leg
@@ -66,7 +65,7 @@ def continued_miter(
     start: Miter, first: Sequence[Gate], second: Sequence[Gate], tolerance: float, most_split_error: float
 ) -> Miter | None:
     """The miter once each circuit has gone on with these gates."""
-    error = start.error + synthesis_error(as_written(gate) for gate in chain(first, second) if not is_narrow(gate))
+    error = start.error + synthesis_error(gate for gate in chain(first, second) if not is_narrow(gate))
     if error > tolerance or not start.factors:
         return None
     ours, theirs = list(narrow_gates(first)), list(narrow_gates(second))

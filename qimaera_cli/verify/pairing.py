@@ -162,11 +162,11 @@ def block_pairs(ours: Sequence[Step], theirs: Sequence[Step], names: tuple[Names
             block.append(our_names.in_gate(step))
             continue
         assert isinstance(step, PlainEffect)
-        found = _taken_with_gates(step, our_names.of_effect(step), waiting, their_names)
-        if found is None:
+        taken = _taken_with_gates(step, our_names.of_effect(step), waiting, their_names)
+        if taken is None:
             yield None
             return
-        gates, effect = found
+        gates, effect = taken
         their_names.of_effect(effect)  # which numbers its variables as ours are
         yield BlockPair(block, list(map(their_names.in_gate, gates)), (step, effect))
         block = []

@@ -7,7 +7,7 @@ bound is a running error analysis (Higham, Accuracy and Stability of Numerical A
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
@@ -15,8 +15,9 @@ from typing import NamedTuple
 from ..core import arithmetic
 from ..core.angle import Angle
 from ..core.diagnostic import QimError
-from ..core.gates import Gate
+from ..core.gates import Gate, with_matrices
 from ..core.nonlinear import Nonlinear, parameters_among
+from ..core.unknowns import with_values
 from ..transform.nam import EPSILON
 
 # Each draw takes its values from the next of these. The first avoids 0 and pi, at which many rotations agree.
@@ -31,6 +32,10 @@ class Point(NamedTuple):
 
     values: Mapping[Hashable, float]
     error: float = 0.0
+
+    def applied_to(self, gates: Iterable[Gate]) -> list[Gate]:
+        """The gates as ones with matrices, with these values in their angles."""
+        return [with_values(gate, self.values.__getitem__) for gate in with_matrices(gates)]
 
 
 class _Bounded(NamedTuple):

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..core.gates import Gate, GateDefinition, decomposed_until
+from ..core.gates import Gate, GateDefinition, with_matrices
 from ..core.unitary import Unitary
+from ..transform.borrowing import as_written
 
 MOST_CHECKED_WIRES = 8  # the circuit of a wider matrix takes too long to multiply out, unless it is diagonal
 
@@ -20,8 +21,8 @@ def synthesis_error(gates: Iterable[Gate]) -> float:
 
     It is infinite if one has too many wires to check.
     """
-    with_matrices = decomposed_until(lambda gate: gate.base.has_matrix, gates)
-    uses = Counter((gate.base, bool(gate.controls)) for gate in with_matrices if gate.base.is_matrix)
+    written = with_matrices(map(as_written, gates))
+    uses = Counter((gate.base, bool(gate.controls)) for gate in written if gate.base.is_matrix)
     if any(base.wires > MOST_CHECKED_WIRES and not base.diagonal for base, _ in uses):
         return math.inf
     return sum(count * _error(base, is_controlled) for (base, is_controlled), count in uses.items())

@@ -107,10 +107,10 @@ class _Proof:
 
         if unknown := next(filter(_has_unknown, (*before, *after)), None):
             angle = Angle(terms=unknown.angles[-1].terms)
-            before, our_turned, our_halves = _at_zero_and_pi(before, angle)
-            after, their_turned, their_halves = _at_zero_and_pi(after, angle)
+            before, ours_at_pi, our_halves = _at_zero_and_pi(before, angle)
+            after, theirs_at_pi, their_halves = _at_zero_and_pi(after, angle)
             halves = our_halves - their_halves
-            self._allow(frame_after(our_turned, their_turned) / 1j**halves - frame_after(before, after))
+            self._allow(frame_after(ours_at_pi, theirs_at_pi) / 1j**halves - frame_after(before, after))
             self._phases.append(angle * halves / 2)
         end = frame_after(before, after)
         if len(qubits) == 1:
@@ -212,7 +212,7 @@ def _factors(matrix: Array) -> list[Array]:
 def _unitary(entries: Array) -> Array:
     """A unitary by construction. It is the matrix of these four entries, scaled, if that is unitary."""
     a, b, c, d = entries.tolist()
-    size, turn = math.hypot(abs(a), abs(b)), cmath.exp(1j * cmath.phase(a * d - b * c))
+    size, determinant = math.hypot(abs(a), abs(b)), cmath.exp(1j * cmath.phase(a * d - b * c))
     _require(size > 0)
     a, b = a / size, b / size
-    return np.array([[a, b], [-turn * b.conjugate(), turn * a.conjugate()]])
+    return np.array([[a, b], [-determinant * b.conjugate(), determinant * a.conjugate()]])

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.gates import Gate, GateDefinition
-from ..transform.borrowing import as_written
 from ..transform.linalg import Array
 from ..transform.nam import EPSILON
 from .blocks import fused_blocks, is_narrow, narrow_gates
@@ -35,7 +34,7 @@ class Unrouted(NamedTuple):
 
 def unrouted(gates: Sequence[Gate], width: int) -> Unrouted:
     """The gates may have no free parameter. A global phase goes on wire 0."""
-    error = synthesis_error(as_written(gate) for gate in gates if not is_narrow(gate))
+    error = synthesis_error(gate for gate in gates if not is_narrow(gate))
     result = Unrouted(list(narrow_gates(gates)), {wire: wire for wire in range(width)}, error)
     for _ in range(_MOST_PASSES):
         before, result = result, _without_swaps(result)

@@ -1,5 +1,6 @@
 """The answer to whether two circuits agree, and its counterexample in words."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 DIAMETER = 2.0  # no two states are further apart than this
@@ -40,6 +41,16 @@ class Equivalence(NamedTuple):
             state = f"|{shown['input']}> + |{shown['plus']}>"
         values = ", ".join(f"{name} = {value}" for name, value in shown.get("set", {}).items())
         return f" on the input {state} when {values}" if values else f" on the input {state}"
+
+
+def counterexample_of(states: Sequence[str], values: Mapping[Hashable, float]) -> dict[str, Any] | None:
+    """A counterexample of one basis state or two, at some values of the free parameters. With no state it is None."""
+    if not states:
+        return None
+    counterexample: dict[str, Any] = dict(zip(("input", "plus"), states, strict=False))
+    if values:
+        counterexample["set"] = {str(symbol): value for symbol, value in values.items()}
+    return counterexample
 
 
 UNKNOWN = Equivalence("unknown", None)

@@ -84,9 +84,13 @@ def equiv(
     pair = load_two({"first": first, "second": second}, set, entry)
     if as_measured:
         return _as_measured(pair, tolerance)
-    if _need_blocks(pair):
+    circuits = [as_measured_circuit(loaded.body) for loaded in pair]
+    if not all(circuits) and all(isinstance(loaded.body, Program) for loaded in pair):
         return _by_blocks(pair, layout, tolerance)
-    sides = [Side(loaded.as_measured_circuit("`qim equiv`"), loaded.free) for loaded in pair]
+    sides = [
+        Side(circuit or loaded.refuse_to_compare("`qim equiv`"), loaded.free)
+        for circuit, loaded in zip(circuits, pair, strict=True)
+    ]
     if layout is None:
         comparison = compared(sides[0], sides[1], up_to_phase, tolerance)
     else:
@@ -134,12 +138,6 @@ def _as_measured(pair: list[Loaded], tolerance: float) -> EquivReport:
     report = EquivReport(*comparison.equivalence)
     report.same_measurements, report.initial_layout = comparison.same_measurements, initial_layout
     return report
-
-
-def _need_blocks(pair: list[Loaded]) -> bool:
-    """Whether both are programs, of which one does more than measure last."""
-    bodies = [loaded.body for loaded in pair]
-    return all(isinstance(body, Program) for body in bodies) and not all(map(as_measured_circuit, bodies))
 
 
 def _by_blocks(pair: list[Loaded], layout: LayoutReport | None, tolerance: float) -> EquivReport:

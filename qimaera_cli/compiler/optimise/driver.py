@@ -12,7 +12,7 @@ from ...core.gates import Gate
 from ...core.program import Program
 from ...core.standard_gates import by_shortest_name, phase
 from ...core.unitary import Unitary, is_physical
-from ...transform.borrowing import as_written, with_borrowed_wires
+from ...transform.borrowing import with_borrowed_wires
 from ...transform.lower import in_nam_gates, lowered
 from ...transform.nam import GateCounts, NamGate, angle_of, from_nam, gate_counts, nam_angle, to_nam, total_phase
 from ...transform.stats import lowered_counts
@@ -134,7 +134,7 @@ def _endings(objective: Objective, start: list[NamGate]) -> list[Pass]:
 
 
 def _checked_synthesis_error(gates: Sequence[Gate]) -> float:
-    error = synthesis_error(map(as_written, gates))
+    error = synthesis_error(gates)
     if math.isinf(error):
         what = f"the optimiser cannot verify the circuit of a matrix on over {MOST_CHECKED_WIRES} wires"
         raise limits.FIXED(what=what, remedy="lower it first, with `qim convert --basis atomic`")

@@ -26,7 +26,7 @@ from ...core.program import (
     written_by,
 )
 from ...core.unitary import Subcircuit, Unitary, barrier
-from ...transform.final_measurements import settled
+from ...transform.circuit_or_program import as_circuit_or_program
 from ...transform.scalars import balanced
 from . import gates
 from .channels import noise_of
@@ -121,7 +121,7 @@ def _program(steps: Sequence[Step], qubits: Sequence[Place], clbits: Sequence[Pl
     steps = (*_first_zeros(steps, outcome), *steps)
     entry = Procedure("main", (), _names(qubits), steps, takes=() if has_outcome else wires)
     program = Program((giving_bits(entry, [place.expr for place in outcome]),), _names(outcome))
-    return settled(program) if has_outcome and wires else program
+    return as_circuit_or_program(program) if has_outcome and wires else program
 
 
 def _first_zeros(steps: Sequence[Step], outcome: Sequence[Place]) -> Iterator[Assign]:

@@ -101,7 +101,7 @@ def _qubit(properties: _Properties) -> QubitCalibration:
     t1, t2 = properties.lifetime("T1"), properties.lifetime("T2")
     if not properties.is_operational:
         return QubitCalibration(t1, t2)
-    return QubitCalibration(t1, t2, _readout_error(properties), properties.duration("readout_length"))
+    return QubitCalibration(t1, t2, _readout_error(properties))
 
 
 def _readout_error(properties: _Properties) -> float | None:

@@ -21,8 +21,7 @@ from ...core.program import Assign, If, Invoke, Measure, New, Noise, Program, Re
 from ...core.tableau import Tableau
 from ...core.unitary import Subcircuit
 from ...core.unknowns import with_values
-from ...transform.final_measurements import taking_first_qubits
-from ...transform.inline import inlined
+from ...transform.final_measurements import inlined_with_inputs
 from ...transform.nam import S_ANGLE, NamGate, inverted, wires_in
 from ...transform.tail_recursion import with_loops
 from ..arrays import digits
@@ -40,10 +39,8 @@ _STEP_COST = 50
 
 def translated(program: Program, start: int) -> CliffordCircuit:
     """The circuit of a program whose input is the basis state `start`."""
-    entry, *others = with_loops(program).procedures
-    entry = taking_first_qubits(entry)  # before inlining, so that no callee's qubits are taken for the input
     try:
-        entry = inlined(program._replace(procedures=(entry, *others)))
+        entry = inlined_with_inputs(with_loops(program))
         translator = _Translator(len(entry.wires))
         translator.start(entry.takes, start)
         translator.take(entry.steps)

@@ -138,6 +138,6 @@ def _applied(gates: Sequence[Gate], state: Array) -> Array:
     """A state after gates that each have one target and at most one control."""
     states = np.arange(len(state))
     for gate in gates:
-        turned = (np.array(gate.matrix) @ state.reshape(-1, 2, 1 << gate.targets[0])).ravel()
-        state = np.where(states >> gate.controls[0] & 1, turned, state) if gate.controls else turned
+        after = (np.array(gate.matrix) @ state.reshape(-1, 2, 1 << gate.targets[0])).ravel()
+        state = np.where(states >> gate.controls[0] & 1, after, state) if gate.controls else after
     return state

@@ -44,7 +44,7 @@ class Multiplexor(NamedTuple):
         """The gates that set the target to 0, and the state that they leave on the other wires."""
         lengths = np.linalg.norm(self.points, axis=1, keepdims=True)
         points = np.where(lengths > 0, self.points / np.where(lengths > 0, lengths, 1), [1, 0])
-        gates, matrices = _turned(points, self.selects, self.target, ZERO)
+        gates, matrices = _rotated(points, self.selects, self.target, ZERO)
         shape = [2 if wire in self.selects else 1 for wire in range(self.target)]
         rest = (matrices[:, 0].reshape(*shape, 2) * vector.reshape((2,) * (self.target + 1))).sum(axis=-1)
         return _without_idle_cnots(gates), cleaned(rest.ravel())
@@ -74,14 +74,14 @@ def _merged(first: Array, second: Array) -> Array | None:
     return np.where((second_lengths > first_lengths)[..., None], second, first)
 
 
-def _turned(points: Array, selects: Sequence[int], target: int, goal: float) -> tuple[list[Gate], Array]:
+def _rotated(points: Array, selects: Sequence[int], target: int, goal: float) -> tuple[list[Gate], Array]:
     """The gates that turn each point to the goal, and their matrix on the target for each setting of the selects."""
     if not selects:
         gates = rotation_to(points[0], target, goal)
         return gates, np.array([gates[0].matrix if gates else np.eye(2)])
     if_zero, if_one = points[: len(points) // 2], points[len(points) // 2 :]
-    first_gates, first = _turned(midpoints(if_zero, if_one), selects[1:], target, PLUS)
-    last_gates, last = _turned((first @ if_zero[..., None])[..., 0], selects[1:], target, goal)
+    first_gates, first = _rotated(midpoints(if_zero, if_one), selects[1:], target, PLUS)
+    last_gates, last = _rotated((first @ if_zero[..., None])[..., 0], selects[1:], target, goal)
     flipped = first[:, ::-1]  # X times each matrix
     return [*first_gates, cnot(selects[0], target), *last_gates], np.concatenate([last @ first, last @ flipped])
 

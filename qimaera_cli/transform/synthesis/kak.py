@@ -94,9 +94,9 @@ def diagonal_to_save_a_cnot(matrix: Array) -> Array:
     sinusoid in its angle. So two values of it give the angle at which it is 0.
     """
     special = matrix / complex(np.linalg.det(matrix)) ** 0.25
-    unturned, turned = _trace_factors(special), _trace_factors(np.exp(0.25j * math.pi * _ZZ)[:, None] * special)
-    needs_turning = min(map(abs, unturned)) > ROUNDING
-    angle = math.atan2(math.prod(unturned), math.prod(turned)) / 2 if needs_turning else 0
+    at_zero, at_quarter_pi = _trace_factors(special), _trace_factors(np.exp(0.25j * math.pi * _ZZ)[:, None] * special)
+    needs_rotation = min(map(abs, at_zero)) > ROUNDING
+    angle = math.atan2(math.prod(at_zero), math.prod(at_quarter_pi)) / 2 if needs_rotation else 0
     diagonal: Array = np.exp(1j * angle * _ZZ)
     return diagonal
 

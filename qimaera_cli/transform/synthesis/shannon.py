@@ -16,7 +16,7 @@ import numpy as np
 from ...core import limits
 from ...core.gates import Gate, inverse
 from ...core.standard_gates import RZ, h
-from ..linalg import Array, svd, unitary_eig
+from ..linalg import Array, polar_unitary, unitary_eig
 from .euler import one_wire_gates
 from .kak import diagonal_to_save_a_cnot, two_wire_gates
 from .multiplexors import multiplexed_rotation, open_multiplexed_rotation
@@ -111,16 +111,10 @@ def _block_zxz(matrix: Array) -> tuple[Array, Array, Array, Array]:
     """The unitaries A0, A1, B and C for which a unitary is (A0 ⊕ A1) H (1 ⊕ B) H (1 ⊕ C), with H on the first wire."""
     half = len(matrix) // 2
     x, y = matrix[:half, :half], matrix[:half, half:]
-    c = -1j * _polar_unitary(x).conj().T @ _polar_unitary(y)
+    c = -1j * polar_unitary(x).conj().T @ polar_unitary(y)
     a0, a1 = np.vsplit(matrix[:, :half] + matrix[:, half:] @ c.conj().T, 2)
     b = 2 * a0.conj().T @ x - np.eye(half)
     return a0, a1, b, c
-
-
-def _polar_unitary(matrix: Array) -> Array:
-    left, _, right = svd(matrix)
-    unitary: Array = left @ right
-    return unitary
 
 
 def _demultiplexed(if_zero: Array, if_one: Array) -> _Demultiplexed:

@@ -103,6 +103,6 @@ def _merging(point: Array, wire: int, controls: tuple[int, ...], negated: tuple[
     if not controls:
         return rotation_to(point, wire, ZERO)
     # RX(pi) is X up to a phase, and is cheaper than X under several controls.
-    half_turn = Gate(X, (wire,)) if len(controls) == 1 else Gate(RX, (wire,), (PI,))
+    flip = Gate(X, (wire,)) if len(controls) == 1 else Gate(RX, (wire,), (PI,))
     onto_x_axis = rotation_to(midpoints(point, np.array([1, 0])), wire, PLUS)
-    return conjugated(onto_x_axis, half_turn.controlled(controls, negated))
+    return conjugated(onto_x_axis, flip.controlled(controls, negated))

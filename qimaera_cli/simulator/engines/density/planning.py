@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.bits import members
+from ....transform.light_cone import backward_light_cone
 from ...arrays import Array
 from ..statevector.blocks import grouped, products
 from ..statevector.fusion import BLOCK_WIRES, FusedGate, mask_of
@@ -44,16 +45,6 @@ def planned(transfers: Sequence[FusedGate], held: int) -> list[Segment]:
     for block in blocks:
         held = held & ~block.mask if block.kind == _RELEASE else held | block.mask
     return [Segment(every_wire, [block for block in blocks if block.kind != _RELEASE]), Segment(held, [])]
-
-
-def causal_past(transfers: Sequence[FusedGate], wires: int) -> list[int]:
-    """The indices of the matrices that can change the reduced state of some wires."""
-    kept = []
-    for index in reversed(range(len(transfers))):
-        if transfers[index].mask & wires:
-            wires |= transfers[index].mask
-            kept.append(index)
-    return kept[::-1]
 
 
 def _fused(transfers: Sequence[FusedGate]) -> list[FusedGate]:
@@ -127,7 +118,7 @@ def _in_segments(waiting: list[FusedGate], held: int) -> Iterator[Segment]:
 
 
 def _towards_nearest_release(blocks: Sequence[FusedGate], held: int) -> Sequence[int]:
-    """The indices of the release whose causal past has the fewest new wires, and of that past. With none, all."""
+    """The indices of the release whose light cone has the fewest new wires, and of that cone. With none, all."""
     past_wires: dict[int, int] = {}  # for each wire
     releases = []
     for index, block in enumerate(blocks):
@@ -142,4 +133,4 @@ def _towards_nearest_release(blocks: Sequence[FusedGate], held: int) -> Sequence
     if not releases:
         return range(len(blocks))
     _, last = min(releases)
-    return causal_past(blocks[: last + 1], blocks[last].mask)
+    return backward_light_cone(blocks[: last + 1], blocks[last].wires)

@@ -11,10 +11,11 @@ from numpy.random import Generator
 from ....core.gates import Gate
 from ....core.pauli import PauliString, PauliSum
 from ....core.program import Noise
+from ....transform.light_cone import backward_light_cone
 from ...arrays import PRECISIONS, Array, bits_of, draw_counts, likely_outcomes, signs_of
 from ...backend import DEFAULTS, Options, Outgrown
-from ..statevector.fusion import FusedGate, mask_of
-from .planning import causal_past, planned
+from ..statevector.fusion import FusedGate
+from .planning import planned
 from .tensor import Tensor
 from .transfer import (
     DEPHASE,
@@ -128,7 +129,7 @@ class Density:
 
     def _reduced(self, qubits: Collection[int], coherent: Collection[int]) -> Tensor:
         """The state of some qubits alone, in which only those that are `coherent` keep their X and Y."""
-        past = [self._pending[index] for index in causal_past(self._pending, mask_of(wires_for(qubits)))]
+        past = [self._pending[index] for index in backward_light_cone(self._pending, wires_for(qubits))]
         held = {*self._tensor.wires, *(wire for transfer in past for wire in transfer.wires)}
         unseen = (qubit for qubit in qubits if qubit not in coherent and coherence_wire(qubit) in held)
         return self._after([*past, *on_each(DEPHASE, unseen), *tracing_out(held, qubits)])
