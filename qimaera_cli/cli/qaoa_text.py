@@ -14,15 +14,15 @@ _MOST_PENALTIES = 6  # with more constraints, only the range of their weights is
 _NEARLY_SURE = 0.999
 
 
-def qaoa_rows(report: QaoaReport, is_cut: bool, has_variables: bool) -> list[_Row]:
-    rows = [*_mean_rows(report), *_chance_rows(report), *_best_rows(report, is_cut, has_variables)]
+def qaoa_rows(report: QaoaReport, cvar_share: float | None, is_cut: bool, has_variables: bool) -> list[_Row]:
+    rows = [*_mean_rows(report, cvar_share), *_chance_rows(report), *_best_rows(report, is_cut, has_variables)]
     rows += _depth_rows(report)
     for name, angles in (("gammas", report.gammas), ("betas", report.betas)):
         rows.append((name, ", ".join(f"{angle:.6g}" for angle in angles)))
     return rows
 
 
-def _mean_rows(report: QaoaReport) -> Iterator[_Row]:
+def _mean_rows(report: QaoaReport, cvar_share: float | None) -> Iterator[_Row]:
     """The expectation, what penalties and noise do to it, and its ratio."""
     guessing = report.guessing
     with_penalties = " with the penalties" if report.penalties else ""
@@ -31,7 +31,7 @@ def _mean_rows(report: QaoaReport) -> Iterator[_Row]:
     if report.noiseless_expectation is not None:
         yield "without noise", f"{report.noiseless_expectation:.6f}"
     if report.cvar is not None:
-        yield "cvar", f"{report.cvar:.6f}, the mean of the best outcomes alone, which is what is tuned"
+        yield "cvar", f"{report.cvar:.6f}, the mean of the best {_percent(cvar_share)} of the outcomes"
     if report.penalties:
         effect = "take off" if report.maximised else "add"
         mean = "" if report.mean_penalty is None else f"{effect} {report.mean_penalty:.6g} on average; "

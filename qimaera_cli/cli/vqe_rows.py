@@ -117,8 +117,9 @@ def _verdict_with_no_exact(report: VqeReport) -> str:
         return reason
     if not state.settled:
         return f"no: {reason}"
-    flaw = "some basis state has less energy" if report.pure else "the result has another spin, or its states overlap"
-    return f"no: {reason}, but {flaw}"
+    if not report.meets_constraints:
+        return f"no: {reason}, but the result has another spin, or its states overlap"
+    return f"no: {reason}, but some basis state has less energy"
 
 
 def _spin(spin_squared: float) -> str:

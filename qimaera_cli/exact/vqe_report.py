@@ -8,7 +8,7 @@ from ..transform.stats import stats
 from ..variational.loop import Loop
 from ..variational.stopping import Stop
 from ..variational.vqe.run import Findings, FoundState
-from ..variational.vqe.search import Origin
+from ..variational.vqe.search import Origin, Request
 from .spectrum import Spectrum
 from .verdicts import tolerance_for, upper_bound
 
@@ -50,13 +50,15 @@ class VqeReport(NamedTuple):
     tolerance: float
     accurate: bool | None
     converged: bool
-    pure: bool  # the states have the spin that was asked for, and are orthogonal
+    meets_constraints: bool  # the states have the spin that was asked for, and are orthogonal
+    electrons: int | None  # this and the multiplicity are as the user gave them
+    multiplicity: int | None
     energies: list[float]
     exact_energies: list[float] | None
     states: tuple[StateReport, ...]
     evaluations: int
     format: str
-    optimiser: str
+    optimiser: str | None
     shots: int | None
     total_shots: int
     noisy: bool
@@ -68,9 +70,9 @@ class VqeReport(NamedTuple):
 
 
 def vqe_report(
-    hamiltonian: Hamiltonian, findings: Findings, wanted: int, spectrum: Spectrum | None, loop: Loop
+    hamiltonian: Hamiltonian, request: Request, findings: Findings, spectrum: Spectrum | None, loop: Loop
 ) -> VqeReport:
-    """The report of a search for so many states.
+    """The report of a search.
 
     Its verdicts judge `circuit_energy`, since shots and noise can hide an error as well as make one.
     """
@@ -78,7 +80,7 @@ def vqe_report(
     circuits = [state.ansatz.circuit_at(state.parameters) for state in findings.states]
     pairs = zip(findings.states, circuits, strict=True)
     states = tuple(_described(state, circuit, settings.has_standard_error) for state, circuit in pairs)
-    lowest, has_all = states[0], len(states) == wanted
+    lowest, has_all = states[0], len(states) == request.states
     tolerance = tolerance_for(hamiltonian)
     exact_energies = accurate = None
     if spectrum:
@@ -87,7 +89,7 @@ def vqe_report(
         converged = accurate = has_all and all(abs(error) <= tolerance for error in errors)
     else:
         may_be_lowest = lowest.circuit_energy <= upper_bound(hamiltonian, findings.numbers) + tolerance
-        converged = has_all and findings.is_pure and may_be_lowest and all(state.settled for state in states)
+        converged = has_all and findings.meets_constraints and may_be_lowest and all(state.settled for state in states)
     return VqeReport(
         *lowest,
         exact=exact_energies[0] if exact_energies else None,
@@ -95,13 +97,15 @@ def vqe_report(
         tolerance=tolerance,
         accurate=accurate,
         converged=converged,
-        pure=findings.is_pure,
+        meets_constraints=findings.meets_constraints,
+        electrons=request.electrons,
+        multiplicity=request.multiplicity,
         energies=[state.energy for state in states],
         exact_energies=exact_energies,
         states=states,
         evaluations=len(loop.history),
         format=hamiltonian.format,
-        optimiser=loop.optimiser.name,
+        optimiser=loop.optimiser_name,
         shots=settings.shots,
         total_shots=loop.total_shots,
         noisy=settings.noise is not None,

@@ -3,7 +3,7 @@
 from ..core.diagnostic import Fault, Findings, Source
 from ..core.syntax import Node
 from ..documents.tree import fields, is_empty, items, parse_tree, scalar
-from .numbers import real
+from .numbers import natural, real
 
 _MISSING = Fault(
     "missing-value", "this report has no `{key}`", "save one with `qim {command} ... --json > report.json`"
@@ -26,6 +26,9 @@ class Report:
 
     def numbers(self, key: str) -> list[float]:
         return [real(item, "an angle") for item in items(self.required(key), f"`{key}`", "[0.1, 0.2]")]
+
+    def natural(self, key: str) -> int | None:
+        return natural(self.given[key], f"`{key}`") if key in self.given else None
 
     def text(self, key: str) -> str | None:
         return scalar(self.given[key], f"`{key}`", '"text"').text if key in self.given else None

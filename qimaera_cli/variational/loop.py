@@ -57,11 +57,6 @@ class Tuned(NamedTuple):
         return has_settled(self.stopped)
 
 
-def cheapest(*results: Tuned) -> Tuned:
-    """The result with the lowest cost, or the first of those that tie."""
-    return min(results, key=lambda result: result.cost)
-
-
 class Loop:
     """All the tuning of one command: its optimiser, its random numbers and its record. Ctrl-C ends the tuning."""
 
@@ -79,6 +74,11 @@ class Loop:
     def is_tuning(self) -> bool:
         """Whether `tune` does anything: it does not under `--iterations 0`, or after Ctrl-C."""
         return self.settings.iterations != 0 and not self.interrupted
+
+    @property
+    def optimiser_name(self) -> str | None:
+        """The optimiser as a report names it. Under `--iterations 0` there is none."""
+        return None if self.settings.iterations == 0 else self.optimiser.name
 
     @property
     def runs_to_end(self) -> bool:

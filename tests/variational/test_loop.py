@@ -52,7 +52,7 @@ def test_no_iterations_evaluate_the_start(command):
     key, value = ("gammas", "expectation") if "gammas" in saved else ("parameters", "energy")
     moved = {**saved, key: [angle + 0.1 for angle in saved[key]]}
     run = report(*command, "--start", "-", "--iterations", 0, "--restarts", 3, stdin=json.dumps(moved))
-    assert run[key] == moved[key] and run["history"] == [run[value]]
+    assert run[key] == moved[key] and run["history"] == [run[value]] and run["optimiser"] is None
     assert abs(run[value] - saved[value]) > 1e-3
 
 

@@ -93,3 +93,8 @@ def test_the_search_finds_the_large_gamma_at_which_a_penalty_comes_full_circle()
     text = f"Maximize\n {objective}\nSubject To\n {constraint} <= 7\nBinaries\n a b c d e f\nEnd\n"
     near, far = (report("qaoa", "--problem", "-", "--cvar", 0.2, *more, stdin=text) for more in (("--restarts", 1), ()))
     assert far["cvar"] > 1.3 * near["cvar"]
+
+
+def test_the_text_gives_the_share_of_the_cvar():
+    text = qim("qaoa", "--graph", "-", "--cvar", 0.25, stdin="edges: [[0, 1]]").out
+    assert "1.000000, the mean of the best 25% of the outcomes" in text

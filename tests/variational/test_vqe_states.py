@@ -112,7 +112,7 @@ def test_a_state_of_another_spin_has_not_converged(tmp_path):
     dump = tmp_path / "exchange.fcidump"
     dump.write_text(two_sites(1))
     run = api.vqe(dump, ansatz=ansatz, multiplicity=1, no_exact=True, seed=1)
-    assert (run.settled, run.pure, run.converged) == (True, False, False)
+    assert (run.settled, run.meets_constraints, run.converged) == (True, False, False)
 
 
 def test_penalties_outweigh_the_gaps_in_any_unit(tmp_path):
@@ -128,6 +128,22 @@ def test_a_triplet_below_hartree_fock_is_found_in_its_own_symmetry():
     text = "\n".join(["&FCI NORB=2,NELEC=2,MS2=0 &END", *integrals])
     run = report("vqe", "--hamiltonian", "-", "--no-exact", stdin=text)
     assert [run["energy"], run["spin_squared"]] == pytest.approx([-1.9 + 0.5 - 0.1, 2], abs=1e-6)
+
+
+@pytest.mark.parametrize("flags", [("--multiplicity", 1), ("--electrons", 1)])
+def test_a_start_keeps_the_quantum_numbers_of_its_report(flags, tmp_path):
+    dump = tmp_path / "exchange.fcidump"  # its lowest state is a triplet of two electrons
+    dump.write_text(two_sites(1))
+    first = qim("vqe", "--hamiltonian", dump, *flags, "--seed", 1, "--json").out
+    again = qim("vqe", "--hamiltonian", dump, "--start", "-", "--iterations", 0, "--json", stdin=first)
+    run = json.loads(again.out)
+    assert run["exact"] == json.loads(first)["exact"] != pytest.approx(api.vqe(dump).exact)
+    assert run["accurate"] and f"`{flags[0]} 1` is taken from" in again.err
+
+
+def test_a_start_in_python_keeps_its_multiplicity():
+    again = api.vqe(H2_DUMP, start=api.vqe(H2_DUMP, multiplicity=3), iterations=0)
+    assert (again.multiplicity, again.electrons, again.exact) == (3, None, pytest.approx(H2_LEVELS[1]))
 
 
 def test_hartree_fock_is_found_among_orbitals_in_any_order():

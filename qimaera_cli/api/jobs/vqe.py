@@ -97,13 +97,15 @@ def vqe(
     with circuit_output(output, to, plot=plot) as destination:
         check_plot(plot)
         operator = load_hamiltonian(hamiltonian, "hamiltonian", format)
-        request = request._replace(ansatz=_ansatz(ansatz, set, entry), start=_earlier(start))
+        request = request._replace(ansatz=_ansatz(ansatz, set, entry))
+        if start is not None:
+            request = _continued(request, _earlier_run(start))
         with running(under_noise(settings, noise), scheduler) as settings:
             loop = Loop(settings)
             findings = run.find_states(operator, request, loop)
             spectrum = None if no_exact else _solved(operator, findings, request.states, loop)
         note(*findings.notes, *spin_notes(findings, spectrum))
-        report = VqeReport(*reporting.vqe_report(operator, findings, request.states, spectrum, loop))
+        report = VqeReport(*reporting.vqe_report(operator, request, findings, spectrum, loop))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
             plot_vqe(report, plot)
@@ -153,14 +155,28 @@ def _is_name(ansatz: str) -> bool:
     return ansatz in run.ANSATZES or (ansatz.isalpha() and not os.path.exists(ansatz))
 
 
-def _earlier(start: object) -> EarlierRun | None:
-    if start is None:
-        return None
+def _earlier_run(start: object) -> EarlierRun:
     if isinstance(start, VqeReport):
-        return EarlierRun(start.parameters, start.ansatz, start.reference, start.operators)
+        return EarlierRun(**{key: getattr(start, key) for key in EarlierRun._fields})
     if not is_path(start):
         raise bad_argument("start", "a report of `vqe`, or the path of one", start)
     saved = reports.Report(source_at(start, "start"), "vqe")
     return EarlierRun(
-        saved.numbers("parameters"), saved.text("ansatz"), saved.text("reference"), saved.texts("operators")
+        parameters=saved.numbers("parameters"),
+        ansatz=saved.text("ansatz"),
+        reference=saved.text("reference"),
+        operators=saved.texts("operators"),
+        electrons=saved.natural("electrons"),
+        multiplicity=saved.natural("multiplicity"),
     )
+
+
+def _continued(request: Request, earlier: EarlierRun) -> Request:
+    """The request to go on from an earlier run, with that run's quantum numbers wherever it gives none."""
+    if request.electrons is None and earlier.electrons is not None:
+        note(f"`--electrons {earlier.electrons}` is taken from the report of `--start`")
+        request = request._replace(electrons=earlier.electrons)
+    if request.multiplicity is None and earlier.multiplicity is not None:
+        note(f"`--multiplicity {earlier.multiplicity}` is taken from the report of `--start`")
+        request = request._replace(multiplicity=earlier.multiplicity)
+    return request._replace(start=earlier)

@@ -82,5 +82,5 @@ def run(
     except Interrupted as interruption:
         report = cast(QaoaReport, interruption.report)
     is_cut = graph is not None
-    rows = qaoa_rows(report, is_cut, has_variables=not is_cut and hamiltonian is None)
+    rows = qaoa_rows(report, cvar, is_cut, has_variables=not is_cut and hamiltonian is None)
     return print_report(report, rows, output, as_json)

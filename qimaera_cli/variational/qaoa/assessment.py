@@ -64,7 +64,7 @@ def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes
         depths=(*shallower, depth),
         evaluations=len(loop.history),
         format=format,
-        optimiser=loop.optimiser.name if tunes else None,
+        optimiser=loop.optimiser_name if tunes else None,
         shots=settings.shots,
         total_shots=loop.total_shots,
         noisy=settings.noise is not None,

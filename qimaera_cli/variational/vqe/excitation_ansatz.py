@@ -22,7 +22,7 @@ from .flip_symmetries import exchange_of_all, keeps_flip, superpositions
 from .pools import has_wide_pool, pool_for
 from .references import Reference
 from .rotations import GivensRotation, givens_rotation, givens_rotations, respects
-from .search import MOST_IMPURITY, OTHER_START, Request, Search, TunedAnsatz
+from .search import MOST_CONTAMINATION, OTHER_START, Request, Search, TunedAnsatz
 from .sector_energy import SectorEnergy
 
 _RESTARTS_WITHIN = 0.1 * np.pi  # radians: a good reference needs only small angles
@@ -60,7 +60,7 @@ class Attempt(NamedTuple):
     name: str
     stage: Stage
     penalised: Hamiltonian
-    is_pure: bool = True  # it has the right spin, and no overlap with lower states
+    meets_constraints: bool = True  # it has the right spin, and no overlap with lower states
 
     @property
     def state(self) -> Array:
@@ -113,10 +113,12 @@ class ExcitationSearch:
             stage = self._tuned(SectorEnergy(sector, cost, reference.state, rotations), penalised, tuner, rival)
             has_grown = len(stage.model.rotations) > len(rotations) and not name.endswith("adapt")
             attempt = Attempt(reference, name + "+adapt" if has_grown else name, stage, penalised)
-            is_pure = self._is_pure(attempt, states)
-            if is_pure or stage.cost > rival or not search.loop.is_tuning:  # more weight could only raise the cost
+            meets_constraints = self._meets_constraints(attempt, states)
+            if (
+                meets_constraints or stage.cost > rival or not search.loop.is_tuning
+            ):  # more weight could only raise the cost
                 break
-        return attempt._replace(is_pure=is_pure)
+        return attempt._replace(meets_constraints=meets_constraints)
 
     def result(self, attempt: Attempt) -> TunedAnsatz:
         search, model = self.search, attempt.stage.model
@@ -185,9 +187,9 @@ class ExcitationSearch:
         spin = self.search.spin_squared
         return None if spin is None else replace(model, operator=operator_in(model.sector, spin))
 
-    def _is_pure(self, attempt: Attempt, lower_states: Array) -> bool:
+    def _meets_constraints(self, attempt: Attempt, lower_states: Array) -> bool:
         search, (model, tuned) = self.search, attempt.stage
-        if len(lower_states) and np.sum(abs(lower_states.conj() @ attempt.state) ** 2) > MOST_IMPURITY:
+        if len(lower_states) and np.sum(abs(lower_states.conj() @ attempt.state) ** 2) > MOST_CONTAMINATION:
             return False
         return search.numbers.multiplicity is None or not search.has_wrong_spin(self._spin_model(model), tuned.x)
 

@@ -42,7 +42,7 @@ def tune_lowest_states(search: Search) -> list[TunedAnsatz]:
         if rival < np.inf and allowance < _LEAST_SHARE * limit:
             search.record.notes.append(_UNTRIED)
             break
-        lower = [attempt for attempt in attempts if attempt.is_pure] if wanted > 1 else []
+        lower = [attempt for attempt in attempts if attempt.meets_constraints] if wanted > 1 else []
         if attempt := excitations.tune(reference, lower, rival, allowance):
             most_gained = max(most_gained, reference.energy - attempt.stage.cost)
             attempts = _ranked(attempts, attempt, search)
@@ -50,8 +50,8 @@ def tune_lowest_states(search: Search) -> list[TunedAnsatz]:
             break
     if len(attempts) < wanted and not search.loop.interrupted:
         search.record.notes.append(_TOO_FEW.format(count=len(attempts)))
-    if wanted > 1 and not all(attempt.is_pure for attempt in attempts[:wanted]):
-        search.record.note_impurity(_MIXED)
+    if wanted > 1 and not all(attempt.meets_constraints for attempt in attempts[:wanted]):
+        search.record.note_broken_constraint(_MIXED)
     results = map(excitations.result, attempts[:wanted])
     return sorted(results, key=lambda result: result.model.value(result.tuned.x))
 

@@ -68,7 +68,7 @@ class Findings(NamedTuple):
     numbers: QuantumNumbers
     notes: tuple[str, ...]
     work: int  # of the search, as a number of amplitudes rotated
-    is_pure: bool  # the states have the spin that was asked for, and are orthogonal
+    meets_constraints: bool  # the states have the spin that was asked for, and are orthogonal
 
 
 def find_states(hamiltonian: Hamiltonian, request: Request, loop: Loop) -> Findings:
@@ -78,7 +78,9 @@ def find_states(hamiltonian: Hamiltonian, request: Request, loop: Loop) -> Findi
         _check(search)
         results = [_tune_under_noise(search)] if search.is_noisy and not loop.settings.shots else _tune(search)
         states = [_measured(search, result) for result in results]
-    return Findings(states, search.numbers, tuple(search.record.notes), search.record.work, search.record.is_pure)
+    return Findings(
+        states, search.numbers, tuple(search.record.notes), search.record.work, search.record.meets_constraints
+    )
 
 
 def _check(search: Search) -> None:
@@ -107,7 +109,7 @@ def _measured(search: Search, result: TunedAnsatz) -> FoundState:
     energy = search.loop.estimate(objective, x)  # afresh, as the lowest of many sampled energies is biased
     is_plain = not (search.is_noisy or search.loop.settings.shots)
     if search.has_wrong_spin(result.spin_model, x):
-        search.record.note_impurity(_WRONG_SPIN.format(multiplicity=search.numbers.multiplicity))
+        search.record.note_broken_constraint(_WRONG_SPIN.format(multiplicity=search.numbers.multiplicity))
     return FoundState(
         name=result.name,
         reference=result.reference,

@@ -33,12 +33,12 @@ Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited"
 _LEAST_UNIT = 1e-3  # of the largest coefficient
 # In the search's unit, which may be far below the gaps between levels. Each is tried if the last was too weak.
 _PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0, 32768.0)
-MOST_IMPURITY = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
+MOST_CONTAMINATION = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
 
 OTHER_START = Fault(
     "usage",
     "the report of `--start` does not fit this run: {reason}",
-    "give the same kind of problem, with the `--ansatz`, `--electrons` and `--multiplicity` of that run",
+    "give the same kind of problem and the `--ansatz` of that run, and no other `--electrons` or `--multiplicity`",
 )
 _OTHER_MS2 = "the report of `--start` has an MS2 of {ms2}, which is kept in place of this file's {header}"
 
@@ -58,6 +58,8 @@ class EarlierRun(NamedTuple):
     ansatz: str | None = None
     reference: str | None = None
     operators: Sequence[str] | None = None
+    electrons: int | None = None
+    multiplicity: int | None = None
 
 
 class Request(NamedTuple):
@@ -92,11 +94,11 @@ class Record:
 
     notes: list[str]
     work: int = 0  # amplitudes rotated
-    is_pure: bool = True  # the states have the spin that was asked for, and are orthogonal
+    meets_constraints: bool = True  # the states have the spin that was asked for, and are orthogonal
 
-    def note_impurity(self, note: str) -> None:
+    def note_broken_constraint(self, note: str) -> None:
         self.notes.append(note)
-        self.is_pure = False
+        self.meets_constraints = False
 
 
 class Search:
@@ -162,7 +164,7 @@ class Search:
         if self.numbers.multiplicity is None:
             return False
         assert spin_model
-        return abs(spin_model.value(x) - spin_squared_eigenvalue(self.numbers.multiplicity)) > MOST_IMPURITY
+        return abs(spin_model.value(x) - spin_squared_eigenvalue(self.numbers.multiplicity)) > MOST_CONTAMINATION
 
     def objective(self, ansatz: Ansatz, model: Model, hamiltonian: Hamiltonian) -> Objective:
         """The energy to minimise: from shots if the user asked for them, or else exact. `model` has no noise."""
