@@ -4,9 +4,9 @@ import math
 
 from ..core.jordan_wigner import spin_squared_eigenvalue
 from ..exact.spectrum import Spectrum
-from ..variational.vqe.run import Findings
+from ..variational.vqe.run import SearchResult
+from ..variational.vqe.search import MOST_CONTAMINATION
 
-_PURE_SPIN = 0.05  # a state has a multiplicity if its S^2 is this close to that of one
 _MULTIPLETS = ("singlet", "doublet", "triplet", "quartet", "quintet", "sextet", "septet", "octet")
 
 
@@ -15,7 +15,7 @@ def multiplicity_of(spin_squared: float | None) -> int | None:
     if spin_squared is None:
         return None
     multiplicity = round(math.sqrt(1 + 4 * spin_squared))
-    return multiplicity if abs(spin_squared - spin_squared_eigenvalue(multiplicity)) < _PURE_SPIN else None
+    return multiplicity if abs(spin_squared - spin_squared_eigenvalue(multiplicity)) < MOST_CONTAMINATION else None
 
 
 def multiplet(multiplicity: int) -> str:
@@ -26,9 +26,9 @@ def multiplet(multiplicity: int) -> str:
     return f"{'an' if name == 'octet' else 'a'} {name}"
 
 
-def spin_notes(findings: Findings, spectrum: Spectrum | None) -> list[str]:
+def spin_notes(found: SearchResult, spectrum: Spectrum | None) -> list[str]:
     """A note if the lowest state, as solved or as found, has a higher spin than its spin along z suggests."""
-    numbers = findings.numbers
+    numbers = found.numbers
     if numbers.ms2 is None:
         return []
     suggested = abs(numbers.ms2) + 1
@@ -37,7 +37,7 @@ def spin_notes(findings: Findings, spectrum: Spectrum | None) -> list[str]:
         if numbers.multiplicity is None:
             return [f"the lowest state with MS2 = {numbers.ms2} is {higher}; {remedy}"]
         return [f"{higher} lies lower, at {spectrum.lowest_of_any_spin.energy:.9f}"]
-    if numbers.multiplicity is None and (higher := _if_higher(findings.states[0].spin_squared, suggested)):
+    if numbers.multiplicity is None and (higher := _if_higher(found.states[0].spin_squared, suggested)):
         return [f"the state that was found with MS2 = {numbers.ms2} is {higher}; {remedy}"]
     return []
 

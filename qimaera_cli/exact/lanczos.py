@@ -40,17 +40,17 @@ class TooCostly(Exception):
 
 
 class Eigensolver:
-    """A solver with an allowance of work, which is counted in amplitudes rotated."""
+    """A solver with a budget of work, which is counted in amplitudes rotated."""
 
-    def __init__(self, allowance: int, residual: float) -> None:
-        self.allowance = allowance
+    def __init__(self, budget: int, residual: float) -> None:
+        self.budget = budget
         self.residual = residual  # the norm of H v - E v at which E has converged. It bounds the error of E.
         self._spent = 0
         self._rng = np.random.default_rng(0)
 
     def require_room(self, states: int) -> None:
         """Raise `TooCostly` if so many states are too many for any operator."""
-        if states > _DENSE_UP_TO and _USUAL_PRODUCTS * _WORK_PER_STATE * states > self.allowance:
+        if states > _DENSE_UP_TO and _USUAL_PRODUCTS * _WORK_PER_STATE * states > self.budget:
             raise TooCostly
 
     def lowest(self, blocks: Sequence[SectorOperator], norm: float, count: int) -> list[Eigenpair]:
@@ -58,8 +58,8 @@ class Eigensolver:
 
         `norm` is a bound on the size of any eigenvalue. A block is solved further only when its last pair was taken.
         """
-        costs = [_step_cost(block) for block in blocks if len(block.diagonal) > _DENSE_UP_TO]
-        if costs and _USUAL_PRODUCTS * (sum(costs) + (count - 1) * max(costs)) > self.allowance:
+        per_step = [_work_per_step(block) for block in blocks if len(block.diagonal) > _DENSE_UP_TO]
+        if per_step and _USUAL_PRODUCTS * (sum(per_step) + (count - 1) * max(per_step)) > self.budget:
             raise TooCostly
         ascending = [self._ascending(index, block, norm, count) for index, block in enumerate(blocks)]
         pairs = islice(heapq.merge(*ascending, key=_VALUE), count)
@@ -89,7 +89,7 @@ class Eigensolver:
         from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
         states, shift = len(operator.diagonal), 2 * norm
-        cost = _step_cost(operator) + len(found) * states
+        work = _work_per_step(operator) + len(found) * states
 
         def projected(vector: Array) -> Array:
             for other in found:
@@ -97,7 +97,7 @@ class Eigensolver:
             return vector
 
         def product(vector: Array) -> Array:
-            self._spend(cost)
+            self._spend(work)
             vector = projected(vector)
             return projected(operator @ vector - shift * vector)
 
@@ -112,9 +112,9 @@ class Eigensolver:
 
     def _spend(self, work: int) -> None:
         self._spent += work
-        if self._spent > _OVERRUN * self.allowance:
+        if self._spent > _OVERRUN * self.budget:
             raise TooCostly
 
 
-def _step_cost(operator: SectorOperator) -> int:
-    return operator.cost + _WORK_PER_STATE * len(operator.diagonal) + _WORK_PER_CALL
+def _work_per_step(operator: SectorOperator) -> int:
+    return operator.work + _WORK_PER_STATE * len(operator.diagonal) + _WORK_PER_CALL

@@ -42,8 +42,8 @@ class Spectrum(NamedTuple):
 
 def solve(hamiltonian: Hamiltonian, numbers: QuantumNumbers, count: int, search_work: int) -> Spectrum | None:
     """The `count` lowest levels, or None if they would take much more work than the search, or too much memory."""
-    allowance = max(_AMPLITUDES_PER_WORK * limits.WORK.value, _SEARCH_MULTIPLE * search_work)
-    solver = Eigensolver(allowance, _RESIDUAL * hamiltonian.largest_coefficient)
+    budget = max(_AMPLITUDES_PER_WORK * limits.WORK.value, _SEARCH_MULTIPLE * search_work)
+    solver = Eigensolver(budget, _RESIDUAL * hamiltonian.largest_coefficient)
     try:
         solver.require_room(numbers._replace(multiplicity=None).dimension(hamiltonian.qubits))
         with one_blas_thread():

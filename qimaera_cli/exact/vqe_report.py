@@ -7,8 +7,9 @@ from ..core.unitary import Unitary
 from ..transform.stats import stats
 from ..variational.loop import Loop
 from ..variational.stopping import Stop
-from ..variational.vqe.run import Findings, FoundState
-from ..variational.vqe.search import Origin, Request
+from ..variational.vqe.request import Request
+from ..variational.vqe.run import FoundState, SearchResult
+from ..variational.vqe.search import Origin
 from .spectrum import Spectrum
 from .verdicts import tolerance_for, upper_bound
 
@@ -70,15 +71,15 @@ class VqeReport(NamedTuple):
 
 
 def vqe_report(
-    hamiltonian: Hamiltonian, request: Request, findings: Findings, spectrum: Spectrum | None, loop: Loop
+    hamiltonian: Hamiltonian, request: Request, found: SearchResult, spectrum: Spectrum | None, loop: Loop
 ) -> VqeReport:
     """The report of a search.
 
     Its verdicts judge `circuit_energy`, since shots and noise can hide an error as well as make one.
     """
     settings = loop.settings
-    circuits = [state.ansatz.circuit_at(state.parameters) for state in findings.states]
-    pairs = zip(findings.states, circuits, strict=True)
+    circuits = [state.ansatz.circuit_at(state.parameters) for state in found.states]
+    pairs = zip(found.states, circuits, strict=True)
     states = tuple(_described(state, circuit, settings.has_standard_error) for state, circuit in pairs)
     lowest, has_all = states[0], len(states) == request.states
     tolerance = tolerance_for(hamiltonian)
@@ -88,8 +89,8 @@ def vqe_report(
         errors = (state.circuit_energy - exact for state, exact in zip(states, exact_energies, strict=False))
         converged = accurate = has_all and all(abs(error) <= tolerance for error in errors)
     else:
-        may_be_lowest = lowest.circuit_energy <= upper_bound(hamiltonian, findings.numbers) + tolerance
-        converged = has_all and findings.meets_constraints and may_be_lowest and all(state.settled for state in states)
+        may_be_lowest = lowest.circuit_energy <= upper_bound(hamiltonian, found.numbers) + tolerance
+        converged = has_all and found.meets_constraints and may_be_lowest and all(state.settled for state in states)
     return VqeReport(
         *lowest,
         exact=exact_energies[0] if exact_energies else None,
@@ -97,7 +98,7 @@ def vqe_report(
         tolerance=tolerance,
         accurate=accurate,
         converged=converged,
-        meets_constraints=findings.meets_constraints,
+        meets_constraints=found.meets_constraints,
         electrons=request.electrons,
         multiplicity=request.multiplicity,
         energies=[state.energy for state in states],

@@ -11,7 +11,7 @@ from ...problems import reports
 from ...variational.loop import Loop
 from ...variational.own_optimiser import OwnOptimiser
 from ...variational.vqe import run
-from ...variational.vqe.search import EarlierRun, OwnAnsatz, Request
+from ...variational.vqe.request import EarlierRun, OwnAnsatz, Request
 from ..arguments import (
     USAGE,
     Format,
@@ -102,10 +102,10 @@ def vqe(
             request = _continued(request, _earlier_run(start))
         with running(under_noise(settings, noise), scheduler) as settings:
             loop = Loop(settings)
-            findings = run.find_states(operator, request, loop)
-            spectrum = None if no_exact else _solved(operator, findings, request.states, loop)
-        note(*findings.notes, *spin_notes(findings, spectrum))
-        report = VqeReport(*reporting.vqe_report(operator, request, findings, spectrum, loop))
+            found = run.find_states(operator, request, loop)
+            spectrum = None if no_exact else _solved(operator, found, request.states, loop)
+        note(*found.notes, *spin_notes(found, spectrum))
+        report = VqeReport(*reporting.vqe_report(operator, request, found, spectrum, loop))
         warn_of_unused_noise(report.circuit, settings)
         if plot:
             plot_vqe(report, plot)
@@ -121,12 +121,12 @@ def _checked_tolerance(tolerance: object) -> float | None:
     return number
 
 
-def _solved(hamiltonian: Hamiltonian, findings: run.Findings, count: int, loop: Loop) -> Spectrum | None:
+def _solved(hamiltonian: Hamiltonian, found: run.SearchResult, count: int, loop: Loop) -> Spectrum | None:
     """The classical solution, if it is cheap. Ctrl-C gives it up, and keeps what the search found."""
     if loop.interrupted:
         return None
     try:
-        return solve(hamiltonian, findings.numbers, count, findings.work)
+        return solve(hamiltonian, found.numbers, count, found.work)
     except KeyboardInterrupt:
         loop.interrupted = True
         return None

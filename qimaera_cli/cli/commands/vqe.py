@@ -4,7 +4,7 @@ from ...api.jobs.tuning import Interrupted
 from ...api.jobs.vqe import VqeReport, vqe
 from ..flags import EntryName, Flag, From, Json, NoiseFile, Output, Scheduler, Seed, Settings, To, settings_of
 from ..tuning import Engine, Iterations, Optimiser, Plot, Restarts, Shots, Start, print_report
-from ..vqe_rows import rows_of
+from ..vqe_text import vqe_rows
 
 
 def run(
@@ -88,4 +88,4 @@ def run(
         )
     except Interrupted as interruption:
         report = cast(VqeReport, interruption.report)
-    return print_report(report, rows_of(report, states, no_exact), output, as_json)
+    return print_report(report, vqe_rows(report, states, no_exact), output, as_json)

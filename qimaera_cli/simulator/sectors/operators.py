@@ -29,7 +29,7 @@ class Operator(Protocol):
     """A Hermitian operator on the vectors of a sector."""
 
     @property
-    def cost(self) -> int:
+    def work(self) -> int:
         """The work of one product, as a number of amplitudes rotated."""
 
     def __matmul__(self, vector: Array) -> Array: ...
@@ -83,7 +83,7 @@ class _Matrix(SectorOperator):
         self._matrix = csr_array((values, (targets, sources)), shape=(len(states.values),) * 2)
 
     @property
-    def cost(self) -> int:
+    def work(self) -> int:
         return int(self._matrix.nnz) // _MULTIPLICATIONS_PER_AMPLITUDE + 1
 
     @property
@@ -115,7 +115,7 @@ class _Products(SectorOperator):
         self._is_complex = any(factor.imag for factor in terms.values())
 
     @property
-    def cost(self) -> int:
+    def work(self) -> int:
         return (self._sector.size + sum(part.multiplications for part in self._parts)) // _MULTIPLICATIONS_PER_AMPLITUDE
 
     @property

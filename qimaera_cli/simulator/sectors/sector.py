@@ -17,6 +17,8 @@ from ..memory import require_memory
 from .strings import Candidates, Strings
 from .symmetries import Symmetries
 
+WORKING_VECTORS = 8  # a gradient needs room for this many
+
 _UNDIVIDED_UP_TO = 4096  # states: so few are one row, as numpy's calls on blocks would take longer than their work
 _COUNTED_UP_TO = 10**10  # states: for more, even listing the strings takes long, so an estimate refuses them
 _BYTES_PER_AMPLITUDE = 16
@@ -79,7 +81,7 @@ def require_indexable(qubits: int) -> None:
         raise limits.FIXED(what=f"a sector has {qubits:,} qubits", remedy=f"use at most {MOST_INDEXED_QUBITS}")
 
 
-def sector_of(symmetries: Symmetries, reference: int, vectors: int = 8) -> Sector:
+def sector_of(symmetries: Symmetries, reference: int, vectors: int = WORKING_VECTORS) -> Sector:
     """The sector of a basis state. It is refused unless there is memory for so many of its vectors."""
     qubits = symmetries.qubits
     require_indexable(qubits)

@@ -15,14 +15,14 @@ _MOST_ENTRIES = 2**24  # in the equations
 
 
 class Charges:
-    """A charge is conserved if it commutes with the Hamiltonian, which is a set of linear equations in its weights."""
+    """A Hamiltonian's conserved charges. That one commutes with it is a set of linear equations in its weights."""
 
     def __init__(self, hamiltonian: Hamiltonian) -> None:
         self.hamiltonian = hamiltonian
         self.qubits = hamiltonian.qubits
         self.rounding = _PRINTED_ROUNDING * hamiltonian.largest_coefficient  # a smaller term breaks no symmetry
 
-    def counts(self, wires: Iterable[int]) -> bool:
+    def conserves_count(self, wires: Iterable[int]) -> bool:
         """Whether the number of 1s on some wires is conserved."""
         return bool(np.all(abs(self._of_wires[:, list(wires)].sum(axis=1)) <= self.rounding))
 
@@ -50,7 +50,7 @@ class Charges:
         In the parity and Bravyi-Kitaev mappings, the electrons are counted by Z strings that are among the terms.
         """
         masks, equations = self._wire_masks, self._of_wires
-        if not self.counts(range(self.qubits)):
+        if not self.conserves_count(range(self.qubits)):
             diagonal = [string.wires for _, string in self.hamiltonian.terms if string and not string.x_wires]
             longer = list(dict.fromkeys([*masks, *(index_mask(wires, self.qubits) for wires in diagonal)]))
             if len(self.hamiltonian.terms) * len(longer) ** 2 <= _MOST_ENTRIES:

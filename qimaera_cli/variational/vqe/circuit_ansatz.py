@@ -20,7 +20,8 @@ from ..loop import Tuned
 from .circuit_energy import CircuitEnergy, require_room
 from .quantum_numbers import QuantumNumbers
 from .references import References
-from .search import Origin, OwnAnsatz, Search, TunedAnsatz
+from .request import OwnAnsatz
+from .search import Origin, Search, TunedAnsatz
 
 _FEWEST_LAYERS = 2
 _GATES_PER_QUBIT = 3  # a layer has at most a CNOT, an RY and an RZ for each qubit
@@ -107,7 +108,7 @@ def tune_keeping_numbers(
     def tuned_for(operator: Hamiltonian) -> tuple[CircuitEnergy, Tuned]:
         cost = model if operator is search.hamiltonian else CircuitEnergy(ansatz, operator)
         tuned = search.loop.tune(search.objective(ansatz, cost, operator), starts)
-        search.record.work += len(tuned.history) * len(ansatz.gates) * 2**ansatz.qubits // _GATES_PER_ROTATION
+        search.log.work += len(tuned.history) * len(ansatz.gates) * 2**ansatz.qubits // _GATES_PER_ROTATION
         return cost, tuned
 
     cost, tuned = tuned_for(wanted)

@@ -11,20 +11,26 @@ from ...core.diagnostic import Fault
 from ...core.hamiltonian import Hamiltonian
 from ...core.pauli import index_mask
 from ...simulator.arrays import Array, bit_string
-from ...simulator.sectors.operators import Operator, operator_in
-from ...simulator.sectors.sector import Sector, sector_of
+from ...simulator.sectors.operators import operator_in
+from ...simulator.sectors.sector import WORKING_VECTORS, Sector, sector_of
 from ...simulator.sectors.symmetries import Symmetries
+from ..ansatz import Ansatz
+from ..loop import Tuned
 from ..objective import Objective
 from ..optimisers import FULL_TOLERANCE
-from .adapt import Growth, Stage, Tuner
+from .adapt import Growth
+from .deflation import Deflated
 from .excitations import Excitation, ansatz_of, uccsd_excitations
 from .flip_symmetries import exchange_of_all, keeps_flip, superpositions
 from .pools import has_wide_pool, pool_for
 from .references import Reference
+from .request import OTHER_START
 from .rotations import GivensRotation, givens_rotation, givens_rotations, respects
-from .search import MOST_CONTAMINATION, OTHER_START, Request, Search, TunedAnsatz
+from .search import MOST_CONTAMINATION, Search, TunedAnsatz
 from .sector_energy import SectorEnergy
+from .sector_tuning import TunedModel, Tuner
 
+_OVERLAP_FACTOR = 4  # the penalty on an overlap has this many times the weight of that on S², or more for a wide gap
 _RESTARTS_WITHIN = 0.1 * np.pi  # radians: a good reference needs only small angles
 
 _NEEDS_GRADIENTS = Fault(
@@ -37,42 +43,23 @@ _NEEDS_ELECTRONS = Fault(
 )
 
 
-class Deflated(NamedTuple):
-    """An operator plus a penalty on the overlap with each of some states (Higgott et al., arXiv:1805.08138)."""
-
-    operator: Operator
-    states: Array  # one in each row
-    weight: float
-
-    @property
-    def cost(self) -> int:
-        return self.operator.cost + self.states.size // 8
-
-    def __matmul__(self, vector: Array) -> Array:
-        product: Array = self.operator @ vector + self.weight * (self.states.conj() @ vector) @ self.states
-        return product
-
-
 class Attempt(NamedTuple):
     """An ansatz that was tuned from one reference. Its cost includes any penalties."""
 
     reference: Reference
     name: str
-    stage: Stage
+    model: SectorEnergy
+    tuned: Tuned
     penalised: Hamiltonian
     meets_constraints: bool = True  # it has the right spin, and no overlap with lower states
 
     @property
     def state(self) -> Array:
-        return self.stage.model.state(self.stage.tuned.x)
-
-
-def asks_to_grow(request: Request) -> bool:
-    return request.gradient_tolerance is not None or request.max_parameters is not None
+        return self.model.state(self.tuned.x)
 
 
 class ExcitationSearch:
-    """Tunes the ansatz `auto`, `uccsd` or `adapt` from any reference."""
+    """The search with the ansatz `auto`, `uccsd` or `adapt`, which can be run from any reference."""
 
     def __init__(self, search: Search) -> None:
         request, loop = search.request, search.loop
@@ -82,9 +69,9 @@ class ExcitationSearch:
             raise _NEEDS_ELECTRONS()
         self.search = search
         self.is_complex = not search.hamiltonian.terms.is_real
-        has_no_other = not search.conserves_electrons and not search.start
+        needs_growth = not search.conserves_electrons and not search.start  # as there is no UCCSD to start from
         self.grows = request.ansatz == "adapt" or (
-            request.ansatz == "auto" and (loop.runs_to_end or has_no_other or asks_to_grow(request))
+            request.ansatz == "auto" and (loop.runs_to_end or needs_growth or request.asks_to_grow)
         )
         # UCCSD has far more parameters than a lattice needs, and ADAPT-VQE needs gradients to be quick.
         is_spin_model = not search.is_molecule and self.grows and loop.optimiser.uses_gradients
@@ -92,66 +79,69 @@ class ExcitationSearch:
         self.earlier = _earlier_excitations(search)
         self.symmetries = _kept_by(search.symmetries, self.earlier, search)
 
-    def tune(self, reference: Reference, lower: Sequence[Attempt], rival: float, allowance: int) -> Attempt | None:
-        """The lowest state that is reached from a reference, orthogonal to the `lower` ones. None if there is none."""
+    def tune(self, reference: Reference, lower: Sequence[Attempt], incumbent: float, budget: int) -> Attempt | None:
+        """The lowest state that is reached from a reference, orthogonal to the `lower` ones, if there is one.
+
+        `incumbent` is the cost that it must beat to be of use, and `budget` is the work that it may take.
+        """
         search = self.search
-        sector = sector_of(self.symmetries, reference.state, vectors=8 + len(lower))
+        sector = sector_of(self.symmetries, reference.state, vectors=WORKING_VECTORS + len(lower))
         lower = [attempt for attempt in lower if attempt.reference.state in sector]
         if len(lower) >= sector.size:
             return None
         states = np.array([attempt.state for attempt in lower]).reshape(len(lower), sector.size)
-        lowest = min((attempt.stage.cost for attempt in lower), default=reference.energy)
+        lowest = min((attempt.tuned.cost for attempt in lower), default=reference.energy)
         gap = abs(reference.energy - lowest)  # about how far the next state is above those
         name, rotations = self._first_ansatz(sector, reference)
-        last_work = search.record.work + allowance
+        last_work = search.log.work + budget
         for weight in search.penalty_weights:
             penalised = search.with_spin_penalty(weight)
             operator = operator_in(sector, penalised.terms)
-            overlap_weight = 4 * weight * max(1, gap / search.unit)
-            cost = Deflated(operator, states, overlap_weight) if lower else operator
-            tuner = Tuner(search, operator.diagonal, last_work - search.record.work)
-            stage = self._tuned(SectorEnergy(sector, cost, reference.state, rotations), penalised, tuner, rival)
-            has_grown = len(stage.model.rotations) > len(rotations) and not name.endswith("adapt")
-            attempt = Attempt(reference, name + "+adapt" if has_grown else name, stage, penalised)
-            meets_constraints = self._meets_constraints(attempt, states)
-            if (
-                meets_constraints or stage.cost > rival or not search.loop.is_tuning
-            ):  # more weight could only raise the cost
+            overlap_weight = _OVERLAP_FACTOR * weight * max(1, gap / search.unit)
+            deflated = Deflated(operator, states, overlap_weight) if lower else operator
+            tuner = Tuner(search, operator.diagonal, last_work - search.log.work)
+            first = SectorEnergy(sector, deflated, reference.state, rotations)
+            model, tuned = self._tuned(first, penalised, tuner, incumbent)
+            has_grown = len(model.rotations) > len(rotations) and not name.endswith("adapt")
+            attempt = Attempt(reference, name + "+adapt" if has_grown else name, model, tuned, penalised)
+            if self._meets_constraints(attempt, states):
+                return attempt
+            if tuned.cost > incumbent or not search.loop.is_tuning:  # more weight could only raise the cost
                 break
-        return attempt._replace(meets_constraints=meets_constraints)
+        return attempt._replace(meets_constraints=False)
 
     def result(self, attempt: Attempt) -> TunedAnsatz:
-        search, model = self.search, attempt.stage.model
-        bits = bit_string(model.reference, search.qubits)
-        is_plain = attempt.penalised is search.hamiltonian and not isinstance(model.operator, Deflated)
+        """An attempt as its circuit, and the model of its energy with no penalties."""
+        search, model = self.search, attempt.model
+        if attempt.penalised is not search.hamiltonian or isinstance(model.operator, Deflated):
+            model = replace(model, operator=operator_in(model.sector, search.hamiltonian.terms))
         return TunedAnsatz(
             name=attempt.name,
-            reference=bits,
+            reference=bit_string(model.reference, search.qubits),
             origin=attempt.reference.origin,
             operators=list(map(str, model.excitations)),
-            ansatz=ansatz_of(bits, model.excitations, search.is_noisy),
-            model=model if is_plain else replace(model, operator=operator_in(model.sector, search.hamiltonian.terms)),
+            ansatz=self._ansatz(model),
+            model=model,
             spin_model=self._spin_model(model),
             penalised=attempt.penalised,
-            tuned=attempt.stage.tuned,
+            tuned=attempt.tuned,
         )
 
-    def _tuned(self, model: SectorEnergy, penalised: Hamiltonian, tuner: Tuner, rival: float) -> Stage:
+    def _tuned(self, model: SectorEnergy, penalised: Hamiltonian, tuner: Tuner, incumbent: float) -> TunedModel:
         search, loop = self.search, self.search.loop
         objective = Objective(model, cost_scale=search.scale)
         if loop.settings.shots:
-            ansatz = ansatz_of(bit_string(model.reference, search.qubits), model.excitations, search.is_noisy)
-            objective = search.objective(ansatz, model, penalised)
+            objective = search.objective(self._ansatz(model), model, penalised)
         starts = search.starts(len(model.rotations), first_within=0, others_within=_RESTARTS_WITHIN, default_count=1)
         if isinstance(model.operator, Deflated):  # the reference may be a lower state, and so a stationary point
             starts[0] = loop.rng.uniform(-_RESTARTS_WITHIN, _RESTARTS_WITHIN, len(model.rotations))
-        stage = tuner.tune(model, objective, starts, FULL_TOLERANCE, loop.optimiser.iterations)
+        first = tuner.tune(model, objective, starts, FULL_TOLERANCE, loop.optimiser.iterations)
         if not (self.grows and loop.is_tuning):
-            return stage
+            return first
         pool = list(givens_rotations(model.sector, self._pool, self.is_complex))
         flips = {*model.excitations} & {*self._superpositions(model.reference)}
-        symmetric = [each for each in pool if all(keeps_flip(each.excitation, flip) for flip in flips)]
-        return Growth(tuner, stage).run([symmetric, pool] if flips else [pool], rival)
+        symmetric = [rotation for rotation in pool if all(keeps_flip(rotation.excitation, flip) for flip in flips)]
+        return Growth(tuner, first).run([symmetric, pool] if flips else [pool], incumbent)
 
     def _first_ansatz(self, sector: Sector, reference: Reference) -> tuple[str, list[GivensRotation]]:
         """The ansatz before it grows, with its name. It has an earlier report's excitations, or UCCSD's, or none."""
@@ -179,19 +169,25 @@ class ExcitationSearch:
             return []
         if not self.symmetries.counted:
             return superpositions(search.hamiltonian)
-        return (
-            exchange_of_all(search.hamiltonian, bit_string(reference, search.qubits)) if has_wide_pool(search) else []
-        )
+        if not has_wide_pool(search):
+            return []
+        return exchange_of_all(search.hamiltonian, bit_string(reference, search.qubits))
+
+    def _ansatz(self, model: SectorEnergy) -> Ansatz:
+        reference = bit_string(model.reference, self.search.qubits)
+        return ansatz_of(reference, model.excitations, for_device=self.search.is_noisy)
 
     def _spin_model(self, model: SectorEnergy) -> SectorEnergy | None:
         spin = self.search.spin_squared
         return None if spin is None else replace(model, operator=operator_in(model.sector, spin))
 
     def _meets_constraints(self, attempt: Attempt, lower_states: Array) -> bool:
-        search, (model, tuned) = self.search, attempt.stage
+        search = self.search
         if len(lower_states) and np.sum(abs(lower_states.conj() @ attempt.state) ** 2) > MOST_CONTAMINATION:
             return False
-        return search.numbers.multiplicity is None or not search.has_wrong_spin(self._spin_model(model), tuned.x)
+        if search.numbers.multiplicity is None:
+            return True
+        return not search.has_wrong_spin(self._spin_model(attempt.model), attempt.tuned.x)
 
 
 def _earlier_excitations(search: Search) -> list[Excitation]:
@@ -218,7 +214,7 @@ def _kept_by(symmetries: Symmetries, excitations: Sequence[Excitation], search: 
     Along a dissociation curve, orbitals of different symmetries may change places.
     """
     qubits, needed = search.qubits, search.numbers.counts(search.qubits)
-    flips = [index_mask(each.raised + each.lowered + each.flipped, qubits) for each in excitations]
+    flips = [index_mask(excitation.changed, qubits) for excitation in excitations]
     if not all(map(symmetries.keeps_parities, flips)):
         symmetries = symmetries._replace(parities=())
     if not all(respects(symmetries, excitation) for excitation in excitations):

@@ -8,17 +8,16 @@ Barnes (arXiv:2005.14475). `rotations.py` simulates the same operators with no g
 import re
 from collections.abc import Sequence
 from itertools import combinations, product
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ...core.angle import Angle, Free
 from ...core.gates import Gate, conjugated
 from ...core.jordan_wigner import parity_wires
 from ...core.standard_gates import RX, RY, Z, cnot
 from ...core.unitary import Unitary
+from ...simulator.sectors.symmetries import Wires
 from ...transform.lower import in_nam_gates
 from ..ansatz import Ansatz, reference_gates
-
-Wires: TypeAlias = tuple[int, ...]
 
 
 class Excitation(NamedTuple):
@@ -34,6 +33,11 @@ class Excitation(NamedTuple):
     flipped: Wires = ()
     parity: Wires = ()
     imaginary: bool = False
+
+    @property
+    def changed(self) -> Wires:
+        """The wires on which the two states of a pair differ."""
+        return self.raised + self.lowered + self.flipped
 
     @staticmethod
     def fermionic(lowered: Wires, raised: Wires) -> "Excitation":
@@ -103,17 +107,20 @@ def uccsd_excitations(reference: str) -> list[Excitation]:
     ]
 
 
-def ansatz_of(reference: str, excitations: Sequence[Excitation], lowers: bool = False) -> Ansatz:
+def ansatz_of(reference: str, excitations: Sequence[Excitation], for_device: bool = False) -> Ansatz:
     """The circuit that prepares the reference and applies the excitations, each with a parameter of its own.
 
-    If it `lowers`, no gate has more than two wires, as on a device. A noise model would leave a wider one perfect.
+    If it is `for_device`, no gate has more than two wires. A noise model would leave a wider one perfect.
     """
     symbols = [Free("theta", index) for index in range(len(excitations))]
     gates = reference_gates(reference)
     for excitation, symbol in zip(excitations, symbols, strict=True):
         gates += excitation.gates(Angle.unknown(symbol))
-    if lowers:
-        gates = [
-            part for gate in gates for part in (in_nam_gates(gate) if len(gate.wires) > 2 else [gate]) if part.wires
-        ]
+    if for_device:
+        gates = [part for gate in gates for part in _on_two_wires(gate)]
     return Ansatz(Unitary(len(reference), gates), symbols)
+
+
+def _on_two_wires(gate: Gate) -> list[Gate]:
+    """A gate as gates on one or two wires, up to a global phase."""
+    return [gate] if len(gate.wires) <= 2 else [part for part in in_nam_gates(gate) if part.wires]

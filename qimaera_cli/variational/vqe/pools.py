@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
 from ...core.hamiltonian import Hamiltonian
-from .excitations import Excitation, Wires
+from ...simulator.sectors.symmetries import Wires
+from .excitations import Excitation
 from .search import Search
 
 _FEW_TERMS = 50
@@ -51,9 +52,8 @@ def _bond_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     flips = dict.fromkeys(string.x_wires for _, string in hamiltonian.terms if len(string.x_wires) in (2, 4))
     bonds = [set(wires) for wires in flips if len(wires) == 2]
     along_two = [tuple(sorted(first ^ second)) for first, second in combinations(bonds, 2)]
-    return [
-        excitation for orbitals in dict.fromkeys([*flips, *along_two]) for excitation in _excitations_among(orbitals)
-    ]
+    orbital_sets = dict.fromkeys([*flips, *along_two])
+    return [excitation for orbitals in orbital_sets for excitation in _excitations_among(orbitals)]
 
 
 def _with_one_more_sign(single: Excitation, wires: Iterable[int]) -> list[Excitation]:
@@ -84,7 +84,9 @@ def _bond_pauli_excitations(hamiltonian: Hamiltonian) -> list[Excitation]:
     """The narrow pool of Pauli strings: those of the terms, and those on the two wires of a bond."""
     bonds = [string.wires for _, string in hamiltonian.terms if len(string) == 2]
     singles: list[tuple[Wires, Wires]] = [((wire,), ()) for wire in range(hamiltonian.qubits)]
-    on_bonds = [each for a, b in bonds for each in (((a,), (b,)), ((b,), (a,)), ((a, b), ()), ((a, b), (b,)))]
+    on_bonds: list[tuple[Wires, Wires]] = []  # the wires that each flips, and those that give its sign
+    for a, b in bonds:
+        on_bonds += [((a,), (b,)), ((b,), (a,)), ((a, b), ()), ((a, b), (b,))]
     return _pauli_pool(hamiltonian, [*singles, *on_bonds])
 
 

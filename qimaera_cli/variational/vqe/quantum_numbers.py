@@ -9,8 +9,8 @@ from ...core.diagnostic import Fault, plural
 from ...core.hamiltonian import Hamiltonian
 from ...core.pauli import index_mask
 from ...simulator.arrays import Array
+from ...simulator.sectors.symmetries import Wires
 from .charges import Charges
-from .excitations import Wires
 from .spin import spin_orbitals
 
 _NOT_CONSERVED = Fault(
@@ -75,7 +75,7 @@ def quantum_numbers(
 ) -> tuple[QuantumNumbers, list[str]]:
     """The numbers that the flags give, or else the file, and any notes on them for the user."""
     qubits, reference = hamiltonian.qubits, hamiltonian.reference
-    if not charges.counts(range(qubits)):
+    if not charges.conserves_count(range(qubits)):
         if electrons is not None:
             raise _NOT_CONSERVED()
         if multiplicity is not None:

@@ -1,7 +1,8 @@
 """The basis states from which VQE starts: Hartree-Fock, and the lowest of each symmetry.
 
 An ansatz keeps the symmetries of its reference, and nothing tells beforehand which of them the lowest state has. So
-there is a reference for each, found by a beam search on the energies of basis states.
+there is a reference for each symmetry class, found by a beam search on the energies of basis states. Two basis states
+are of one class if they agree in every conserved parity and charge, and in their number of open shells.
 """
 
 from collections.abc import Iterator
@@ -12,13 +13,13 @@ import numpy as np
 
 from ...core.pauli import index_mask
 from ...simulator.arrays import Array, outcome_of
+from ...simulator.sectors.symmetries import Wires
 from .basis_energies import BasisEnergies
-from .excitations import Wires
 from .search import Origin, Search
 
-_BEAM_WIDTH = 8  # basis states of each kind, beyond one for each state that is wanted
-_MOST_KINDS = 64  # likewise
-_MOST_OPEN_SHELLS = 2  # beyond those that the spin along z needs: determinants with more are of one kind
+_BEAM_WIDTH = 8  # basis states of each class, beyond one for each state that is wanted
+_MOST_CLASSES = 64  # likewise
+_MOST_OPEN_SHELLS = 2  # beyond those that the spin along z needs: determinants with more are of one class
 _AUFBAU_ROUNDS = 4
 _DIGITS = 9  # energies tie if they agree to so many digits of the largest coefficient
 
@@ -33,7 +34,7 @@ class Reference(NamedTuple):
 
 
 class References:
-    """The references of one search."""
+    """The references of one search, whose energies include the first penalty on spin."""
 
     def __init__(self, search: Search) -> None:
         self.search = search
@@ -53,12 +54,12 @@ class References:
         return None if state is None else self.of(state, "hartree-fock")
 
     def in_order(self) -> Iterator[Reference]:
-        """The given reference, and then the lowest basis states of each kind, from the most promising down."""
+        """The given reference, and then the lowest basis states of each class, from the most promising down."""
         given = self.given()
         if given:
             yield given
-        others = [each for each in self._lowest_of_each_kind(given) if not given or each.state != given.state]
-        yield from sorted(others, key=lambda each: self._rounded(each.energy - each.gain))
+        others = [other for other in self._lowest_of_each_class(given) if not given or other.state != given.state]
+        yield from sorted(others, key=lambda reference: self._rounded(reference.energy - reference.gain))
 
     def _hartree_fock(self) -> int | None:
         """The determinant that fills the orbitals of least energy in its own mean field, if the search meets one.
@@ -84,7 +85,7 @@ class References:
         orbital_energies = self.basis.energies(state | masks) - self.basis.energies(state & ~masks)
         return int(masks[np.argsort(self._rounded(orbital_energies), kind="stable")[:count]].sum())
 
-    def _lowest_of_each_kind(self, given: Reference | None) -> Iterator[Reference]:
+    def _lowest_of_each_class(self, given: Reference | None) -> Iterator[Reference]:
         """One for each state that is wanted. Of those that tie, one that gains more comes first, as Néel's does."""
         wanted = self.search.request.states
         states = self._beam(given)
@@ -92,11 +93,12 @@ class References:
         if wanted == 1 and numbers.ms2 is None and numbers.up_wires is not None:  # spin down is no lower than spin up
             up = np.bitwise_count(states & index_mask(numbers.up_wires, self.qubits))
             states = states[2 * up >= np.bitwise_count(states)]
-        energies, kinds = self._rounded(self.basis.energies(states)), self._kinds(states)
-        for kind in range(kinds.max() + 1):
-            is_low = (kinds == kind) & (energies <= energies[kinds == kind][:wanted].max())
+        energies, classes = self._rounded(self.basis.energies(states)), self._classes_of(states)
+        for label in range(classes.max() + 1):
+            is_member = classes == label
+            is_low = is_member & (energies <= energies[is_member][:wanted].max())
             low = [self.of(state, "excited") for state in states[is_low].tolist()]
-            low.sort(key=lambda each: (self._rounded(each.energy), -self._rounded(each.gain)))
+            low.sort(key=lambda reference: (self._rounded(reference.energy), -self._rounded(reference.gain)))
             if not given:
                 low[0] = low[0]._replace(origin="lowest-diagonal")
             yield from low[:wanted]
@@ -111,8 +113,8 @@ class References:
         while len(fresh):
             states = _distinct(np.hstack([beam, fresh[numbers.allows(fresh, self.qubits)]]))
             states = states[np.argsort(self._rounded(self.basis.energies(states)), kind="stable")]
-            kinds = self._kinds(states)
-            beam = states[(kinds < _MOST_KINDS + wanted) & (_ranks_within(kinds) < _BEAM_WIDTH + wanted)]
+            classes = self._classes_of(states)
+            beam = states[(classes < _MOST_CLASSES + wanted) & (_ranks_within(classes) < _BEAM_WIDTH + wanted)]
             newcomers = beam[~np.isin(beam, seen)]
             seen = np.hstack([seen, newcomers])
             fresh = (newcomers[:, None] ^ moves).ravel()
@@ -129,8 +131,8 @@ class References:
             seeds += [index_mask(spread, self.qubits), index_mask(first, self.qubits)]
         return seeds
 
-    def _kinds(self, states: Array) -> Array:
-        """A number for each basis state, counted from 0 in order of appearance, that tells its symmetries.
+    def _classes_of(self, states: Array) -> Array:
+        """The symmetry class of each basis state, as a number that counts from 0 in order of appearance.
 
         Open shells count too, since a closed shell is a singlet, from which no gradient leads to a triplet.
         """
@@ -139,9 +141,10 @@ class References:
         if numbers.up_wires is not None:
             bits = (states[:, None] >> np.arange(self.qubits)[::-1]) & 1
             spins = bits[:, numbers.up_wires] - bits[:, numbers.down_wires]
-            columns.append(np.minimum(abs(spins).sum(axis=1) - abs(spins.sum(axis=1)), _MOST_OPEN_SHELLS))
-        kinds: dict[tuple[float, ...], int] = {}
-        return np.array([kinds.setdefault(tuple(row), len(kinds)) for row in np.column_stack(columns).tolist()])
+            extra_open_shells = abs(spins).sum(axis=1) - abs(spins.sum(axis=1))
+            columns.append(np.minimum(extra_open_shells, _MOST_OPEN_SHELLS))
+        classes: dict[tuple[float, ...], int] = {}
+        return np.array([classes.setdefault(tuple(row), len(classes)) for row in np.column_stack(columns).tolist()])
 
     def _rounded(self, energies: Array | float) -> Array:
         return np.round(np.divide(energies, self.search.scale), _DIGITS)
@@ -152,9 +155,9 @@ def _distinct(states: Array) -> Array:
     return states[np.sort(firsts)]
 
 
-def _ranks_within(kinds: Array) -> Array:
+def _ranks_within(classes: Array) -> Array:
     """For each entry, how many earlier ones are equal to it."""
-    order = np.argsort(kinds, kind="stable")
+    order = np.argsort(classes, kind="stable")
     ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(kinds)) - np.searchsorted(kinds[order], kinds[order])
+    ranks[order] = np.arange(len(classes)) - np.searchsorted(classes[order], classes[order])
     return ranks

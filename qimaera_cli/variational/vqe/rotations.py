@@ -105,8 +105,7 @@ def givens_rotations(
 def respects(symmetries: Symmetries, excitation: Excitation) -> bool:
     """Whether an excitation keeps every parity and every count."""
     raised, lowered, flipped = excitation.raised, excitation.lowered, excitation.flipped
-    changed = index_mask(raised + lowered + flipped, symmetries.qubits)
-    if not symmetries.keeps_parities(changed):
+    if not symmetries.keeps_parities(index_mask(excitation.changed, symmetries.qubits)):
         return False
     return all(
         wires.isdisjoint(flipped) and len(wires.intersection(raised)) == len(wires.intersection(lowered))

@@ -18,10 +18,10 @@ from ..objective import Estimate
 from ..stopping import Stop, has_settled
 from .circuit_ansatz import tune_keeping_numbers, tune_layered, tune_own
 from .circuit_energy import CircuitEnergy
-from .excitation_ansatz import asks_to_grow
 from .lowest_states import tune_lowest_states
 from .quantum_numbers import QuantumNumbers
-from .search import Origin, OwnAnsatz, Request, Search, TunedAnsatz
+from .request import OwnAnsatz, Request
+from .search import Origin, Search, TunedAnsatz
 
 ANSATZES = ("auto", "layered", "uccsd", "adapt")
 
@@ -61,7 +61,7 @@ class FoundState(NamedTuple):
         return has_settled(self.stopped)
 
 
-class Findings(NamedTuple):
+class SearchResult(NamedTuple):
     """The outcome of a search: the states from the lowest up, the numbers that they were to have, and any notes."""
 
     states: list[FoundState]
@@ -71,16 +71,15 @@ class Findings(NamedTuple):
     meets_constraints: bool  # the states have the spin that was asked for, and are orthogonal
 
 
-def find_states(hamiltonian: Hamiltonian, request: Request, loop: Loop) -> Findings:
+def find_states(hamiltonian: Hamiltonian, request: Request, loop: Loop) -> SearchResult:
     """Tune an ansatz, which is one of `ANSATZES` or the user's own, to each of a Hamiltonian's lowest states."""
     with one_blas_thread():
         search = Search(hamiltonian, request, loop)
         _check(search)
         results = [_tune_under_noise(search)] if search.is_noisy and not loop.settings.shots else _tune(search)
         states = [_measured(search, result) for result in results]
-    return Findings(
-        states, search.numbers, tuple(search.record.notes), search.record.work, search.record.meets_constraints
-    )
+    log = search.log
+    return SearchResult(states, search.numbers, tuple(log.notes), log.work, log.meets_constraints)
 
 
 def _check(search: Search) -> None:
@@ -90,12 +89,17 @@ def _check(search: Search) -> None:
     if isinstance(choice, str) and choice not in ANSATZES:
         raise _UNKNOWN(name=choice)
     is_fixed = isinstance(choice, OwnAnsatz) or choice == "layered"
-    if asks_to_grow(request) and (is_fixed or choice == "uccsd" or settings.shots):
+    if request.asks_to_grow and (is_fixed or choice == "uccsd" or settings.shots):
         raise _CANNOT_GROW()
     if request.states == 1:
         return
-    obstacles = {"`--shots`": settings.shots, "`--noise`": search.is_noisy, "`--start`": request.start}
-    for obstacle, is_there in {**obstacles, "this `--ansatz`": is_fixed}.items():
+    obstacles = {
+        "`--shots`": settings.shots,
+        "`--noise`": search.is_noisy,
+        "`--start`": request.start,
+        "this `--ansatz`": is_fixed,
+    }
+    for obstacle, is_there in obstacles.items():
         if is_there:
             raise _ONE_STATE(obstacle=obstacle)
     dimension = search.numbers.dimension(search.qubits)
@@ -107,9 +111,9 @@ def _measured(search: Search, result: TunedAnsatz) -> FoundState:
     x = result.tuned.x
     objective = search.objective(result.ansatz, result.model, search.hamiltonian)
     energy = search.loop.estimate(objective, x)  # afresh, as the lowest of many sampled energies is biased
-    is_plain = not (search.is_noisy or search.loop.settings.shots)
+    is_exact = not (search.is_noisy or search.loop.settings.shots)
     if search.has_wrong_spin(result.spin_model, x):
-        search.record.note_broken_constraint(_WRONG_SPIN.format(multiplicity=search.numbers.multiplicity))
+        search.log.note_broken_constraint(_WRONG_SPIN.format(multiplicity=search.numbers.multiplicity))
     return FoundState(
         name=result.name,
         reference=result.reference,
@@ -118,7 +122,7 @@ def _measured(search: Search, result: TunedAnsatz) -> FoundState:
         ansatz=result.ansatz,
         parameters=x,
         energy=energy,
-        circuit_energy=energy.value if is_plain else result.model.value(x),
+        circuit_energy=energy.value if is_exact else result.model.value(x),
         spin_squared=max(0.0, result.spin_model.value(x)) if result.spin_model else None,
         stopped="interrupted" if search.loop.interrupted else result.tuned.stopped,
     )
@@ -150,7 +154,7 @@ def _tune(search: Search) -> list[TunedAnsatz]:
 
 def _suits_excitations(search: Search) -> bool:
     """Whether `auto` means an ansatz of excitations, rather than the layered one."""
-    if search.request.states > 1 or asks_to_grow(search.request):
+    if search.request.states > 1 or search.request.asks_to_grow:
         return True
     if search.start:
         return search.start.operators is not None

@@ -1,10 +1,9 @@
-"""What every VQE ansatz is given for its search for the lowest energy, and what it gives back.
+"""One run of VQE as every ansatz sees it: the Hamiltonian, its symmetries and penalties, and the loop that tunes.
 
 A search knows the Hamiltonian's terms and symmetries, and the energies and gradients that it asks for. It never knows
 an eigenvalue.
 """
 
-from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,11 +11,10 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...core.diagnostic import Fault, plural
+from ...core.diagnostic import plural
 from ...core.hamiltonian import Hamiltonian
 from ...core.jordan_wigner import spin_squared, spin_squared_eigenvalue
 from ...core.pauli import IDENTITY_STRING, PauliSum
-from ...core.unitary import Unitary
 from ...simulator.arrays import Array
 from ...simulator.sectors.symmetries import Symmetries, symmetries_of
 from ..ansatz import Ansatz
@@ -26,6 +24,7 @@ from ..objective import Model, Objective
 from ..sampling import sampled_energy, sampler_for
 from .charges import Charges
 from .quantum_numbers import quantum_numbers
+from .request import OTHER_START, Request
 
 # Where a reference state comes from. One that is `excited` is a low basis state with other symmetries than the first.
 Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited", "start"]
@@ -33,45 +32,10 @@ Origin: TypeAlias = Literal["hartree-fock", "file", "lowest-diagonal", "excited"
 _LEAST_UNIT = 1e-3  # of the largest coefficient
 # In the search's unit, which may be far below the gaps between levels. Each is tried if the last was too weak.
 _PENALTY_WEIGHTS = (0.25, 1.0, 4.0, 32.0, 1024.0, 32768.0)
-MOST_CONTAMINATION = 0.05  # of S², or of an overlap with lower states: any more shows that a penalty was too weak
+# The error in S², or the overlap with lower states, that is tolerated. Any more shows that a penalty was too weak.
+MOST_CONTAMINATION = 0.05
 
-OTHER_START = Fault(
-    "usage",
-    "the report of `--start` does not fit this run: {reason}",
-    "give the same kind of problem and the `--ansatz` of that run, and no other `--electrons` or `--multiplicity`",
-)
 _OTHER_MS2 = "the report of `--start` has an MS2 of {ms2}, which is kept in place of this file's {header}"
-
-
-class OwnAnsatz(NamedTuple):
-    """The user's own ansatz: a circuit, with its free parameters in the order in which a report lists them."""
-
-    name: str
-    circuit: Unitary
-    symbols: Sequence[Hashable]
-
-
-class EarlierRun(NamedTuple):
-    """The parts of an earlier run's report from which a new run starts."""
-
-    parameters: Sequence[float]
-    ansatz: str | None = None
-    reference: str | None = None
-    operators: Sequence[str] | None = None
-    electrons: int | None = None
-    multiplicity: int | None = None
-
-
-class Request(NamedTuple):
-    """What the user asks of VQE. None leaves a choice to the file, or else to the search."""
-
-    ansatz: str | OwnAnsatz = "auto"
-    electrons: int | None = None
-    multiplicity: int | None = None
-    states: int = 1
-    gradient_tolerance: float | None = None
-    max_parameters: int | None = None
-    start: EarlierRun | None = None
 
 
 class TunedAnsatz(NamedTuple):
@@ -89,8 +53,8 @@ class TunedAnsatz(NamedTuple):
 
 
 @dataclass
-class Record:
-    """What a search has to tell, besides its states."""
+class SearchLog:
+    """What a search gathers for the report as it goes: notes for the user, and the work that it has done."""
 
     notes: list[str]
     work: int = 0  # amplitudes rotated
@@ -116,9 +80,9 @@ class Search:
         # or too small for its coefficients.
         self.unit = min(max(1.0, _LEAST_UNIT * self.scale), self.scale)
         self.charges = Charges(hamiltonian)
-        self.conserves_electrons = self.charges.counts(range(self.qubits))
+        self.conserves_electrons = self.charges.conserves_count(range(self.qubits))
         self.numbers, notes = quantum_numbers(hamiltonian, self.charges, request.electrons, request.multiplicity)
-        self.record = Record(notes)
+        self.log = SearchLog(notes)
         if self.start and self.start.reference is not None:
             self._continue_from(self.start.reference)
 
@@ -211,5 +175,5 @@ class Search:
             return
         if numbers.multiplicity:
             raise OTHER_START(reason=f"it has an MS2 of {ms2}, and this multiplicity is searched at {numbers.ms2}")
-        self.record.notes.append(_OTHER_MS2.format(ms2=ms2, header=numbers.ms2))
+        self.log.notes.append(_OTHER_MS2.format(ms2=ms2, header=numbers.ms2))
         self.numbers = numbers._replace(ms2=ms2)

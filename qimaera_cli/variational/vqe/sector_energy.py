@@ -31,9 +31,9 @@ class SectorEnergy:
         return [rotation.excitation for rotation in self.rotations]
 
     @property
-    def cost(self) -> int:
+    def work(self) -> int:
         """The work of one evaluation, as a number of amplitudes rotated."""
-        return sum(rotation.size for rotation in self.rotations) + self.operator.cost + 1
+        return sum(rotation.size for rotation in self.rotations) + self.operator.work + 1
 
     def state(self, x: Array) -> Array:
         state = self._start.copy()
@@ -143,4 +143,4 @@ def _excited(state: int, excitation: Excitation, qubits: int) -> int:
     raised, lowered = index_mask(excitation.raised, qubits), index_mask(excitation.lowered, qubits)
     if state & (raised | lowered) not in (raised, lowered):
         return state
-    return state ^ (raised | lowered | index_mask(excitation.flipped, qubits))
+    return state ^ index_mask(excitation.changed, qubits)

@@ -5,19 +5,19 @@ from itertools import product
 
 from ...core.hamiltonian import Hamiltonian
 from ...core.pauli import PauliString, PauliSum
+from ...simulator.sectors.symmetries import Wires
 from .charges import Charges
-from .excitations import Wires
 
 _FEWEST_ORBITALS = 2  # the spin of one orbital is conserved by many models that are not of electrons at all
 
 
 def _layouts(charges: Charges) -> list[tuple[Wires, Wires]]:
     """The wires of spin up and of spin down, in those of the two usual orders that conserve each spin's electrons."""
+    if charges.qubits % 2:
+        return []
     wires, half = tuple(range(charges.qubits)), charges.qubits // 2
     interleaved, in_blocks = (wires[::2], wires[1::2]), (wires[:half], wires[half:])
-    return [
-        halves for halves in (interleaved, in_blocks) if len(wires) == 2 * half and all(map(charges.counts, halves))
-    ]
+    return [halves for halves in (interleaved, in_blocks) if all(map(charges.conserves_count, halves))]
 
 
 def spin_orbitals(hamiltonian: Hamiltonian, charges: Charges) -> tuple[Wires, Wires] | None:

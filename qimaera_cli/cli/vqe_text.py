@@ -6,9 +6,8 @@ from ..core.diagnostic import plural
 from .tuning import plus_or_minus
 
 # For each reason to stop: the reason in words, and what to try if the result is not good enough.
-_SEARCH_AGAIN = "try `--restarts` or another `--ansatz`"
 _STOPS = {
-    "settled": ("the optimiser settled", _SEARCH_AGAIN),
+    "settled": ("the optimiser settled", "try `--restarts` or another `--ansatz`"),
     "gradient": (
         "the optimiser settled, and the pool's gradients are under the tolerance",
         "try a smaller `--gradient-tolerance`",
@@ -33,7 +32,7 @@ _ORIGINS = {
 }
 
 
-def rows_of(report: VqeReport, wanted: int, no_exact: bool) -> list[list[str]]:
+def vqe_rows(report: VqeReport, wanted: int, no_exact: bool) -> list[list[str]]:
     """The rows of a run that was asked for so many states."""
     rows = _energy_rows(report) if len(report.states) == 1 else _level_rows(report)
     if report.exact is None:
@@ -54,8 +53,8 @@ def rows_of(report: VqeReport, wanted: int, no_exact: bool) -> list[list[str]]:
 
 def _energy_rows(report: VqeReport) -> list[list[str]]:
     rows = [["energy", f"{report.energy:.9f}{plus_or_minus(report.standard_error)}"]]
-    if blur := _blur(report):
-        rows.append([f"without {blur}", f"{report.circuit_energy:.9f}"])
+    if cause := _sampling_or_noise(report):
+        rows.append([f"without {cause}", f"{report.circuit_energy:.9f}"])
     if report.exact is not None:
         rows += [["exact", f"{report.exact:.9f}"], ["error", f"{report.error:.2g}"]]
     return rows
@@ -73,7 +72,7 @@ def _level_rows(report: VqeReport) -> list[list[str]]:
     return rows
 
 
-def _blur(report: VqeReport) -> str | None:
+def _sampling_or_noise(report: VqeReport) -> str | None:
     """What makes `energy` differ from `circuit_energy`, if anything does."""
     if report.noisy:
         return "noise"
@@ -99,8 +98,8 @@ def _verdict_rows(report: VqeReport, wanted: int) -> list[list[str]]:
     worst = report.states[errors.index(error)]
     reason, advice = _STOPS[worst.stopped]
     subject = "the error" if wanted == 1 else "the largest error"
-    if blur := _blur(report):
-        subject += f" without {blur}, {error:.2g},"
+    if cause := _sampling_or_noise(report):
+        subject += f" without {cause}, {error:.2g},"
     if report.shots and worst.stopped == "iterations":
         advice += " or `--shots`"
     if report.accurate:
