@@ -27,7 +27,7 @@ def load_graph(value: object, format: str | None) -> Graph:
             raise pointing_to_problem(error, source) from None
         note(*problem_note(graph, source))
     else:
-        from ..problems.objects import graph_from_object
+        from ..problems.graphs.objects import graph_from_object
 
         _refuse_format(format, "graph")
         graph = graph_from_object(value)
@@ -42,7 +42,7 @@ def load_hamiltonian(value: object, name: str, format: str | None) -> Hamiltonia
 
         hamiltonian = read_hamiltonian(source_at(value, name), optional_text(format, "format"))
     else:
-        from ..problems.objects import hamiltonian_from_object
+        from ..problems.hamiltonians.objects import hamiltonian_from_object
 
         _refuse_format(format, name)
         hamiltonian = hamiltonian_from_object(value)
@@ -53,7 +53,7 @@ def load_hamiltonian(value: object, name: str, format: str | None) -> Hamiltonia
 def load_problem(value: object, format: str | None, maximises: bool) -> BinaryProblem:
     """A binary problem from a path, or a QUBO from a matrix or a mapping. Only a QUBO leaves its sense open."""
     from ..problems.binary.formats import read_problem
-    from ..problems.objects import qubo_from_object
+    from ..problems.binary.objects import qubo_from_object
 
     if not is_path(value):
         _refuse_format(format, "problem")

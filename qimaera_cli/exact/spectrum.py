@@ -71,9 +71,10 @@ class _Problem:
         self.sectors = _sectors(with_spin, numbers, LANCZOS_VECTORS + count + _SPARE_VECTORS)
 
     def spectrum(self) -> Spectrum:
-        """With a multiplicity, the spin along z is the greatest that it has, so the only other spins are higher.
+        """The lowest levels that have the right spin.
 
-        A penalty on S^2 lifts them. Once the lowest levels all have the right spin, they are the lowest that have it.
+        With a multiplicity, the spin along z is the greatest that it has, so the only other spins are higher. A penalty
+        on S^2 lifts them. Once the lowest levels all have the right spin, they are the lowest that have it.
         """
         levels = self._levels(penalty=0)
         lowest = levels[0]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.hamiltonian import Hamiltonian
+from ..variational.diagonal_sum import DiagonalSum
 from ..variational.vqe.quantum_numbers import QuantumNumbers
 
 CHEMICAL_ACCURACY = 1.6e-3  # hartree, which is 1 kcal/mol
@@ -33,8 +34,4 @@ def upper_bound(hamiltonian: Hamiltonian, numbers: QuantumNumbers) -> float:
         order = rng.random((_SAMPLED_STATES, width)).argsort(axis=1)  # in which the wires of each set are filled
         for wires, count in counts.items():
             bits[:, wires] = order < count
-    energies = np.zeros(_SAMPLED_STATES)
-    for coefficient, string in hamiltonian.terms:
-        if all(letter == "Z" for _, letter in string):
-            energies += coefficient * (-1) ** bits[:, list(string.wires)].sum(axis=1)
-    return float(energies.min())
+    return float(DiagonalSum(hamiltonian.terms, hamiltonian.qubits).at_bits(bits).min())

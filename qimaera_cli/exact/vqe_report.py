@@ -121,7 +121,7 @@ def vqe_report(
 def _described(state: FoundState, circuit: Unitary, has_standard_error: bool) -> StateReport:
     return StateReport(
         energy=state.energy.value,
-        standard_error=state.energy.error if has_standard_error else None,
+        standard_error=state.energy.standard_error if has_standard_error else None,
         circuit_energy=state.circuit_energy,
         spin_squared=state.spin_squared,
         stopped=state.stopped,

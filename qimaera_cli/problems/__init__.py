@@ -1,1 +1,1 @@
-"""Readers of what is no circuit: graphs, Hamiltonians and saved reports."""
+"""Readers of what is no circuit: graphs, Hamiltonians, binary problems, noise models, devices and saved reports."""

@@ -1,4 +1,4 @@
-"""The numbers of graphs and Hamiltonians: literals, constant expressions such as `1/3`, and the cells of tables."""
+"""The numbers in these files: literals, constant expressions such as `1/3`, and the cells of tables."""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The titles and comments that may come first in a graph's or a Hamiltonian's file, whatever its format."""
+"""The titles and comments that may come first in the file of a graph, a Hamiltonian or a problem."""
 
 import re
 from collections.abc import Sequence

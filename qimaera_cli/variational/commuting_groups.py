@@ -4,10 +4,7 @@ Terms are grouped by sorted insertion (Crawford et al., arXiv:1908.06942). Cliff
 to a product of Zs, so that one shot gives a value for all of them.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from ..core.bits import members
 from ..core.gates import Gate
@@ -15,25 +12,7 @@ from ..core.hamiltonian import Hamiltonian
 from ..core.pauli import PauliMasks, PauliString, PauliSum, PauliTerm
 from ..core.standard_gates import S, cnot, h
 from ..core.tableau import Tableau
-from ..simulator.arrays import Array
-
-
-class DiagonalSum:
-    """A sum of products of Zs, in a form that gives its value at many measured bit strings at once."""
-
-    def __init__(self, terms: PauliSum, qubits: int) -> None:
-        self.coefficients = np.array([coefficient for coefficient, _ in terms], float)
-        self.has_z = np.zeros((qubits, len(terms)), np.uint8)
-        for column, (_, string) in enumerate(terms):
-            for wire, _ in string:
-                self.has_z[wire, column] = 1
-
-    def values(self, outcomes: Sequence[str]) -> Array:
-        characters = np.frombuffer("".join(outcomes).encode(), np.uint8).reshape(len(outcomes), -1)
-        bits = characters - ord("0")
-        parities = (bits @ self.has_z) & 1
-        values: Array = (1.0 - 2 * parities) @ self.coefficients
-        return values
+from .diagonal_sum import DiagonalSum
 
 
 class CommutingGroup(NamedTuple):

@@ -31,7 +31,7 @@ class Estimate(NamedTuple):
     """An expectation. One that comes from shots also has a standard error and the counts."""
 
     value: float
-    error: float = 0.0
+    standard_error: float = 0.0
     counts: Mapping[str, int] | None = None
     best_sample: Sample | None = None
 

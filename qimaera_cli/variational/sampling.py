@@ -49,7 +49,7 @@ class _IdealSampler(NamedTuple):
     def counts_by_group(
         self, groups: Sequence[CommutingGroup], x: Array, shots: int, rng: Generator
     ) -> list[dict[str, int]]:
-        """The ansatz is simulated only once."""
+        """The counts after each group's gates, from one simulation of the ansatz."""
 
         def measure(state: Backend, group: CommutingGroup) -> dict[str, int]:
             rotated = state.copy()
@@ -88,7 +88,7 @@ def sampled_energy(
     means, errors = [], []
     all_counts = {}
     for index, counts in enumerate(sampler.counts_by_group(groups, x, shots, rng)):
-        mean, error = mean_and_error(groups[index].diagonal.values(list(counts)), counts)
+        mean, error = mean_and_error(groups[index].diagonal.at_outcomes(list(counts)), counts)
         means.append(mean)
         errors.append(error)
         all_counts.update({f"{index}:{bits}": count for bits, count in counts.items()})

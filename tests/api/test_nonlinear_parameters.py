@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator, SparsePauliOp
 
 import qimaera_cli as qim
 from qimaera_cli.core.angle import Free
-from qimaera_cli.problems.objects import hamiltonian_from_object
+from qimaera_cli.problems.hamiltonians.objects import hamiltonian_from_object
 from qimaera_cli.variational.ansatz import Ansatz
 from qimaera_cli.variational.vqe.circuit_energy import CircuitEnergy
 

@@ -15,7 +15,8 @@ from qiskit.quantum_info import Pauli, SparsePauliOp
 from qimaera_cli import QimError
 from qimaera_cli.documents.source import from_text
 from qimaera_cli.problems.graphs.formats import read_graph
-from qimaera_cli.problems.objects import graph_from_object, hamiltonian_from_object
+from qimaera_cli.problems.graphs.objects import graph_from_object
+from qimaera_cli.problems.hamiltonians.objects import hamiltonian_from_object
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])

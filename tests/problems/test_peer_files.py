@@ -7,7 +7,7 @@ from qimaera_cli import QimError
 from qimaera_cli.documents.source import from_text, read_source
 from qimaera_cli.problems.graphs.formats import read_graph
 from qimaera_cli.problems.hamiltonians.formats import read_hamiltonian
-from qimaera_cli.problems.objects import hamiltonian_from_object
+from qimaera_cli.problems.hamiltonians.objects import hamiltonian_from_object
 
 from ..helpers.variational import dense_matrix
 

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from qimaera_cli.core.standard_gates import RX, RXX, RY, RYY, RZ, RZZ, cnot, h, 
 from qimaera_cli.core.unitary import Unitary
 from qimaera_cli.variational.qaoa import xy_ring
 from qimaera_cli.variational.qaoa.cvar import tail_values
+from qimaera_cli.variational.qaoa.encoding import Encoding
 from qimaera_cli.variational.qaoa.problem import Problem
 from qimaera_cli.variational.qaoa.variant import Variant
 
@@ -86,7 +88,9 @@ def test_each_mixers_fast_path_agrees_with_its_circuit(kind, seed, monkeypatch):
     rng = random.Random(f"{kind} {seed}")
     variables, slack, layers = 1 + seed % 6, rng.choice([0, 0, 1, 2]), rng.randint(1, 2)
     qubits, variant = variables + slack, random_variant(rng, kind, variables)
-    problem = Problem(random_cost(rng, qubits), seed % 4 < 2, variant, variables)
+    cost = random_cost(rng, qubits)
+    encoding = Mock(Encoding, hamiltonian=cost, sign=1, nodes=range(qubits), penalties={}, variable_wires=variables)
+    problem = Problem(encoding, variant, uses_rzz=seed % 4 < 2)
     angles = np.array([rng.uniform(-2, 2) for _ in range(2 * layers)])
     wanted = qiskits_probabilities(problem.ansatz(layers).circuit_at(angles))
     values = problem.values([f"{state:0{qubits}b}" for state in range(2**qubits)])

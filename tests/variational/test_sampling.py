@@ -19,7 +19,7 @@ def test_commuting_groups_add_up_to_the_operator(seed):
     text, operator = random_hamiltonian(seed, 3)
     groups = commuting_groups(read_hamiltonian(from_text(text, "")))
     cliffords = [qimaera_cli.matrix(Unitary(3, group.gates)) for group in groups]
-    diagonals = [np.diag(group.diagonal.values([f"{k:03b}" for k in range(8)])) for group in groups]
+    diagonals = [np.diag(group.diagonal.at_outcomes([f"{k:03b}" for k in range(8)])) for group in groups]
     assert_allclose(sum(u.conj().T @ d @ u for u, d in zip(cliffords, diagonals, strict=True)), operator, atol=1e-12)
     assert len(groups) < 8
 

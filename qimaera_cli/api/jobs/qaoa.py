@@ -1,7 +1,6 @@
 """`qaoa`: the largest cut of a graph, the lowest value of a sum of Z terms, or the best point of a binary problem."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 from ...core.diagnostic import QimError, Source, Span
 from ...core.graph import Graph
@@ -34,8 +33,6 @@ from ..running import job, note
 from ..settings import Settings
 from .qaoa_variant import check_settings, load_variant
 from .tuning import EngineName, TuningReport, delivered, loop_settings, running, under_noise, warn_of_unused_noise
-
-_Angles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
 
 
 class QaoaReport(qaoa_report.QaoaReport, TuningReport):
@@ -125,7 +122,7 @@ def qaoa(
         return delivered(report, None if to is None and output is None else destination)
 
 
-def _earlier_angles(start: object) -> _Angles | None:
+def _earlier_angles(start: object) -> run.GivenAngles | None:
     if start is None:
         return None
     if isinstance(start, QaoaReport):

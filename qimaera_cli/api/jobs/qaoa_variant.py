@@ -33,7 +33,7 @@ def load_variant(
     settings: Settings | None,
     entry: str | None,
 ) -> Variant:
-    """`settings` and `entry` are for the circuits among `mixer` and `initial`."""
+    """The variant that the keywords ask for. `settings` and `entry` are for the circuits among them."""
     share = None if cvar is None else _share(cvar)
     given = {} if _names_mixer(mixer) else {"mixer": mixer}
     if initial is not None and not _is_bits(initial):

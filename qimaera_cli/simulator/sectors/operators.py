@@ -154,7 +154,7 @@ class _FermionOrder:
         wires = state & 0
         for bit in self._bits:
             if bit & rows:
-                wires ^= (state & bit != 0) * (columns & -bit)
+                wires ^= ((state & bit) != 0) * (columns & -bit)  # `-bit` has this wire and all before it
         return wires
 
     def _later_rows(self, state: int) -> int:

@@ -137,6 +137,7 @@ def _undivided(sector: Sector) -> Sector:
 def _labels(values: Array) -> Array:
     """A number for each row of a table of small counts, which is the same for equal rows."""
     labels = np.zeros(len(values), np.int64)
+    base = 2 * (MOST_INDEXED_QUBITS + 1)  # more than the range of the counts, which may be negative
     for column in values.T:
-        _, labels = np.unique(labels * 2 * (MOST_INDEXED_QUBITS + 1) + column, return_inverse=True)
+        _, labels = np.unique(labels * base + column, return_inverse=True)
     return labels

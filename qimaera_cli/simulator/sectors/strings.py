@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.bits import members
 from ..arrays import Array, locate, signs_of
 from .symmetries import Symmetries, reduced_basis
 
@@ -47,7 +48,7 @@ class Strings:
         return self._moves[key]
 
     def _found_moves(self, raised: int, lowered: int, flipped: int, parity: int) -> dict[int, Moves]:
-        sources = np.flatnonzero(self.values & (raised | lowered) == lowered)
+        sources = np.flatnonzero((self.values & (raised | lowered)) == lowered)
         targets, is_inside = self.locate(self.values[sources] ^ (raised | lowered | flipped))
         ends = np.array([sources[is_inside], targets[is_inside]])
         moves = {}
@@ -90,7 +91,7 @@ def states_with_ones(qubits: int, ones: int) -> Array:
 
 
 def _bits(mask: int) -> list[int]:
-    return [1 << bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+    return [1 << position for position in members(mask)]
 
 
 def _ones_within(counted: int, mask: int, reference: int) -> range:

@@ -41,7 +41,7 @@ class NoisyExpectation:
         is_reached = are_in(spans[-1], strings)
         self.coefficients = np.array([coefficient for coefficient, _ in cone.observable], float)[is_reached]
         self.steps = sparse_steps(transfers, spans, strings[is_reached])
-        self.angles = AngleMap([each.angle for each in transfers if each.angle is not None], ansatz.symbols)
+        self.angles = AngleMap([transfer.angle for transfer in transfers if transfer.angle is not None], ansatz.symbols)
 
     def value(self, x: Array) -> float:
         angles = iter(self.angles.at(x))

@@ -45,7 +45,11 @@ class NoisySampler:
     def _counts_after(
         self, endings: Sequence[Sequence[Gate]], x: Array, shots: int, rng: Generator
     ) -> list[dict[str, int]]:
-        """The counts after each of some endings. They share one density matrix, if that is smaller than their shots."""
+        """The counts after each of some endings.
+
+        The simulator would run the whole ansatz again for each. So they share one density matrix instead, if that is
+        smaller than their shots.
+        """
         value_of = dict(zip(self.ansatz.symbols, x.tolist(), strict=True)).__getitem__
         *symbolic, measurement = self.program.entry.steps
         steps = [with_values(step, value_of) if isinstance(step, Gate) else step for step in symbolic]

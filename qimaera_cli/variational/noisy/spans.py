@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ...core.bits import Basis
 from ...core.pauli import PauliString
 from ...simulator.arrays import Array
 from .transfers import Transfer, code_of
@@ -49,10 +50,7 @@ def _after(transfer: Transfer, span: Span) -> Span:
 
 
 def _spanned_by(codes: Iterable[int]) -> Span:
-    by_highest_bit: dict[int, int] = {}
+    basis = Basis()
     for code in codes:
-        while code.bit_length() in by_highest_bit:
-            code ^= by_highest_bit[code.bit_length()]
-        if code:
-            by_highest_bit[code.bit_length()] = code
-    return sorted(by_highest_bit.values(), reverse=True)
+        basis.add(code, tag=0)
+    return sorted((vector for vector, _ in basis.rows.values()), reverse=True)

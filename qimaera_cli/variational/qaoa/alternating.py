@@ -13,7 +13,7 @@ from .diagonal import Diagonal, diagonal_at
 from .initial_state import initial_state
 from .state import WITH_SHOTS, ObservableFor
 from .statevector import BYTES_PER_AMPLITUDE
-from .variant import Operators
+from .variant import VariantGates
 from .xy_ring import XyRing
 
 _TOO_WIDE = Fault(
@@ -39,15 +39,15 @@ class AlternatingState:
 
     is_halved = False
 
-    def __init__(self, terms: PauliSum, operators: Operators) -> None:
-        self._arguments = terms, operators
-        self.qubits = operators.qubits
+    def __init__(self, terms: PauliSum, variant: VariantGates) -> None:
+        self._arguments = terms, variant
+        self.qubits = variant.qubits
         if self.qubits > MOST_INDEXED_QUBITS:
             raise StateTooLarge(*_TOO_WIDE(most=MOST_INDEXED_QUBITS, qubits=self.qubits).diagnostics)
-        if not operators.has_sectors:  # so a refusal need not wait for the initial state
+        if not variant.has_sectors:  # so a refusal need not wait for the initial state
             require_memory(BYTES_PER_AMPLITUDE * 2**self.qubits, f"QAOA on {self.qubits} qubits", WITH_SHOTS)
-        initial = initial_state(operators)
-        self._mixer: Mixer = XyRing(operators, initial) if operators.has_ring else CircuitMixer(operators, initial)
+        initial = initial_state(variant)
+        self._mixer: Mixer = XyRing(variant, initial) if variant.has_ring else CircuitMixer(variant, initial)
         self._start = initial.among(self._mixer.states)
         self.cost = Diagonal.of(diagonal_at(self._mixer.states, terms, self.qubits))
 

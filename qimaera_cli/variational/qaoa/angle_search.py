@@ -16,9 +16,9 @@ from ..sampling import sampler_for
 from .problem import Problem
 from .starts import (
     extended,
-    far_angles,
     first_angles,
     interpolated,
+    large_gamma_angles,
     layers_of,
     padded,
     random_starts,
@@ -91,9 +91,11 @@ def tune_angles(problem: Problem, objective: Objective, layers: int, given: Arra
             noiseless_objective = objective_for(problem, layers, noiseless.settings)
             given = tune_angles(problem, noiseless_objective, layers, given, noiseless)[-1].x
     x = first_angles(problem) if given is None else given
-    is_by_depth = loop.is_tuning and loop.optimiser.is_monotone and not is_exact_and_noisy
-    if is_by_depth and (found := _Search(problem, loop, is_afresh=given is None).depths(x, objective, layers)):
-        return found
+    is_layerwise = loop.is_tuning and loop.optimiser.is_monotone and not is_exact_and_noisy
+    if is_layerwise:
+        search = _LayerwiseSearch(problem, loop, has_no_start=given is None)
+        if found := search.depths(x, objective, layers):
+            return found
     while layers_of(x) < layers:
         x = interpolated(x) if given is None or loop.is_tuning else padded(x, layers)
     x = loop.tune(objective, _with_restarts(problem, x, loop), _FINE_TOLERANCE).x
@@ -104,19 +106,19 @@ def _with_restarts(problem: Problem, start: Array, loop: Loop) -> list[Array]:
     return [start, *restarts(problem, start, (loop.settings.restarts or 1) - 1, loop.rng)]
 
 
-class _Search:
-    """The search on exact values. At each depth it tunes the smooth angles, which interpolation gives, and some rivals.
+class _LayerwiseSearch:
+    """The search on exact values. At each depth it tunes the smooth angles, which INTERP gives, and some other starts.
 
-    A rival that wins seldom lies on a curve, and the smooth angles often overtake it a few layers later. So they are
-    followed all the way.
+    Another start that wins seldom lies on a curve, and the smooth angles often overtake it a few layers later. So they
+    are followed all the way.
     """
 
-    def __init__(self, problem: Problem, loop: Loop, is_afresh: bool) -> None:
+    def __init__(self, problem: Problem, loop: Loop, has_no_start: bool) -> None:
         self.problem = problem
         self.loop = loop
         self.scales = scales_of(problem)
         user_limits_work = loop.settings.iterations is not None or loop.settings.restarts == 1
-        self.explores = is_afresh and loop.optimiser.uses_gradients and not user_limits_work
+        self.explores = has_no_start and loop.optimiser.uses_gradients and not user_limits_work
         self.smooth: list[Angles] = []
         self.best: list[Angles] = []
 
@@ -138,16 +140,16 @@ class _Search:
     def _add_depth(self, objective: Objective, start: Array) -> None:
         depth = layers_of(start)
         smooth = self._tuned(objective, _with_restarts(self.problem, start, self.loop))
-        rivals = self._from_best(smooth)
+        other_starts = self._from_best(smooth)
         self.smooth.append(smooth)
         self.best.append(self._better(self._padded_best(objective, depth), smooth) if self.best else smooth)
         if self.explores and self.loop.is_tuning:
             rng = np.random.default_rng(depth)  # so that the angles found do not depend on the seed
-            rivals += random_starts(self.problem, depth, self._random_count(depth), rng)
+            other_starts += random_starts(self.problem, depth, self._random_count(depth), rng)
             if depth == 1:
-                rivals += self._far_starts(objective, smooth)
-        if rivals and self.loop.is_tuning:
-            rough = self.loop.tune(objective, rivals, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
+                other_starts += self._large_gamma_starts(objective, smooth)
+        if other_starts and self.loop.is_tuning:
+            rough = self.loop.tune(objective, other_starts, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
             self.best[-1] = self._better(self.best[-1], self._tuned(objective, [rough.x]))
 
     def _padded_best(self, objective: Objective, layers: int) -> Angles:
@@ -164,10 +166,10 @@ class _Search:
             return [extended(best.x, self.scales.gamma), interpolated(best.x)]
         return [extended(best.x, self.scales.gamma)] if self._gain(best, smooth) < _STALLED_GAIN else []
 
-    def _far_starts(self, objective: Objective, smooth: Angles) -> list[Array]:
-        """A start with a large gamma. Where tuning is dear, it must be ahead already."""
-        far = _evaluated(objective, far_angles(self.problem))
-        return [far.x] if self._random_count(1) or self._gain(smooth, far) > 0 else []
+    def _large_gamma_starts(self, objective: Objective, smooth: Angles) -> list[Array]:
+        """A start with a large gamma. Where tuning is costly, it must be ahead already."""
+        start = _evaluated(objective, large_gamma_angles(self.problem))
+        return [start.x] if self._random_count(1) or self._gain(smooth, start) > 0 else []
 
     def _random_count(self, depth: int) -> int:
         effort = _effort_for(self.problem)

@@ -14,14 +14,13 @@ from .problem import Problem
 from .report import Best, Depth, Histograms, QaoaReport, Quality
 from .starts import layers_of
 
-FINAL_SHOTS = 4096  # an exact run takes its best bit string from this many shots of the tuned state
+_FINAL_SHOTS = 4096  # an exact run takes its best bit string from this many shots of the tuned state
 _ALL_NOISY_SHOTS_UP_TO = 14  # qubits: a noisy shot needs its own state, so each further qubit halves their number
 
 
 class _Assessed(NamedTuple):
     depth: Depth
     quality: Quality
-    distribution: Distribution | None
 
 
 def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes: bool) -> QaoaReport:
@@ -31,9 +30,8 @@ def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes
     sample = last.estimate if settings.shots else _final_sample(problem, last.x, loop)
     counts = sample.counts if sample and (settings.shots or settings.noise is not None) else None
     shallower = [_assessed(outcomes, angles, outcomes.in_state(angles.x)).depth for angles in found[:-1]]
-    depth, quality, distribution = _assessed(
-        outcomes, last, outcomes.in_sample(counts) if counts else outcomes.in_state(last.x)
-    )
+    distribution = outcomes.in_sample(counts) if counts else outcomes.in_state(last.x)
+    depth, quality = _assessed(outcomes, last, distribution)
     best = better_sample(loop.best_sample, sample.best_sample if sample else None)
     optimum, worst = (None if end is None else outcomes.rounded(end) for end in (outcomes.optimum, outcomes.worst))
     mean_cost, standard_error = depth.expectation, None
@@ -78,13 +76,14 @@ def assess(problem: Problem, found: list[Angles], loop: Loop, format: str, tunes
 
 
 def _final_sample(problem: Problem, x: Array, loop: Loop) -> Estimate | None:
+    """Shots of the tuned state, for a run that took none while it was tuned."""
     if not problem.is_enumerated:
         return None
     if loop.settings.noise is None:
-        sampler, shots = None, FINAL_SHOTS
+        sampler, shots = None, _FINAL_SHOTS
     else:
         sampler = sampler_for(problem.ansatz(layers_of(x)), loop.settings)
-        shots = max(1, FINAL_SHOTS >> max(0, problem.qubits - _ALL_NOISY_SHOTS_UP_TO))
+        shots = max(1, _FINAL_SHOTS >> max(0, problem.qubits - _ALL_NOISY_SHOTS_UP_TO))
     loop.total_shots += shots
     return problem.sample(sampler, shots, x, loop.rng)
 
@@ -104,7 +103,7 @@ def _assessed(outcomes: Outcomes, angles: Angles, distribution: Distribution | N
         gammas=(gammas / unit).tolist(),
         betas=betas.tolist(),
     )
-    return _Assessed(depth, quality, distribution)
+    return _Assessed(depth, quality)
 
 
 def _mean(problem: Problem, angles: Angles) -> float:

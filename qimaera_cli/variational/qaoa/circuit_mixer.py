@@ -11,7 +11,7 @@ from ..chain_rule import AngleMap
 from .initial_state import NEGLIGIBLE, InitialState, check_ancillas
 from .state import WITH_SHOTS
 from .statevector import BYTES_PER_AMPLITUDE
-from .variant import Operators
+from .variant import VariantGates
 
 _BETA = Free("beta")
 _EXTRA_BYTES = 64  # for each amplitude: two states with the ancillas, and their copies in another order
@@ -21,15 +21,15 @@ _ROUNDS_PER_QUBIT = 4  # in so many rounds, a mixer that spreads between neighbo
 class CircuitMixer:
     """The `Mixer` on the basis states that a circuit, repeated at any betas, can reach from the initial state."""
 
-    def __init__(self, operators: Operators, initial: InitialState) -> None:
-        self._width = operators.qubits + operators.ancillas
-        self._ancillas = operators.ancillas
+    def __init__(self, variant: VariantGates, initial: InitialState) -> None:
+        self._width = variant.qubits + variant.ancillas
+        self._ancillas = variant.ancillas
         needed = (BYTES_PER_AMPLITUDE + _EXTRA_BYTES) * 2**self._width
         require_memory(needed, f"QAOA on {self._width:,} qubits", WITH_SHOTS)
-        gates = operators.mixer_gates(Angle.unknown(_BETA))
+        gates = variant.mixer_gates(Angle.unknown(_BETA))
         self._circuit = TunableCircuit(gates, self._width, parity=None, undoes_all=True)
         self._angles = AngleMap(self._circuit.angles, [_BETA])
-        self.states = self._reachable_from(initial.states, operators.qubits)
+        self.states = self._reachable_from(initial.states, variant.qubits)
         if self._ancillas:
             mixed = self._mixed_at_random(self.states, np.random.default_rng(0))
             check_ancillas(mixed / np.sqrt(len(self.states)), "the mixer")

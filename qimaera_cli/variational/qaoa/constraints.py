@@ -1,4 +1,4 @@
-"""Constraints in small whole numbers, so that any violation is by 1 or more and slack takes few wires."""
+"""Constraints with small integer weights, so that any violation is by 1 or more and slack takes few wires."""
 
 import math
 from collections import Counter
@@ -26,8 +26,8 @@ _TOO_FINE = Fault(
 )
 
 
-class WholeConstraint(NamedTuple):
-    """`lower <= sum <= upper`, with whole weights, and bounds that lie within the range of the sum."""
+class IntegerConstraint(NamedTuple):
+    """A constraint `lower <= sum <= upper`, with integer weights, and bounds that lie within the range of the sum."""
 
     name: str
     weights: dict[int, int]  # by wire
@@ -52,23 +52,23 @@ class WholeConstraint(NamedTuple):
         return np.asarray(np.abs(sums - sums.clip(self.lower, self.upper)))
 
 
-def whole_constraints(constraints: Sequence[Constraint], budget: limits.Budget) -> list[WholeConstraint]:
+def integer_constraints(constraints: Sequence[Constraint], budget: limits.Budget) -> list[IntegerConstraint]:
     """Constraints with the same feasible points. Those that always hold are left out."""
     kept = []
     uses = Counter[str]()  # of each name: the report tells the penalties apart by their names
     for constraint in _merged(constraints):
-        whole = _scaled(constraint)
-        if whole.lower <= whole.upper and _gains_from_smaller_weights(whole):
-            budget.charge(2 ** len(whole.weights), "scaling these constraints", constraint.span)
-            whole = _with_smaller_weights(whole)
-        if whole.lower > whole.upper:
+        scaled = _scaled(constraint)
+        if scaled.lower <= scaled.upper and _gains_from_smaller_weights(scaled):
+            budget.charge(2 ** len(scaled.weights), "scaling these constraints", constraint.span)
+            scaled = _with_smaller_weights(scaled)
+        if scaled.lower > scaled.upper:
             raise _NEVER_MET(constraint.span, name=constraint.name)
-        if (whole.lower, whole.upper) == (whole.least, whole.most):
+        if (scaled.lower, scaled.upper) == (scaled.least, scaled.most):
             continue
-        if whole.most - whole.least > _LARGEST_TOTAL:
+        if scaled.most - scaled.least > _LARGEST_TOTAL:
             raise _TOO_FINE(constraint.span, name=constraint.name)
-        uses[whole.name] += 1
-        kept.append(whole if uses[whole.name] == 1 else whole._replace(name=f"{whole.name} ({uses[whole.name]})"))
+        uses[scaled.name] += 1
+        kept.append(scaled if uses[scaled.name] == 1 else scaled._replace(name=f"{scaled.name} ({uses[scaled.name]})"))
     return kept
 
 
@@ -94,43 +94,43 @@ def _fraction(number: float) -> Fraction:
     return simple if abs(simple - written) <= _ROUNDING * abs(number) else written
 
 
-def _scaled(constraint: Constraint) -> WholeConstraint:
+def _scaled(constraint: Constraint) -> IntegerConstraint:
     """The constraint in units of the greatest common divisor of its weights."""
     weights = {wire: _fraction(float(weight)) for wire, weight in constraint.weights if weight}
     numerator = math.gcd(*(weight.numerator for weight in weights.values())) or 1
     unit = Fraction(numerator, math.lcm(*(weight.denominator for weight in weights.values())))
-    whole = WholeConstraint(constraint.name, {wire: int(weight / unit) for wire, weight in weights.items()}, 0, 0)
-    lower, upper = whole.least, whole.most
+    scaled = IntegerConstraint(constraint.name, {wire: int(weight / unit) for wire, weight in weights.items()}, 0, 0)
+    lower, upper = scaled.least, scaled.most
     if math.isfinite(constraint.lower):
         lower = max(lower, math.ceil(_fraction(float(constraint.lower)) / unit))
     if math.isfinite(constraint.upper):
         upper = min(upper, math.floor(_fraction(float(constraint.upper)) / unit))
-    return whole._replace(lower=lower, upper=upper)
+    return scaled._replace(lower=lower, upper=upper)
 
 
-def _gains_from_smaller_weights(whole: WholeConstraint) -> bool:
-    total = whole.most - whole.least
-    needs_slack = whole.upper - whole.lower > 1
+def _gains_from_smaller_weights(scaled: IntegerConstraint) -> bool:
+    total = scaled.most - scaled.least
+    needs_slack = scaled.upper - scaled.lower > 1
     return (
-        len(whole.weights) <= _LISTED_UP_TO and total > len(whole.weights) and (needs_slack or total > _LARGEST_TOTAL)
+        len(scaled.weights) <= _LISTED_UP_TO and total > len(scaled.weights) and (needs_slack or total > _LARGEST_TOTAL)
     )
 
 
-def _with_smaller_weights(whole: WholeConstraint) -> WholeConstraint:
+def _with_smaller_weights(scaled: IntegerConstraint) -> IntegerConstraint:
     """The coarsest rounding of the weights for which some bounds give the very same feasible points."""
-    exact_sums = _subset_sums(list(whole.weights.values()), object)
-    is_feasible = (whole.lower <= exact_sums) & (exact_sums <= whole.upper)
+    exact_sums = _subset_sums(list(scaled.weights.values()), object)
+    is_feasible = (scaled.lower <= exact_sums) & (exact_sums <= scaled.upper)
     if not is_feasible.any():
-        return whole._replace(lower=1, upper=0)
-    largest = max(map(abs, whole.weights.values()))
+        return scaled._replace(lower=1, upper=0)
+    largest = max(map(abs, scaled.weights.values()))
     for scale in _scales(min(largest, _LARGEST_TOTAL)):
-        weights = {wire: round(Fraction(weight * scale, largest)) for wire, weight in whole.weights.items()}
+        weights = {wire: round(Fraction(weight * scale, largest)) for wire, weight in scaled.weights.items()}
         sums = _subset_sums(list(weights.values()), int)
         lower, upper = int(sums[is_feasible].min()), int(sums[is_feasible].max())
         if np.array_equal((lower <= sums) & (sums <= upper), is_feasible):
             used = {wire: weight for wire, weight in weights.items() if weight}
-            return WholeConstraint(whole.name, used, lower, upper)
-    return whole
+            return IntegerConstraint(scaled.name, used, lower, upper)
+    return scaled
 
 
 def _scales(largest: int) -> Iterator[int]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.pauli import PauliSum, index_mask
-from ...simulator.arrays import Array, signs_of
+from ...simulator.arrays import Array
 from ...simulator.memory import fits
+from ..diagonal_sum import DiagonalSum
 from .walsh_hadamard import walsh_hadamard
 
 _BYTES_PER_TRANSFORMED = 16  # a float, and its spare
@@ -44,7 +45,4 @@ def diagonal_at(states: Array, terms: PauliSum, qubits: int) -> Array:
     if 2**qubits < len(states) * len(terms) // 4 and fits(_BYTES_PER_TRANSFORMED * 2**qubits):
         values: Array = diagonal_of(terms, qubits, qubits)[states]
         return values
-    values = np.zeros(len(states))
-    for coefficient, string in terms:
-        values += coefficient * signs_of(states, index_mask(string.wires, qubits))
-    return values
+    return DiagonalSum(terms, qubits).at_states(states)

@@ -11,7 +11,8 @@ from ...core.binary_problem import BinaryProblem, Literal, Name, Term, Variable
 from ...core.hamiltonian import Hamiltonian
 from ...core.pauli import PauliString, PauliSum
 from ...simulator.arrays import Array
-from .constraints import whole_constraints
+from ..diagonal_sum import rows_of_bits
+from .constraints import integer_constraints
 from .feasibility import feasible_point
 from .penalties import penalty_terms, penalty_weights, slack_weights
 
@@ -38,7 +39,7 @@ class Encoding:
         self.sign = -1 if problem.maximises else 1
         self.variable_wires = problem.wires
         budget = limits.Budget()
-        self._constraints = whole_constraints(problem.constraints, budget)
+        self._constraints = integer_constraints(problem.constraints, budget)
         self.is_constrained = bool(problem.constraints)
 
         cost = [Term(self.sign * coefficient, literals) for coefficient, literals in problem.objective]
@@ -47,10 +48,16 @@ class Encoding:
         self.notes = _resolution_note(cost) + ((_UNDECIDED,) if point is None else ())
         reached = self._highest_cost if point is None or is_confined else float(_values(cost, point)[0])
         weights = penalty_weights(cost, self._constraints, reached - lowest, may_flip=not is_confined)
-        self.penalties = {each.name: weight for each, weight in zip(self._constraints, weights, strict=True)}
+        self.penalties = dict(zip((constraint.name for constraint in self._constraints), weights, strict=True))
 
-        nodes = [name for variable in problem.variables for name in _wire_names(variable)]
-        terms = list(problem.objective)
+        self.nodes, terms = self._penalised(weights, budget)
+        budget.charge(sum(len(literals) * 2 ** len(literals) for _, literals in terms), _WORK)
+        self.hamiltonian = Hamiltonian(len(self.nodes), _z_terms(terms), format=problem.format)
+
+    def _penalised(self, weights: Sequence[float], budget: limits.Budget) -> tuple[tuple[Name, ...], list[Term]]:
+        """The name of each wire, slack included, and the terms of the objective and of its weighted penalties."""
+        nodes = [name for variable in self.problem.variables for name in _wire_names(variable)]
+        terms = list(self.problem.objective)
         for constraint, weight in zip(self._constraints, weights, strict=True):
             slack_wires = len(slack_weights(constraint))
             budget.charge((len(constraint.weights) + slack_wires) ** 2, _WORK)
@@ -58,15 +65,13 @@ class Encoding:
             terms += [Term(self.sign * weight * coefficient, literals) for coefficient, literals in penalty]
             nodes += [f"{constraint.name}.slack[{index}]" for index in range(slack_wires)]
         limits.WIRES.check(len(nodes), "this problem with its slack")
-        budget.charge(sum(len(literals) * 2 ** len(literals) for _, literals in terms), _WORK)
-        self.nodes = tuple(nodes)
-        self.hamiltonian = Hamiltonian(len(nodes), _z_terms(terms), format=problem.format)
+        return tuple(nodes), terms
 
     def variables(self, bits: str) -> dict[Name, int]:
         return {variable.name: variable.value(bits) for variable in self.problem.variables}
 
     def objective(self, outcomes: Sequence[str]) -> Array:
-        return _values(self.problem.objective, self._rows(outcomes))
+        return _values(self.problem.objective, rows_of_bits(outcomes, self.variable_wires))
 
     def feasible(self, outcomes: Sequence[str]) -> Array:
         return np.logical_not(self._violations(outcomes))
@@ -78,7 +83,10 @@ class Encoding:
         return np.where(violations, past_feasible, self.sign * self.objective(outcomes))
 
     def every_objective(self) -> Array:
-        """The objective at each setting of the variables' wires, in the order of a state's index."""
+        """The objective at each setting of the variables' wires, in the order of a state's index.
+
+        Each term is a product of a factor on each half of the wires, so the whole table is one matrix product.
+        """
         first, second = self._halves()
         middle = self.variable_wires // 2
         by_first_half = defaultdict[tuple[Literal, ...], list[Term]](list, {(): []})
@@ -105,14 +113,10 @@ class Encoding:
         later_wires = wires - wires // 2
         shifts = np.arange(wires)[::-1]
         first, second = np.arange(2 ** (wires // 2)) << later_wires, np.arange(2**later_wires)
-        return first[:, None] >> shifts & 1, second[:, None] >> shifts & 1
-
-    def _rows(self, outcomes: Sequence[str]) -> Array:
-        digits = "".join(outcome[: self.variable_wires] for outcome in outcomes).encode()
-        return (np.frombuffer(digits, np.uint8) - ord("0")).reshape(len(outcomes), self.variable_wires)
+        return (first[:, None] >> shifts) & 1, (second[:, None] >> shifts) & 1
 
     def _violations(self, outcomes: Sequence[str]) -> Array:
-        bits = self._rows(outcomes)
+        bits = rows_of_bits(outcomes, self.variable_wires)
         return sum((constraint.violations(bits) for constraint in self._constraints), np.zeros(len(bits), int))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.diagnostic import Fault, first_few
 from ...simulator.arrays import Array
-from .constraints import WholeConstraint
+from .constraints import IntegerConstraint
 
 _STEPS = 2_000_000  # z3's budget, which counts steps so that every machine gives the same answer
 _MOST_NAMED = 5
@@ -14,7 +14,7 @@ _MOST_NAMED = 5
 _INFEASIBLE = Fault("bad-value", "no point is feasible: {names} cannot all be met", "relax one, or leave it out")
 
 
-def feasible_point(constraints: Sequence[WholeConstraint], wires: int) -> Array | None:
+def feasible_point(constraints: Sequence[IntegerConstraint], wires: int) -> Array | None:
     """A row of bits that meets every constraint, or None if one is too hard to find. To have none is an error."""
     for bit in (0, 1):
         point = np.full((1, wires), bit, np.uint8)
@@ -23,7 +23,7 @@ def feasible_point(constraints: Sequence[WholeConstraint], wires: int) -> Array 
     return _solved(constraints, wires)
 
 
-def _solved(constraints: Sequence[WholeConstraint], wires: int) -> Array | None:
+def _solved(constraints: Sequence[IntegerConstraint], wires: int) -> Array | None:
     import z3
 
     context = z3.Context()

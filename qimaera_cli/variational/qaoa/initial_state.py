@@ -11,7 +11,7 @@ from ...simulator.engines.sparse import Sparse
 from ...simulator.engines.statevector.state import StateVector
 from ...simulator.memory import require_memory
 from .state import WITH_SHOTS
-from .variant import Operators
+from .variant import VariantGates
 
 NEGLIGIBLE = 1e-10  # a smaller amplitude is what rounding leaves of a 0
 
@@ -39,12 +39,12 @@ class InitialState(NamedTuple):
         return vector
 
 
-def initial_state(operators: Operators) -> InitialState:
-    width = operators.qubits + operators.ancillas
+def initial_state(variant: VariantGates) -> InitialState:
+    width = variant.qubits + variant.ancillas
     try:
-        states, amplitudes = _on_sparse_engine(operators, width)
+        states, amplitudes = _on_sparse_engine(variant, width)
     except Outgrown:
-        states, amplitudes = _on_dense_engine(operators, width)
+        states, amplitudes = _on_dense_engine(variant, width)
     check_ancillas(amplitudes, "the initial state")
     kept = np.abs(amplitudes) > NEGLIGIBLE
     return InitialState(states[kept], amplitudes[kept])
@@ -56,21 +56,21 @@ def check_ancillas(amplitudes: Array, what: str) -> None:
         raise _DIRTY(what=what)
 
 
-def _on_sparse_engine(operators: Operators, width: int) -> InitialState:
+def _on_sparse_engine(variant: VariantGates, width: int) -> InitialState:
     state = Sparse.empty(DEFAULTS, min(_MOST_SPARSE, 1 + 2**width // _SPARSE_SHARE))
     state.new(range(width))
-    state.apply(operators.initial_gates)
+    state.apply(variant.initial_gates)
     states = np.zeros(state.size, np.int64)
-    for wire in range(operators.qubits):
+    for wire in range(variant.qubits):
         states = 2 * states + state.bits[state.rows[wire]]
-    is_clean = ~state.bits[[state.rows[wire] for wire in range(operators.qubits, width)]].any(axis=0)
+    is_clean = ~state.bits[[state.rows[wire] for wire in range(variant.qubits, width)]].any(axis=0)
     return InitialState(states[is_clean], state.amplitudes[is_clean])
 
 
-def _on_dense_engine(operators: Operators, width: int) -> InitialState:
+def _on_dense_engine(variant: VariantGates, width: int) -> InitialState:
     require_memory(_BYTES_PER_AMPLITUDE * 2**width, f"an initial state on {width} qubits", WITH_SHOTS)
     state = StateVector.empty()
     state.new(range(width))
-    state.apply(operators.initial_gates)
-    amplitudes = state.in_order().reshape(2**operators.qubits, -1)[:, 0]  # where the ancillas are 0
+    state.apply(variant.initial_gates)
+    amplitudes = state.in_order().reshape(2**variant.qubits, -1)[:, 0]  # where the ancillas are 0
     return InitialState(np.arange(len(amplitudes)), amplitudes)

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from ...core.binary_problem import Literal, Term, spanning_weights
-from .constraints import WholeConstraint
+from .constraints import IntegerConstraint
 
 _MARGIN = 1.5  # a weight is this many times the bound that it must exceed
 _LONGEST_PRODUCT = 6  # literals: a product has 2^k terms in Z, so a longer clause takes slack
 
 
-def slack_weights(constraint: WholeConstraint) -> list[int]:
+def slack_weights(constraint: IntegerConstraint) -> list[int]:
     """The weights of a constraint's slack wires.
 
     With one more of weight 1, they span exactly its range. That one needs no wire, as the penalty has two roots.
@@ -25,7 +25,7 @@ def slack_weights(constraint: WholeConstraint) -> list[int]:
     return spanning_weights(constraint.upper - constraint.lower)[1:]
 
 
-def penalty_terms(constraint: WholeConstraint, first_slack_wire: int) -> list[Term]:
+def penalty_terms(constraint: IntegerConstraint, first_slack_wire: int) -> list[Term]:
     """With t for the sum less its lower bound and the slack: t^2 for an equality, and otherwise t (t - 1) / 2."""
     if _has_short_clause_form(constraint):
         bit_if_positive = int(constraint.upper < constraint.most)
@@ -42,7 +42,7 @@ def penalty_terms(constraint: WholeConstraint, first_slack_wire: int) -> list[Te
     ]
 
 
-def _has_short_clause_form(constraint: WholeConstraint) -> bool:
+def _has_short_clause_form(constraint: IntegerConstraint) -> bool:
     """Whether it rules out just one setting of a few wires, so that its penalty is one product of literals."""
     least, most = constraint.least, constraint.most
     has_unit_weights = most - least == len(constraint.weights)
@@ -51,7 +51,7 @@ def _has_short_clause_form(constraint: WholeConstraint) -> bool:
 
 
 def penalty_weights(
-    cost: Sequence[Term], constraints: Sequence[WholeConstraint], gap: float, may_flip: bool
+    cost: Sequence[Term], constraints: Sequence[IntegerConstraint], gap: float, may_flip: bool
 ) -> list[float]:
     """A weight for each penalty. `cost` is minimised, and no point's is more than `gap` below the best feasible one.
 
@@ -70,14 +70,15 @@ def penalty_weights(
     return weights
 
 
-def _repairs(constraint: WholeConstraint) -> list[Literal]:
+def _repairs(constraint: IntegerConstraint) -> list[Literal]:
     """The flips that move the sum towards a bound that it can break."""
     lowering = [(wire, int(weight < 0)) for wire, weight in constraint.weights.items()]
     raising = [(wire, 1 - bit) for wire, bit in lowering]
-    return lowering * (constraint.upper < constraint.most) + raising * (constraint.lower > constraint.least)
+    can_be_over, can_be_under = constraint.upper < constraint.most, constraint.lower > constraint.least
+    return (lowering if can_be_over else []) + (raising if can_be_under else [])
 
 
-def _is_repaired_by_flips(constraint: WholeConstraint, harms: Counter[Literal]) -> bool:
+def _is_repaired_by_flips(constraint: IntegerConstraint, harms: Counter[Literal]) -> bool:
     """Whether no repair harms another constraint, or jumps past this one's other bound."""
     is_two_sided = constraint.least < constraint.lower and constraint.upper < constraint.most
     if is_two_sided and max(map(abs, constraint.weights.values())) > constraint.upper - constraint.lower + 1:

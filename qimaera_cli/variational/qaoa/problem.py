@@ -21,7 +21,7 @@ from ...simulator.arrays import Array, locate, outcome_of
 from ...simulator.memory import StateTooLarge, available_memory
 from ...transform.paulis import pauli_rotation
 from ..ansatz import Ansatz
-from ..commuting_groups import DiagonalSum
+from ..diagonal_sum import DiagonalSum
 from ..loop import ParallelMap
 from ..objective import Estimate, Model, Sample
 from ..sampling import Sampler, mean_and_error
@@ -31,7 +31,8 @@ from .light_cones import LightConeSum, distinct_light_cones
 from .one_layer import OneLayer
 from .state import State, drawn_counts
 from .statevector import BYTES_PER_AMPLITUDE, QaoaState, stored_wires
-from .variant import STANDARD, Operators, Variant
+from .units import in_units, unit_of
+from .variant import STANDARD, Variant, VariantGates
 
 COST_DIGITS = 12  # a sum of weights keeps this many decimals: the rest depend on the order in which they were added
 
@@ -69,41 +70,37 @@ class _PlusConstant(NamedTuple):
 
 
 class Problem:
-    """A sum of Z terms to optimise. `sign` times it is minimised: -1 for a graph's cut, and 1 for a Hamiltonian.
+    """A sum of Z terms to optimise, which is its `cost`. `sign` times that is minimised, so it is -1 for a cut.
 
-    Unless it `uses_rzz`, its circuit has an RZ between two CNOTs for each coupling. Its first `variables` wires,
-    by default all, are its own, and the rest are slack. An `encoding` that gave the terms gives the sign too.
+    Its first `variables` wires are its own, and any others are slack. A value times `unit` is in the file's units.
+    Unless it `uses_rzz`, its circuit has an RZ between two CNOTs for each coupling.
     """
 
     def __init__(
-        self,
-        given: Graph | Hamiltonian,
-        uses_rzz: bool = True,
-        variant: Variant = STANDARD,
-        variables: int | None = None,
-        encoding: Encoding | None = None,
-        unit: float = 1.0,
+        self, given: Graph | Hamiltonian | Encoding, variant: Variant = STANDARD, uses_rzz: bool = True
     ) -> None:
         self.variant = variant
         self.uses_rzz = uses_rzz
-        self.encoding = encoding
-        self.unit = unit  # a value times this is in the file's units
+        self.encoding = encoding = given if isinstance(given, Encoding) else None
         self.penalties = encoding.penalties if encoding else {}
-        if isinstance(given, Graph):
-            self.cost, self.sign, self.nodes = max_cut_hamiltonian(given), -1, given.nodes
+        weighted = given.hamiltonian if isinstance(given, Encoding) else given
+        self.unit = unit_of(weighted)
+        scaled = in_units(weighted, self.unit)
+        if isinstance(scaled, Graph):
+            self.cost, self.sign, self.nodes = max_cut_hamiltonian(scaled), -1, scaled.nodes
         elif encoding:
-            self.cost, self.sign, self.nodes = given, encoding.sign, encoding.nodes
+            self.cost, self.sign, self.nodes = scaled, encoding.sign, encoding.nodes
         else:
-            self.cost, self.sign, self.nodes = given, 1, tuple(range(given.qubits))
+            self.cost, self.sign, self.nodes = scaled, 1, tuple(range(scaled.qubits))
         if not self.cost.terms.is_diagonal:
             raise _NOT_DIAGONAL()
         self.qubits = self.cost.qubits
-        self.variables = self.qubits if variables is None else variables
+        self.variables = encoding.variable_wires if encoding else self.qubits
         self.constant = self.cost.terms.constant
         self.terms = PauliSum(term for term in self.cost.terms if term.string and term.coefficient)
         self.total_weight = sum(abs(coefficient) for coefficient, _ in self.terms) or 1.0
-        self._operators = Operators(variant, self.qubits, self.variables)
-        self.gates_per_layer = len(self.terms) + self._operators.mixer_size + 1
+        self._variant_gates = VariantGates(variant, self.qubits, self.variables)
+        self.gates_per_layer = len(self.terms) + self._variant_gates.mixer_size + 1
         self.amplitudes = self._amplitudes()
         self.state_fits = self.amplitudes < math.inf
         self.is_enumerated = self.amplitudes <= _ENUMERATED_UP_TO  # the cost of each reachable bit string is computed
@@ -124,7 +121,7 @@ class Problem:
             return QaoaState(self.qubits, self.terms)
         from .alternating import AlternatingState  # most runs are standard
 
-        return AlternatingState(self.terms, self._operators)
+        return AlternatingState(self.terms, self._variant_gates)
 
     @property
     def reachable(self) -> int | None:
@@ -176,18 +173,18 @@ class Problem:
         """QAOA's circuit. Its parameters are the gammas, then the betas."""
         gammas = [Free("gamma", layer) for layer in range(layers)]
         betas = [Free("beta", layer) for layer in range(layers)]
-        gates = list(self._operators.initial_gates)
+        gates = list(self._variant_gates.initial_gates)
         for gamma, beta in zip(map(Angle.unknown, gammas), map(Angle.unknown, betas), strict=True):
             for coefficient, string in self.cost.terms:
                 gates += pauli_rotation(string, gamma * (2 * coefficient))
-            gates += self._operators.mixer_gates(beta, spells_with_cnots=not self.uses_rzz)
+            gates += self._variant_gates.mixer_gates(beta, spells_with_cnots=not self.uses_rzz)
         if not self.uses_rzz:
             gates = list(decomposed_until(lambda gate: gate.base is not RZZ, gates))
-        return Ansatz(Unitary(self.qubits, gates, self._operators.ancillas), gammas + betas)
+        return Ansatz(Unitary(self.qubits, gates, self._variant_gates.ancillas), gammas + betas)
 
     def values(self, outcomes: list[str]) -> Array:
         """The cost operator's value at each bit string."""
-        return self._diagonal.values(outcomes)
+        return self._diagonal.at_outcomes(outcomes)
 
     def mean_of(self, counts: Mapping[str, int]) -> tuple[float, float]:
         """The mean cost of some shots, and its standard error."""

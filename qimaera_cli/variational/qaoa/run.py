@@ -25,10 +25,9 @@ from .assessment import assess
 from .encoding import Encoding
 from .problem import Problem
 from .report import QaoaReport
-from .units import in_units, unit_of
 from .variant import Variant
 
-_Angles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
+GivenAngles: TypeAlias = tuple[Sequence[float], Sequence[float]]  # the gammas and the betas
 
 _LARGEST_MULTIPLE = 4  # no model multiplies an angle by more: the closed form has sin(4 beta)
 
@@ -39,18 +38,15 @@ _HUGE_ANGLE = Fault("usage", "an angle is too large for these weights", "give sm
 def qaoa(
     given: Graph | Hamiltonian | Encoding,
     layers: int | None,
-    angles: _Angles | None,
+    angles: GivenAngles | None,
     tunes: bool,
     settings: Settings,
     variant: Variant,
 ) -> QaoaReport:
     """Run QAOA. If it `tunes`, any `angles` are where the search starts. If not, they are evaluated as they are."""
     layers = _checked_layers(layers, angles, tunes)
-    cost, encoding = (given.hamiltonian, given) if isinstance(given, Encoding) else (given, None)
-    unit = unit_of(cost)
-    variables = encoding.variable_wires if encoding else None
-    problem = Problem(in_units(cost, unit), _suits_rzz(settings.noise), variant, variables, encoding, unit)
-    loop = Loop(settings._replace(progress=_progress_in_file_units(settings.progress, unit)))
+    problem = Problem(given, variant, uses_rzz=_suits_rzz(settings.noise))
+    loop = Loop(settings._replace(progress=_progress_in_file_units(settings.progress, problem.unit)))
     limits.GATES.check(layers * problem.gates_per_layer, "this circuit")
     x = _checked_parameters(angles or ((), ()), problem)
     with one_blas_thread():
@@ -69,7 +65,7 @@ def _suits_rzz(noise: NoiseModel | None) -> bool:
     return noise is None
 
 
-def _checked_layers(layers: int | None, angles: _Angles | None, tunes: bool) -> int:
+def _checked_layers(layers: int | None, angles: GivenAngles | None, tunes: bool) -> int:
     """The number of layers, which by default is that of the angles, or 1. A search may start from fewer angles."""
     if not angles:
         return layers or 1
@@ -81,7 +77,7 @@ def _checked_layers(layers: int | None, angles: _Angles | None, tunes: bool) -> 
     return layers
 
 
-def _checked_parameters(angles: _Angles, problem: Problem) -> Array:
+def _checked_parameters(angles: GivenAngles, problem: Problem) -> Array:
     """The angles as one vector, in the problem's units. No phase that comes from them may overflow."""
     gammas, betas = angles
     x = np.array([*(gamma * problem.unit for gamma in gammas), *betas], float)

@@ -17,9 +17,9 @@ from .problem import Problem
 
 # The ranges below are multiples of the `Scales`, and are empirical.
 _SCAN_GAMMAS = np.geomspace(0.1, 2.0, 9)
-_FAR_GAMMAS = np.geomspace(2.5, 12.0, 8)  # which suit the lighter terms, where the weights differ widely
-_MOST_FAR_GAMMAS = 512
-_FAR_AMPLITUDES = 2**20  # a fine scan has as many gammas as have this many amplitudes between them
+_LARGE_GAMMAS = np.geomspace(2.5, 12.0, 8)  # which suit the lighter terms, where the weights differ widely
+_MOST_FINE_GAMMAS = 512
+_FINE_SCAN_AMPLITUDES = 2**20  # a fine scan has as many gammas as have this many amplitudes between them
 _SCAN_BETAS = (0.4, 0.7, 1.0, 1.4, 2.0)
 _CAUTIOUS_BETA = 0.7  # the gammas are scanned at this: a beta that is too large can make every one of them a loss
 _RAMP_GAMMAS = (0.5, 8.0)  # the range of a random ramp's last gamma
@@ -108,12 +108,12 @@ def first_angles(problem: Problem) -> Array:
     return _best_of(problem, [gamma], betas)
 
 
-def far_angles(problem: Problem) -> Array:
+def large_gamma_angles(problem: Problem) -> Array:
     """The best of some angles for one layer whose gamma is large. They are no good start for interpolation."""
     scales = scales_of(problem)
-    gammas = scales.gamma * _FAR_GAMMAS
+    gammas = scales.gamma * _LARGE_GAMMAS
     if scales.objective_gamma:  # whose peaks are narrow, so the scan is as fine as the size allows
-        count = min(_MOST_FAR_GAMMAS, int(_FAR_AMPLITUDES / problem.amplitudes))
+        count = min(_MOST_FINE_GAMMAS, int(_FINE_SCAN_AMPLITUDES / problem.amplitudes))
         gammas = np.hstack([gammas, scales.objective_gamma * np.linspace(-1, 1, count)])
     return _best_of(problem, gammas, [scales.beta])
 
@@ -164,11 +164,11 @@ def random_starts(problem: Problem, layers: int, count: int, rng: Generator) -> 
         lambda: rng.uniform(-bounds, bounds),
     ]
     if scales.objective_gamma:
-        kinds.append(partial(_random_far_angles, layers, scales, scales.objective_gamma, rng))
+        kinds.append(partial(_ramp_with_large_gamma, layers, scales, scales.objective_gamma, rng))
     return [draw() for draw in islice(cycle(kinds), count)]
 
 
-def _random_far_angles(layers: int, scales: Scales, largest_gamma: float, rng: Generator) -> Array:
+def _ramp_with_large_gamma(layers: int, scales: Scales, largest_gamma: float, rng: Generator) -> Array:
     """A ramp, in which one gamma is of any size up to the largest."""
     x = _random_ramp(layers, scales, rng)
     x[rng.integers(layers)] = largest_gamma * rng.uniform(-1, 1)

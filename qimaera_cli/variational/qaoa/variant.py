@@ -44,7 +44,7 @@ class Variant(NamedTuple):
 STANDARD = Variant()
 
 
-class Operators:
+class VariantGates:
     """The gates of a variant's initial state and mixer, on a problem's qubits and then on some `ancillas`."""
 
     def __init__(self, variant: Variant, qubits: int, variables: int) -> None:
@@ -52,13 +52,12 @@ class Operators:
         self._variables = variables
         self.has_ring = variant.mixer == "xy"
         self.has_sectors = self.has_ring and variant.initial is not None  # which may be far fewer than all the strings
-        self.ancillas = max(
-            each.ancillas if isinstance(each, Unitary) else 0 for each in (variant.mixer, variant.initial)
-        )
-        self.mixed = variables if self.has_ring else 0  # the wires after these get the X mixer
+        circuits = [part for part in (variant.mixer, variant.initial) if isinstance(part, Unitary)]
+        self.ancillas = max((circuit.ancillas for circuit in circuits), default=0)
+        self.mixer_wires = variables if self.has_ring else 0  # the wires after these get the X mixer
         self._own_mixer: list[Gate] = []
         if isinstance(variant.mixer, Unitary):
-            self.mixed = variant.mixer.arity
+            self.mixer_wires = variant.mixer.arity
             self._own_mixer = self._placed(variant.mixer, "the mixer")
         self.initial_gates = self._initial_gates(variant.initial)
 
@@ -71,8 +70,8 @@ class Operators:
         gates = [with_values(gate, lambda _: beta) for gate in self._own_mixer]
         if self.has_ring:
             exchange = _exchange_by_cnots if spells_with_cnots else _exchange
-            gates += [gate for edge in ring_edges(self.mixed) for gate in exchange(edge, beta)]
-        return gates + [Gate(RX, (wire,), (beta * 2,)) for wire in range(self.mixed, self.qubits)]
+            gates += [gate for edge in ring_edges(self.mixer_wires) for gate in exchange(edge, beta)]
+        return gates + [Gate(RX, (wire,), (beta * 2,)) for wire in range(self.mixer_wires, self.qubits)]
 
     def _initial_gates(self, initial: str | Unitary | None) -> list[Gate]:
         if isinstance(initial, Unitary):

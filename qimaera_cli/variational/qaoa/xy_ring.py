@@ -15,7 +15,7 @@ from ...simulator.sectors.strings import states_with_ones
 from .initial_state import InitialState
 from .state import WITH_SHOTS
 from .statevector import BYTES_PER_AMPLITUDE
-from .variant import Operators, ring_edges
+from .variant import VariantGates, ring_edges
 
 _LEAST_PROBABILITY = 1e-12  # of a sector: a circuit whose angles were written with few digits leaks this much
 _INDEX_BYTES = 8
@@ -25,8 +25,8 @@ _PIECE = 2**13  # pairs that are rotated at a time, which stay in cache
 class XyRing:
     """The `Mixer` on the basis states whose variables have as many 1s as those of some part of the initial state."""
 
-    def __init__(self, operators: Operators, initial: InitialState) -> None:
-        qubits, ring = operators.qubits, operators.mixed
+    def __init__(self, variant: VariantGates, initial: InitialState) -> None:
+        qubits, ring = variant.qubits, variant.mixer_wires
         slack = qubits - ring
         by_count = np.bincount(np.bitwise_count(initial.states >> slack), np.abs(initial.amplitudes) ** 2)
         counts = np.flatnonzero(by_count > _LEAST_PROBABILITY).tolist()
@@ -34,7 +34,7 @@ class XyRing:
         index_bytes = _INDEX_BYTES * (1 + ring // 2 + slack)  # an edge moves about half of the states at most
         require_memory((BYTES_PER_AMPLITUDE + index_bytes) * size, f"QAOA on {size:,} bit strings", WITH_SHOTS)
         on_ring = np.sort(np.concatenate([states_with_ones(ring, ones) for ones in counts]))
-        self.states = (on_ring[:, None] << slack | np.arange(2**slack)).reshape(-1)
+        self.states = ((on_ring[:, None] << slack) | np.arange(2**slack)).reshape(-1)
         flips = [(index_mask([first], qubits), index_mask([second], qubits)) for first, second in ring_edges(ring)]
         flips += [(0, 1 << bit) for bit in range(slack)]
         self._pieces = [piece for patterns in flips for piece in _pairs(self.states, *patterns)]

@@ -4,14 +4,16 @@ import numpy as np
 
 from ...core.hamiltonian import Hamiltonian
 from ...simulator.arrays import Array, signs_of
+from ..diagonal_sum import DiagonalSum
 
 
 class BasisEnergies:
     """The energies of basis states, and the gains of single rotations from them."""
 
     def __init__(self, hamiltonian: Hamiltonian) -> None:
+        self._diagonal = DiagonalSum(hamiltonian.terms, hamiltonian.qubits)
         by_flips = hamiltonian.terms.by_x_mask(hamiltonian.qubits)
-        self._diagonal_terms = [(factor.real, z_mask) for factor, z_mask in by_flips.pop(0)]
+        del by_flips[0]
         self._flips = np.array(list(by_flips), np.int64)
         others = [term for terms in by_flips.values() for term in terms]
         self._factors = np.array([factor for factor, _ in others], complex)
@@ -19,10 +21,7 @@ class BasisEnergies:
         self._firsts = np.cumsum([0, *map(len, by_flips.values())])[:-1]  # where the terms of each flip begin
 
     def energies(self, states: Array) -> Array:
-        total = np.zeros(states.shape)
-        for coefficient, z_mask in self._diagonal_terms:
-            total += coefficient * signs_of(states, z_mask)
-        return total
+        return self._diagonal.at_states(states)
 
     def gain(self, state: int) -> float:
         """The sum of what each rotation into one other basis state would gain, if it were tuned alone.
