@@ -4,6 +4,7 @@ An outcome is an integer whose most significant bit is that of the first qubit.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
@@ -90,17 +91,24 @@ def draw_for_rows(weights: Array, shots: Array, rng: Generator) -> tuple[Array, 
     It gives the row, the outcome and the shots of each part that gets any. A row with one shot needs only one number.
     """
     lone, shared = np.flatnonzero(shots == 1), np.flatnonzero(shots != 1)
-    bounds = weights.take(lone, -1).cumsum(axis=0)
+    bounds = _running_sums(weights.take(lone, -1))
     lone_outcomes = (bounds[:-1] <= rng.random(len(lone)) * bounds[-1]).sum(axis=0)
     if not len(shared):
         return lone, lone_outcomes, shots
-    counts = rng.multinomial(shots[shared].astype(np.int64), _rounded_shares(weights.T[shared]))
-    rows, outcomes = np.nonzero(counts)
+    counts = rng.multinomial(shots[shared].astype(np.int64), _rounded_shares(weights.take(shared, -1).T))
+    drawn = np.flatnonzero(counts > 0)
+    rows, outcomes = np.divmod(drawn, len(weights))
     return (
         np.concatenate([lone, shared[rows]]),
         np.concatenate([lone_outcomes, outcomes]),
-        np.concatenate([shots[lone], counts[rows, outcomes]]),
+        np.concatenate([shots[lone], counts.take(drawn)]),
     )
+
+
+def _running_sums(columns: Array) -> Array:
+    """numpy's `cumsum` starts a loop for each row, which is slow where there are many rows and few columns."""
+    count, rows = columns.shape
+    return np.array(list(accumulate(columns))) if count < rows else columns.cumsum(axis=0)
 
 
 def _rounded_shares(weights: Array) -> Array:

@@ -224,7 +224,7 @@ class Stack:
         parts = _as_outcomes(drawn) * len(self) + split.parents
         amplitudes = self.amplitudes.reshape((2,) * len(others) + (-1,)).take(parts, -1, mode="clip")
         if drawn:
-            amplitudes *= (self._norms[parts] ** -0.5).astype(amplitudes.dtype)
+            amplitudes *= (1 / np.sqrt(self._norms[parts])).astype(amplitudes.dtype)
         measured = set(qubits)
         bits = {qubit: bit for qubit, bit in self.bits.items() if qubit not in measured}
         return self._with(amplitudes, others, _taken(bits, split.parents))
