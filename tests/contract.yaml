@@ -8,7 +8,9 @@ flags:
   check:
     --strict --format --format=text --format=concise --format=github --format=sarif --skip-others --set --entry --json
     --device --native --no-strict --no-device --exclude
-  draw: --expand --ascii --width -o --output --set --entry --json
+  draw:
+    --expand --ascii --width -o --output --set --entry --json
+    --hide-idle --to --to=svg --to=png --to=pdf --to=tex --to=txt
   stats: --set --entry --json
   simulate:
     --from=qim --from=fcidump --from=qiskit --from=pennylane --from=openfermion --from=labels

@@ -132,6 +132,7 @@ class Program(NamedTuple):
 
     procedures: tuple[Procedure, ...]
     bits: tuple[str, ...]
+    implies_discard: bool = False  # a `discard` at its end was not written: OpenQASM and Qiskit have none
 
     @property
     def entry(self) -> Procedure:

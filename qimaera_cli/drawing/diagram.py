@@ -2,8 +2,9 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
-# `plus` is the target of a CNOT, `dot` that of a CZ, `cross` an end of a SWAP, and `start` the |0> of a new qubit.
-Symbol: TypeAlias = Literal["box", "plus", "dot", "cross", "barrier", "start"]
+# `plus` is the target of a CNOT, `dot` that of a CZ, `cross` an end of a SWAP, `start` the |0> of a new qubit,
+# and `ground` a `discard`.
+Symbol: TypeAlias = Literal["box", "plus", "dot", "cross", "barrier", "start", "ground"]
 
 
 class Element(NamedTuple):
@@ -76,6 +77,13 @@ class Layout(NamedTuple):
     segments: list[Segment]
     phase: str  # the global phase, or nothing
     classical: int = 0  # how many of the last wires are those of variables
+    hides_wires: bool = False  # some are idle, and were left out
+
+    @property
+    def captions(self) -> list[str]:
+        """The lines of text below the drawing."""
+        emptiness = "(every wire is idle)" if self.hides_wires else "(no wires)"
+        return [emptiness] * (not self.wires) + [f"global phase: {self.phase}"] * bool(self.phase)
 
     @property
     def qubit_count(self) -> int:

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 from ..core.extras import requiring
@@ -22,4 +23,21 @@ def figure_bytes(figure: Any, format: str, dpi: float = 150) -> bytes:
     data = io.BytesIO()
     with rc_context({"svg.hashsalt": "qim"}), warnings.catch_warnings(action="ignore"):  # of glyphs that a font lacks
         figure.savefig(data, format=format, dpi=dpi, metadata=_UNDATED.get(format))
+    return data.getvalue()
+
+
+def pdf_bytes(figures: Iterable[Any]) -> bytes:
+    """A document with a page for each figure. Its fonts are TrueType, as journals ask, so its text can be searched."""
+    with requiring("matplotlib", "a picture in this format"):
+        from matplotlib import rc_context
+        from matplotlib.backends.backend_pdf import PdfPages
+
+    data = io.BytesIO()
+    with (
+        rc_context({"pdf.fonttype": 42}),
+        warnings.catch_warnings(action="ignore"),
+        PdfPages(data, metadata=_UNDATED["pdf"]) as document,
+    ):
+        for figure in figures:
+            document.savefig(figure)  # type: ignore[no-untyped-call]
     return data.getvalue()

@@ -33,6 +33,7 @@ from ..core.unitary import Part, Subcircuit, Unitary, is_barrier, is_physical
 from ..transform.inline import inlined
 from . import labels
 from .diagram import Element, Frame, Layout, Segment, Symbol
+from .idle_wires import without_idle
 
 _Drawn = TypeVar("_Drawn", Element, Frame)
 
@@ -41,10 +42,17 @@ _ELEMENT_WORK = 10  # units of work for an element, and one more for each few wi
 _WIRES_PER_UNIT = 8
 
 
-def laid_out(body: Unitary | Program, expand: bool, wired: bool = False, budget: limits.Budget | None = None) -> Layout:
+def laid_out(
+    body: Unitary | Program,
+    expand: bool,
+    wired: bool = False,
+    budget: limits.Budget | None = None,
+    hide_idle: bool = False,
+) -> Layout:
     """The layout of a drawing. With `expand`, definitions are drawn as their gates.
 
     If it is `wired`, each variable that some step reads has a classical wire, below those of the qubits.
+    `hide_idle` leaves out every idle wire. A device's idle qubits, and ancillas that a box hides, are always left out.
     """
     budget = budget or limits.Budget()
     if isinstance(body, Unitary):
@@ -60,41 +68,16 @@ def laid_out(body: Unitary | Program, expand: bool, wired: bool = False, budget:
         placer = _Placer(procedure.wires, procedure.takes, expand, budget, program=body)
         if wired:
             placer.add_classical_wires(cell.var.name for step in nested(procedure.steps) for cell in read_by(step))
-        placer.place_steps(_without_last_discard(procedure.steps))
+        placer.place_steps(_without_last_discard(procedure.steps) if body.implies_discard else procedure.steps)
     layout = placer.finish()
-    optional = {wire for wire, name in enumerate(layout.wires) if is_physical(name)}.union(ancillas)
-    return _without_idle(layout, optional) if optional else layout
-
-
-def _without_idle(layout: Layout, optional: Collection[int]) -> Layout:
-    """The layout without those of some wires that are idle: a device's hundreds, or ancillas that a box hides."""
-    elements = [element for column in layout.columns for element in column]
-    busy = {wire for element in elements if element.symbol not in ("start", "barrier") for wire in element.qubits}
-    shown = [wire for wire in range(len(layout.wires)) if wire in busy or wire not in optional]
-    rows = {wire: row for row, wire in enumerate(shown)}
-
-    def rows_of(wires: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(rows[wire] for wire in wires if wire in rows)
-
-    def on_rows(element: Element) -> Element:
-        return element._replace(
-            targets=rows_of(element.targets),
-            controls=rows_of(element.controls),
-            negated=rows_of(element.negated),
-            reads=rows_of(element.reads),
-            writes=rows_of(element.writes),
-        )
-
-    return layout._replace(
-        wires=tuple(layout.wires[wire] for wire in shown),
-        columns=[[on_rows(element) for element in column if rows_of(element.targets)] for column in layout.columns],
-        frames=[frame._replace(reads=rows_of(frame.reads), writes=rows_of(frame.writes)) for frame in layout.frames],
-        segments=[Segment(rows[wire], first, last) for wire, first, last in layout.segments if wire in rows],
-    )
+    qubit_names = enumerate(layout.wires[: layout.qubit_count])
+    if optional := {wire for wire, name in qubit_names if hide_idle or is_physical(name)}.union(ancillas):
+        layout = without_idle(layout, optional)
+    limits.WORK.check(len(layout.columns) * len(layout.wires), "this drawing")
+    return layout
 
 
 def _without_last_discard(steps: Sequence[Step]) -> Sequence[Step]:
-    """The steps without a final `discard`, which is not drawn."""
     return steps[:-1] if steps and isinstance(steps[-1], Measure) and steps[-1].verb == "discard" else steps
 
 
@@ -161,6 +144,9 @@ class _Placer:
                 case New(wires):
                     for wire in wires:
                         self.live_since[wire] = self._place(Element("start", (wire,)))
+                case Measure(wires, verb="discard"):
+                    for wire in wires:
+                        self._end_segments([wire], self._place(Element("ground", (wire,))))
                 case Measure():
                     self._place_measurement(step)
                 case Noise(channel, wires):
@@ -185,7 +171,6 @@ class _Placer:
 
     def finish(self) -> Layout:
         self._end_segments(list(self.live_since), len(self.columns))
-        limits.WORK.check(len(self.columns) * len(self.wire_names), "this drawing")
         shows_phase = not self.program and not self.phase.is_multiple_of(2)
         phase = labels.text(Const(self.phase.reduced())) if shows_phase else ""
         for wire, columns in self.classical_columns.items():

@@ -21,6 +21,7 @@ _MARGIN = 12
 _CONTROL_RADIUS = 4.5
 _LINK_RADIUS = 4  # the radius of the dot where a step meets a classical wire
 _DOUBLE_LINE_OFFSET = 1.6
+_GROUND_BARS = ((0, 10), (4, 6), (8, 2))  # how far each is from the wire's end, and half its height
 
 # Widths in characters. That of a box includes a gap on each side.
 _SYMBOL_CHARS, _START_CHARS = 4, 5
@@ -32,7 +33,7 @@ _GREY = "#6a737d"
 _CLASSICAL_INK = "#57606a"
 _FRAME_INK = "#8250df"
 # The colour of a box, by its verb.
-_FILLS = {"": "#dbeafe", "call": "#dcfce7", "reset": "#eaeef2", "discard": "#eaeef2", "noise": "#fee2e2"}
+_FILLS = {"": "#dbeafe", "call": "#dcfce7", "reset": "#eaeef2", "noise": "#fee2e2"}
 _METER_FILL = "#fef3c7"
 
 
@@ -80,21 +81,42 @@ class Picture(NamedTuple):
 
 def pictured(layout: Layout, width: int) -> Picture:
     """The picture of a layout, folded to a width in characters. Its pages go one below another."""
+    widths, pages = _folded(layout, width)
+    return _stacked(layout, widths, pages, layout.captions)
+
+
+def page_pictures(layout: Layout, width: int) -> list[Picture]:
+    """A picture for each page of a layout, all of one size. The last has the captions."""
+    widths, pages = _folded(layout, width)
+    pictures = [_stacked(layout, widths, [page], ()) for page in pages[:-1]]
+    pictures.append(_stacked(layout, widths, pages[-1:], layout.captions))
+    widest, highest = max(picture.width for picture in pictures), max(picture.height for picture in pictures)
+    return [Picture(widest, highest, picture.shapes) for picture in pictures]
+
+
+def _folded(layout: Layout, width: int) -> tuple[list[int], list[Page]]:
+    """The width of each column, and the pages."""
     widths = column_widths(layout, _element_chars)
-    name_chars = max(map(width_of, layout.wires), default=0) + 1
+    is_blank = not layout.wires and not layout.frames
+    return widths, [] if is_blank else paged(layout, widths, width - _name_chars(layout))
+
+
+def _stacked(layout: Layout, widths: Sequence[int], pages: Sequence[Page], captions: Sequence[str]) -> Picture:
     shapes: list[Shape] = []
-    right, top = 0.0, float(_MARGIN)
-    for page in paged(layout, widths, width - name_chars):
-        painter = _PagePainter(layout, widths, page, left=_MARGIN + name_chars * _CHAR_WIDTH, top=top)
+    left = _MARGIN + _name_chars(layout) * _CHAR_WIDTH
+    right, bottom = 0.0, float(_MARGIN)
+    for page in pages:
+        painter = _PagePainter(layout, widths, page, left, top=bottom + _HEADING if shapes else bottom)
         shapes += painter.shapes()
-        right = max(right, painter.right)
-        top = painter.bottom + _HEADING
-    if layout.phase:
-        caption = f"global phase: {layout.phase}"
-        shapes.append(Text(_MARGIN, top - 8, caption, "start", _GREY))
-        right = max(right, _MARGIN + _CHAR_WIDTH * width_of(caption))
-        top += _HEADING
-    return Picture(right + _MARGIN, top - _HEADING + _MARGIN, shapes)
+        right, bottom = max(right, painter.right), painter.bottom
+    for caption in captions:
+        shapes.append(Text(_MARGIN, bottom + _HEADING / 2, caption, "start", _GREY))
+        right, bottom = max(right, _MARGIN + _CHAR_WIDTH * width_of(caption)), bottom + _HEADING
+    return Picture(right + _MARGIN, bottom + _MARGIN, shapes)
+
+
+def _name_chars(layout: Layout) -> int:
+    return max(map(width_of, layout.wires), default=0) + 1
 
 
 def _element_chars(element: Element) -> int:
@@ -275,5 +297,7 @@ def _target_symbol(symbol: Symbol, x: float, y: float) -> list[Shape]:
         case "start":
             blank = Box(x - 14, y - 8, 28, 16, radius=0, fill=PAPER, colour=PAPER)
             return [blank, Text(x, y, "|0⟩")]
+        case "ground":
+            return [Line([(x + offset, y - reach), (x + offset, y + reach)]) for offset, reach in _GROUND_BARS]
         case _:
             assert_never(symbol)

@@ -30,6 +30,7 @@ _SYMBOLS = {
     "cross": r"\targX{}",
     "barrier": r"\push{\vrule height 9pt depth 6pt width 1.5pt}\qw",
     "start": r"|[inner sep=1pt]|\ket{0}",
+    "ground": r"|[inner sep=0pt]|\rule[-4.5pt]{.8pt}{14pt}\,\rule[-2pt]{.8pt}{9pt}\,\rule[.5pt]{.8pt}{4pt}\;\;\qw",
 }
 _BOX_PADDING = 4  # characters
 _POINTS_PER_CHARACTER = 4  # the width allowed for each character of a frame's label
@@ -40,9 +41,8 @@ def as_tex(layout: Layout, width: int) -> str:
     widths = column_widths(layout, lambda element: width_of(element.label) + _BOX_PADDING)
     pages = paged(layout, widths, width) if layout.wires else []
     parts = [_Grid(layout, widths, page).text() for page in pages]
-    if layout.phase:
-        parts.append(_escaped(f"global phase: {layout.phase}"))
-    return _PREAMBLE + ("\n\n\\bigskip\n".join(parts) or _escaped("no wires")) + "\n\\end{document}\n"
+    parts += map(_escaped, layout.captions)
+    return _PREAMBLE + "\n\n\\bigskip\n".join(parts) + "\n\\end{document}\n"
 
 
 def _escaped(text: str) -> str:

@@ -9,7 +9,8 @@ from .pages import Page, cells_of, column_widths, paged, width_of
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _LINES = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # the index gives the directions in which lines leave a cell
-_SYMBOLS = {"plus": "⊕", "dot": "●", "cross": "╳", "barrier": "░", "start": "|0⟩"}
+_SYMBOLS = {"plus": "⊕", "dot": "●", "cross": "╳", "barrier": "░", "start": "|0⟩", "ground": "⏚"}
+_ASCII_GROUND = "|||"
 _TO_ASCII = str.maketrans(
     dict.fromkeys("┘┐└┌┴┬╭╮╰╯", "+")
     | dict.fromkeys("│┤├╵╷┼", "|")
@@ -28,12 +29,11 @@ def as_text(layout: Layout, width: int, ascii_only: bool = False) -> str:
     margin = max(map(width_of, layout.wires), default=0) + 1
     widths = column_widths(layout, _element_width)
     pages = paged(layout, widths, width - margin - _PAGE_EDGES)
-    text = "\n\n".join(_Canvas(layout, widths, page).text(margin) for page in pages)
-    if layout.phase:
-        text += f"\nglobal phase: {layout.phase}"
+    folds = "\n\n".join(_Canvas(layout, widths, page).text(margin) for page in pages)
+    text = "\n".join([folds, *layout.captions])
     if ascii_only:
         text = text.translate(_TO_ASCII)
-    return text.strip("\n") or "(no wires)"
+    return text.strip("\n")
 
 
 def _with_ascii_labels(layout: Layout) -> Layout:
@@ -43,17 +43,25 @@ def _with_ascii_labels(layout: Layout) -> Layout:
         text = re.sub(r"(?<=\d)π", "*π", text).replace("†^", "^-")
         return text.translate(_LABEL_TO_ASCII).encode("ascii", "backslashreplace").decode()
 
+    def relabelled(element: Element) -> Element:
+        return element._replace(label=_ASCII_GROUND if element.symbol == "ground" else in_ascii(element.label))
+
     return layout._replace(
         wires=tuple(map(in_ascii, layout.wires)),
-        columns=[[element._replace(label=in_ascii(element.label)) for element in column] for column in layout.columns],
+        columns=[list(map(relabelled, column)) for column in layout.columns],
         frames=[frame._replace(label=in_ascii(frame.label)) for frame in layout.frames],
         phase=in_ascii(layout.phase),
     )
 
 
+def _mark(element: Element) -> str:
+    """What stands on each target of an element that is no box."""
+    return element.label or _SYMBOLS[element.symbol]
+
+
 def _element_width(element: Element) -> int:
     if element.symbol != "box":
-        return len(_SYMBOLS[element.symbol]) + _SYMBOL_PADDING
+        return len(_mark(element)) + _SYMBOL_PADDING
     return width_of(element.label) + _BOX_PADDING + element.port_width
 
 
@@ -145,7 +153,7 @@ class _Canvas:
         if element.symbol == "box":
             self._draw_box(element, middle, width)
             return
-        symbol = _SYMBOLS[element.symbol]
+        symbol = _mark(element)
         for wire in element.targets:
             self._write(self._row(wire), middle - len(symbol) // 2, symbol)
 

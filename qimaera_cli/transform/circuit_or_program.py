@@ -12,7 +12,8 @@ def as_circuit_or_program(program: Program) -> Unitary | Program:
     """
     entry = program.entry
     if entry.wires and not entry.takes:
-        return program._replace(procedures=(_ending_at_last_measurements(entry), *program.procedures[1:]))
+        procedures = (_ending_at_last_measurements(entry), *program.procedures[1:])
+        return program._replace(procedures=procedures, implies_discard=True)
     steps = (step for procedure in program.procedures for step in nested(procedure.steps))
     # The reader's own steps are `observe` and `reset`. A `measure` only reads out the qubits that the entry returns.
     has_only_gates = all(step.verb == "measure" for step in steps if isinstance(step, Measure))

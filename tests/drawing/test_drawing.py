@@ -1,5 +1,6 @@
 import io
 import re
+from textwrap import dedent
 from xml.etree import ElementTree
 
 import pytest
@@ -195,3 +196,76 @@ def test_a_folded_picture_stays_on_its_paper(path):
     width, height, shapes = pictured(laid_out(qimaera_cli.load(path), False, wired=True), 40)
     points = [point for shape in shapes for point in getattr(shape, "points", [shape[:2]])]
     assert all(0 <= x <= width and 0 <= y <= height for x, y in points)
+
+
+DISCARDS = "program: [new a b c, CNOT a b, discard a, measure b -> x, H c, discard c]"
+
+
+def test_each_written_discard_ends_its_wire_in_a_ground(tmp_path):
+    for flags, mark in (([], "⏚"), (["--ascii"], "|||")):
+        lines = written("draw", DISCARDS, *flags).splitlines()
+        assert [line[0] for line in lines if line.endswith(mark)] == ["a", "c"]
+    rows = drawn("tex", tmp_path, DISCARDS).decode().splitlines()
+    assert [re.search(r"textrm\{(.)", row)[1] for row in rows if r"\rule" in row] == ["a", "c"]
+    shapes = pictured(laid_out(qimaera_cli.parse(DISCARDS), False), 130).shapes
+    heights = {shape.y: shape.text for shape in shapes if isinstance(shape, Text) and shape.anchor == "end"}
+    lines = [shape.points for shape in shapes if len(getattr(shape, "points", ())) == 2]
+    bars = [(heights.get((y + to_y) / 2), to_y - y) for (x, y), (to_x, to_y) in lines if x == to_x]
+    for wire in "ac":
+        first, second, third = (length for name, length in bars if name == wire)
+        assert first > second > third
+
+
+ON_A_DEVICE = """
+    OPENQASM 2.0; include "qelib1.inc"; qreg q[133]; creg c[1];
+    barrier q[1], q[2]; barrier q[1]; h q[17]; barrier q; barrier q[0]; cx q[17], q[101]; measure q[101] -> c[0];
+"""
+
+
+@pytest.mark.parametrize("flags", [[], ["--expand"]])
+def test_the_end_of_an_openqasm_file_is_no_discard(flags):
+    assert "⏚" not in written("draw", ON_A_DEVICE, *flags)
+
+
+def test_hiding_idle_wires_gives_the_drawing_of_the_others_under_their_own_names(tmp_path):
+    small = """
+        OPENQASM 2.0; include "qelib1.inc"; qreg left_[1]; qreg right_[1]; creg c[1];
+        h left_; barrier left_, right_; cx left_, right_; measure right_ -> c;
+    """
+    wanted = written("draw", small).replace("left_[0]", "   q[17]").replace("right_[0]", "   q[101]")
+    assert dedent(written("draw", ON_A_DEVICE, "--hide-idle")) == dedent(wanted)
+    texts = [each.text for each in ElementTree.fromstring(drawn("svg", tmp_path, ON_A_DEVICE, "--hide-idle"))]
+    assert [text for text in texts if text and text.startswith("q[")] == ["q[17]", "q[101]"]
+
+
+@pytest.mark.parametrize("ending", ["txt", "svg", "tex"])
+def test_hiding_idle_wires_keeps_frames_and_classical_wires_in_place(ending, tmp_path):
+    plain = "program: [new a b, observe a -> x, {if: x, then: [X b]}, measure a -> y, discard b]"
+    padded = plain.replace("new a b", "new i a j b, discard i, new i, discard i").replace(
+        "[X b]", "[X b, new k, discard k]"
+    )
+    padded = padded.replace("discard b", "discard b j")
+    assert drawn(ending, tmp_path, padded, "--hide-idle") == drawn(ending, tmp_path, plain)
+
+
+@pytest.mark.parametrize("text", ["qubits: 3\ngates: []", "program: [new a, let x = 1, discard a]"])
+def test_a_drawing_of_only_idle_wires_says_so(text, tmp_path):
+    assert qimaera_cli.draw(qimaera_cli.parse(text), hide_idle=True).endswith("(every wire is idle)")
+    assert all(b"every wire is idle" in drawn(ending, tmp_path, text, "--hide-idle") for ending in ("svg", "tex"))
+    assert all(drawn(ending, tmp_path, text, "--hide-idle") for ending in ("png", "pdf"))
+
+
+def test_pdf_has_vectors_and_a_page_for_each_fold_and_repeats(tmp_path):
+    document = drawn("pdf", tmp_path, EVERY_GATE, "--width", 100)
+    folds = drawn("svg", tmp_path, EVERY_GATE, "--width", 100).count(b'"end" font-size="13" fill="#1b1f24">0<')
+    assert document.startswith(b"%PDF") and b"/Subtype /Image" not in document and b"/FontFile2" in document
+    sizes = re.findall(rb"/MediaBox \[[^]]*", document)
+    assert len(sizes) == folds > 1 and len(set(sizes)) == 1
+    assert drawn("pdf", tmp_path, EVERY_GATE, "--width", 100) == document
+
+
+def test_to_names_the_format_whatever_the_ending(tmp_path):
+    assert drawn("data", tmp_path, PROGRAM, "--to", "pdf") == drawn("pdf", tmp_path)
+    for format in ("svg", "tex", "txt"):
+        assert written("draw", PROGRAM, "--to", format).encode() == drawn(format, tmp_path)
+    assert qim("draw", "-", "--to", "png", stdin=PROGRAM).code == 2

@@ -1,9 +1,10 @@
-"""A picture as PNG, painted by matplotlib."""
+"""Pictures as PNG and as PDF, painted by matplotlib."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..core import limits
-from .figures import figure_bytes, new_figure
+from .figures import figure_bytes, new_figure, pdf_bytes
 from .shapes import STROKE_WIDTH, Line, Picture, Shape, Text
 
 _POINTS_PER_INCH = 72
@@ -12,6 +13,7 @@ _LEAST_PIXELS_PER_POINT = 0.5  # below this, labels cannot be read
 _MOST_PIXELS = 2**26
 _LONGEST_SIDE = 2**15
 _SHAPE_WORK = 500  # units of work
+_SHAPES_PER_PAGE = 10  # an empty page takes as long as this many shapes
 _DASHES = (0, (4, 2.5))
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 
@@ -22,13 +24,24 @@ def as_png(picture: Picture) -> bytes:
     scale = min(_PIXELS_PER_POINT, (_MOST_PIXELS / width / height) ** 0.5, _LONGEST_SIDE / max(width, height))
     if scale < _LEAST_PIXELS_PER_POINT:
         raise limits.FIXED(what="this drawing is too large to read as PNG", remedy="write SVG, or change `--width`")
+    return figure_bytes(_figure(picture), "png", _POINTS_PER_INCH * scale)
+
+
+def as_pdf(pages: Sequence[Picture]) -> bytes:
+    shapes = sum(len(page.shapes) + _SHAPES_PER_PAGE for page in pages)
+    limits.WORK.check(_SHAPE_WORK * shapes, "this drawing as PDF, which SVG would hold,")
+    return pdf_bytes(map(_figure, pages))
+
+
+def _figure(picture: Picture) -> Any:
+    width, height, shapes = picture
     figure = new_figure(width / _POINTS_PER_INCH, height / _POINTS_PER_INCH, "none")
     from matplotlib.transforms import Affine2D
 
     from_top_left = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + figure.transFigure
     for shape in shapes:
         _paint(figure, shape, from_top_left)
-    return figure_bytes(figure, "png", _POINTS_PER_INCH * scale)
+    return figure
 
 
 def _paint(figure: Any, shape: Shape, transform: Any) -> None:
