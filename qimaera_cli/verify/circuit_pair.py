@@ -9,12 +9,15 @@ from ..core.angle import Angle
 from ..core.diagnostic import QimError
 from ..core.expansion import flatten
 from ..core.gates import Gate
+from ..core.program import Relabel, swaps
 from ..core.substitution import substituted
 from ..core.unitary import Unitary
 from ..simulator.arrays import bit_string
 from ..transform.nam import EPSILON, angle_of, to_nam
 from .columns import differing_columns, gates_charged, matrix_of
-from .local_matrices import local_finding
+from .miter.commuting import in_order_of
+from .miter.local_matrices import local_finding
+from .miter.unrouted import unrouted
 from .operator_norm import are_within, distance_bound
 from .overlap_search import overlap_counterexample
 from .parameter_values import sample_points
@@ -133,6 +136,24 @@ class CircuitPair:
         if finding and finding.inputs:
             return self._different("local matrices", finding.inputs, finding.distance)
         return finding and Equivalence("equivalent", "local matrices", None, finding.distance)
+
+    def by_commuted_blocks(self) -> Equivalence | None:
+        """A proof by local matrices, once swaps are taken out and the blocks of both circuits are in one order."""
+        if not self.point or self.point.values or not self.width:
+            return None
+        ours, theirs = unrouted(self.first, self.width), unrouted(self.second, self.width)
+        reordered, error = in_order_of(ours.gates, theirs.gates, {wire: wire for wire in range(self.width)})
+        error += ours.error + theirs.error
+        if error > self.tolerance:
+            return None
+        # The same swaps after both circuits change no distance.
+        their_ends = tuple(theirs.outputs[wire] for wire in ours.outputs)
+        reordered += swaps(Relabel(tuple(ours.outputs.values()), their_ends))
+        within = self.tolerance - error
+        finding = local_finding(reordered, theirs.gates, self.width, self.zeros, self.up_to_phase, within)
+        if finding is None or finding.inputs:
+            return None
+        return Equivalence("equivalent", "local matrices", None, finding.distance + error)
 
     def by_polynomials(self) -> Equivalence | None:
         """A proof by rotation merging, once the products of free parameters are multiplied out."""

@@ -9,7 +9,6 @@ from ..core.limits import room_for_recursion
 from ..core.unitary import Subcircuit, Unitary, distinct_parts
 from ..transform.borrowing import with_borrowed_wires
 from .circuit_pair import LARGE_MATRIX_WORK, SMALL_MATRIX_WORK, CircuitPair
-from .commuting import distance_in_one_order
 from .verdict import UNKNOWN, Equivalence
 
 _NEAR = 0.1  # circuits that are further apart get no bound with the verdict `unknown`
@@ -59,14 +58,9 @@ def _without_search(pair: CircuitPair, first: Unitary, second: Unitary, zeros: C
         or pair.by_decision_diagrams()
         or by_rotation_merging_of_other_forms()
         or pair.by_local_matrices()
-        or _by_commuted_blocks(pair)
+        or pair.by_commuted_blocks()
         or pair.by_polynomials()
     )
-
-
-def _by_commuted_blocks(pair: CircuitPair) -> Equivalence | None:
-    distance = distance_in_one_order(pair)
-    return None if distance is None else Equivalence("equivalent", "local matrices", None, distance)
 
 
 def _other_forms(first: Unitary, second: Unitary) -> Iterator[tuple[Unitary, Unitary]]:

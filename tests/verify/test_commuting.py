@@ -11,8 +11,8 @@ import qimaera_cli
 from qimaera_cli.core.expansion import flatten
 from qimaera_cli.core.program import Relabel, swaps
 from qimaera_cli.verify.columns import matrix_of
-from qimaera_cli.verify.commuting import in_order_of
-from qimaera_cli.verify.unrouted import unrouted
+from qimaera_cli.verify.miter.commuting import in_order_of
+from qimaera_cli.verify.miter.unrouted import unrouted
 
 from .test_as_measured import random_circuit
 

@@ -129,7 +129,7 @@ def _looks_compiled(files: list[MeasuredCircuit], comparison: Comparison) -> boo
 
 
 def _as_measured(pair: list[Loaded], tolerance: float) -> EquivReport:
-    from ...verify.as_measured import compared_as_measured
+    from ...verify.as_measured.comparison import compared_as_measured
 
     source, compiled = (Side(loaded.as_measured_circuit("`--as-measured`"), loaded.free) for loaded in pair)
     if compiled.measured.readout is None or not compiled.measured.readout.results:
@@ -142,8 +142,8 @@ def _as_measured(pair: list[Loaded], tolerance: float) -> EquivReport:
 
 def _by_blocks(pair: list[Loaded], layout: LayoutReport | None, tolerance: float) -> EquivReport:
     from ...transform.fixed_wires import on_fixed_wires
-    from ...verify.control_flow import compared_by_blocks
-    from ...verify.placed_programs import on_same_wires
+    from ...verify.control_flow.comparison import compared_by_blocks
+    from ...verify.control_flow.placed import on_same_wires
 
     first, second = (loaded.as_program_without_noise("`qim equiv`") for loaded in pair)
     if layout is not None:

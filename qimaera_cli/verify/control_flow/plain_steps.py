@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import assert_never
 
-from ..core.expansion import flatten
-from ..core.expression import Const, Expr, Op, Place, Var, as_place, reads, replaced
-from ..core.gates import Gate
-from ..core.program import (
+from ...core.expansion import flatten
+from ...core.expression import Const, Expr, Op, Place, Var, as_place, reads, replaced
+from ...core.gates import Gate
+from ...core.program import (
     Assign,
     If,
     Invoke,
@@ -26,7 +26,7 @@ from ..core.program import (
     with_blocks,
     written_by,
 )
-from ..core.unitary import Subcircuit
+from ...core.unitary import Subcircuit
 
 
 def plain_steps(procedure: Procedure) -> list[Step]:

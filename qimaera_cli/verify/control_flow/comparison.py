@@ -8,21 +8,21 @@ from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..core.angle import Free
-from ..core.gates import Gate
-from ..core.limits import room_for_recursion
-from ..core.program import Invoke, Measure, Procedure, Program, Step, While, blocks_of, nested, nested_wires
-from ..core.unitary import Unitary, has_unknowns
-from ..transform.final_measurements import taking_first_qubits
-from ..transform.inline import inlined
-from ..transform.light_cone import backward_light_cone
-from .equivalence import proved_distance
-from .factors import Factor
-from .local_matrices import split_errors
-from .miter import Miter, continued_miter, distance_from_identity, identity_miter
+from ...core.angle import Free
+from ...core.gates import Gate
+from ...core.limits import room_for_recursion
+from ...core.program import Invoke, Measure, Procedure, Program, Step, While, blocks_of, nested, nested_wires
+from ...core.unitary import Unitary, has_unknowns
+from ...transform.final_measurements import taking_first_qubits
+from ...transform.inline import inlined
+from ...transform.light_cone import backward_light_cone
+from ..equivalence import proved_distance
+from ..miter.factors import Factor
+from ..miter.local_matrices import split_errors
+from ..miter.reduction import Miter, continued_miter, distance_from_identity, identity_miter
+from ..verdict import UNKNOWN, Equivalence
 from .pairing import BlockPair, Names, block_pairs
 from .plain_steps import plain_steps, reallocated, without_last_copies
-from .verdict import UNKNOWN, Equivalence
 
 
 class _Unproved(Exception):

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.gates import Gate
-from ..core.standard_gates import X
-from ..simulator.arrays import Array
-from ..transform.nam import NamGate, to_nam
-from .columns import matrix_of
-from .parameter_values import Point
-from .unrouted import unrouted, wires_in_play
+from ...core.gates import Gate
+from ...core.standard_gates import X
+from ...simulator.arrays import Array
+from ...transform.nam import NamGate, to_nam
+from ..columns import matrix_of
+from ..miter.unrouted import unrouted, wires_in_play
+from ..parameter_values import Point
 
 
 class MeasuredSide:

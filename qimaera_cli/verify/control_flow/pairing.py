@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, assert_never
 
-from ..core.angle import Angle, Free, Scalar
-from ..core.expression import Const, Expr, Op, Place, Type, Var, as_place
-from ..core.gates import Gate
-from ..core.program import (
+from ...core.angle import Angle, Free, Scalar
+from ...core.expression import Const, Expr, Op, Place, Type, Var, as_place
+from ...core.gates import Gate
+from ...core.program import (
     Assign,
     If,
     Invoke,
@@ -23,8 +23,8 @@ from ..core.program import (
     read_by,
     written_by,
 )
-from ..core.substitution import substituted
-from ..core.unknowns import with_values
+from ...core.substitution import substituted
+from ...core.unknowns import with_values
 
 PlainEffect: TypeAlias = Measure | Assign | If | While | Invoke
 

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 
-from ..core.angle import Angle
-from ..core.expansion import flatten
-from ..core.gates import Gate
-from ..core.program import Program, Relabel, Step, blocks_of, moved, nested_wires, swaps, with_blocks
-from ..core.unitary import Subcircuit, has_unknowns
-from ..transform.fixed_wires import FixedWires
-from .unrouted import unrouted
+from ...core.angle import Angle
+from ...core.expansion import flatten
+from ...core.gates import Gate
+from ...core.program import Program, Relabel, Step, blocks_of, moved, nested_wires, swaps, with_blocks
+from ...core.unitary import Subcircuit, has_unknowns
+from ...transform.fixed_wires import FixedWires
+from ..miter.unrouted import unrouted
 
 _ANY_ANGLE = Angle(radians=0.7)  # for one that is unknown, while swaps are looked for
 

@@ -10,35 +10,16 @@ from functools import reduce
 
 import numpy as np
 
-from ..core.gates import Gate
-from ..core.program import Relabel, swaps
-from ..transform.linalg import Array, polar_unitary, svd
-from ..transform.nam import EPSILON
-from .circuit_pair import CircuitPair
+from ...core.gates import Gate
+from ...transform.linalg import Array, polar_unitary, svd
+from ...transform.nam import EPSILON
 from .factors import FIRST, Factor
-from .local_matrices import local_finding
-from .unrouted import block_gate, realigned, unrouted
+from .unrouted import block_gate, realigned
 
 _MOST_COMMUTATOR = 1e-11
 _ROUNDINGS = 16  # units in the last place that are charged for each block
 _MOST_COMMUTATORS = 50_000  # after so many, the gates that wait keep their order
 _LEAST_SCHMIDT = 1e-9  # a smaller coefficient is 0
-
-
-def distance_in_one_order(pair: CircuitPair) -> float | None:
-    """A bound within the tolerance from local matrices, once swaps are taken out and the blocks are in one order."""
-    if not pair.point or pair.point.values or not pair.width:
-        return None
-    ours, theirs = unrouted(pair.first, pair.width), unrouted(pair.second, pair.width)
-    reordered, error = in_order_of(ours.gates, theirs.gates, {wire: wire for wire in range(pair.width)})
-    error += ours.error + theirs.error
-    if error > pair.tolerance:
-        return None
-    # The same swaps after both circuits change no distance.
-    their_ends = tuple(theirs.outputs[wire] for wire in ours.outputs)
-    reordered += swaps(Relabel(tuple(ours.outputs.values()), their_ends))
-    finding = local_finding(reordered, theirs.gates, pair.width, pair.zeros, pair.up_to_phase, pair.tolerance - error)
-    return finding.distance + error if finding and not finding.inputs else None
 
 
 def in_order_of(gates: Sequence[Gate], model: Sequence[Gate], wire_of: Mapping[int, int]) -> tuple[list[Gate], float]:

@@ -8,16 +8,16 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..simulator.arrays import Array
-from ..transform.linalg import polar_unitary
-from ..transform.nam import NamGate, inverted, is_clifford
-from .factors import FIRST, SECOND, Factor
+from ...simulator.arrays import Array
+from ...transform.linalg import polar_unitary
+from ...transform.nam import NamGate, inverted, is_clifford
+from ..miter.factors import FIRST, SECOND, Factor
+from ..miter.reduction import Miter, distance_from_identity
+from ..rotation_merging import reduced, snapping_error
+from ..synthesis import synthesis_error
+from ..tableau import Tableau
 from .layout_guesses import Pairing
-from .measured_side import MeasuredSide
-from .miter import Miter, distance_from_identity
-from .rotation_merging import reduced, snapping_error
-from .synthesis import synthesis_error
-from .tableau import Tableau
+from .side import MeasuredSide
 
 
 def distance_at_inputs(miter: Miter, layout: Pairing, inputs: Iterable[int]) -> float:

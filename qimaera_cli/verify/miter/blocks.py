@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.angle import Angle
-from ..core.gates import Gate, GateDefinition
-from ..transform.linalg import Array
-from ..transform.lower import in_nam_gates
+from ...core.angle import Angle
+from ...core.gates import Gate, GateDefinition
+from ...transform.linalg import Array
+from ...transform.lower import in_nam_gates
 from .factors import FIRST, Factor, Leg
 
 _MOST_GATE_WIRES = 5  # a wider gate is lowered

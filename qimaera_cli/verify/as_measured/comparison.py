@@ -1,6 +1,6 @@
 """Whether one file is a compilation of another, as far as their measurements show, and where it has the inputs.
 
-The layout is guessed in several ways, from the cheapest, and each guess is put to the proofs of `measured_pair`.
+The layout is guessed in several ways, from the cheapest, and each guess is put to the `proofs`.
 `different` holds for every layout, so it comes only from the search of `layout_search`.
 """
 
@@ -9,26 +9,26 @@ from contextlib import suppress
 from itertools import islice, product, starmap
 from typing import NamedTuple
 
-from ..core.expansion import flatten
-from ..core.gates import Gate, inverse
-from ..transform.final_measurements import MeasuredCircuit
-from .commuting import in_order_of
-from .decision_diagrams import Diagrams, TooComplex
+from ...core.expansion import flatten
+from ...core.gates import Gate, inverse
+from ...transform.final_measurements import MeasuredCircuit
+from ..decision_diagrams import Diagrams, TooComplex
+from ..miter.commuting import in_order_of
+from ..miter.local_matrices import split_errors
+from ..miter.reduction import reduced_miter
+from ..miter.unrouted import weakest_entanglement
+from ..parameter_values import Point, sample_points
+from ..programs import Comparison, Side, parameter_renaming, with_parameters_renamed
+from ..verdict import UNKNOWN, Equivalence, counterexample_of
 from .layout_guesses import Pairing, by_interactions, completed, left_by_miter, left_by_rotation_merging
 from .layout_search import TooManyLayouts, Witness, differing_input, is_affordable, layouts_among, possible_qubits
-from .local_matrices import split_errors
-from .measured_pair import (
+from .proofs import (
     distance_at_inputs,
     distance_at_outputs,
     distance_by_rotation_merging,
     distance_of_columns,
 )
-from .measured_side import MeasuredSide
-from .miter import reduced_miter
-from .parameter_values import Point, sample_points
-from .programs import Comparison, Side, parameter_renaming, with_parameters_renamed
-from .unrouted import weakest_entanglement
-from .verdict import UNKNOWN, Equivalence, counterexample_of
+from .side import MeasuredSide
 
 _SIMULATION_ERROR = 1e-12
 _MOST_MATRIX_WIRES = 21  # those in play and the inputs, together

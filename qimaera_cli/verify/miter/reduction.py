@@ -19,12 +19,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.gates import Gate
-from ..transform.nam import EPSILON
+from ...core.gates import Gate
+from ...transform.nam import EPSILON
+from ..synthesis import synthesis_error
+from ..verdict import DIAMETER
 from .blocks import Block, fused_blocks, is_narrow, narrow_gates
 from .factors import FIRST, SECOND, Factor, Leg
-from .synthesis import synthesis_error
-from .verdict import DIAMETER
 
 _MOST_WIDTH = 8
 _ROUNDING = 1e-12  # a move that drops no more is taken for exact, when moves are ranked

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.gates import Gate, GateDefinition
-from ..transform.linalg import Array
-from ..transform.nam import EPSILON
+from ...core.gates import Gate, GateDefinition
+from ...transform.linalg import Array
+from ...transform.nam import EPSILON
+from ..synthesis import synthesis_error
 from .blocks import fused_blocks, is_narrow, narrow_gates
 from .factors import FIRST, Factor, Split
-from .synthesis import synthesis_error
 
 _MOST_PASSES = 4  # blocks meet once a swap between them is gone, and together they may hold another
 _SWAPPED_ROWS = [0, 2, 1, 3]

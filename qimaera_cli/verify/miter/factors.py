@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..transform.linalg import Array, polar_unitary, svd
+from ...transform.linalg import Array, polar_unitary, svd
 
 FIRST, SECOND = 0, 1
 Leg: TypeAlias = tuple[int, int]  # a side, and a wire of that side's circuit

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simulator.arrays import Array, bit_string
+from ...simulator.arrays import Array, bit_string
 from .layout_guesses import Pairing
-from .measured_side import MeasuredSide
+from .side import MeasuredSide
 
 _MOST_WIRES = 22
 _MOST_WORK = 2**33  # amplitudes times blocks

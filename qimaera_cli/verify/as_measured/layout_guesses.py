@@ -8,12 +8,12 @@ from collections.abc import Collection, Sequence
 from itertools import permutations
 from typing import TypeAlias
 
-from ..core.gates import Gate
-from ..transform.nam import is_clifford
-from .measured_side import MeasuredSide
-from .miter import Miter
-from .relative_phase import remainder
-from .tableau import Tableau
+from ...core.gates import Gate
+from ...transform.nam import is_clifford
+from ..miter.reduction import Miter
+from ..relative_phase import remainder
+from ..tableau import Tableau
+from .side import MeasuredSide
 
 Pairing: TypeAlias = dict[int, int]
 

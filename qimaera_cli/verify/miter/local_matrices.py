@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.gates import Gate, inverse
-from ..simulator.arrays import bit_string
+from ...core.gates import Gate, inverse
+from ...simulator.arrays import bit_string
 from .factors import Factor
-from .miter import Miter, distance_from_identity, reduced_miter
+from .reduction import Miter, distance_from_identity, reduced_miter
 
 # The most that one split may drop. A limit that is too loose takes a small rotation for an error, before the other
 # circuit has matched it. So the tightest goes first, and a larger tolerance never loses a proof of the tighter ones.
