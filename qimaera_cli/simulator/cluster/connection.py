@@ -36,6 +36,19 @@ _SPILLING = {"target": 0.75, "spill": 0.85, "pause": 0.9}
 _LOOPBACK = "127.0.0.1"
 # Ctrl-C reaches every process of a terminal, and it is for qim to stop its workers.
 _IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+# A worker that ends need not search its modules for garbage first.
+_SKIP_LAST_COLLECTION = "import atexit, gc\natexit.register(gc.freeze)"
+_LOCAL_CONFIGURATION = {
+    "distributed.nanny.pre-spawn-environ": {},
+    "distributed.worker.preload": [_IGNORE_CTRL_C, _SKIP_LAST_COLLECTION],
+    # By default a busy worker is given its next task too, which then waits there even if another worker falls idle.
+    "distributed.scheduler.worker-saturation": 1.0,
+    # These wake each process up to 100 times a second, for a dashboard and logs that nobody sees.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.worker.profile.enabled": False,
+    **{f"distributed.worker.memory.{key}": share for key, share in _SPILLING.items()},
+}
 _START = "start one with `dask scheduler`, or use `--scheduler local:2`; one with certificates needs `tls://`"
 _TLS = "check the address, and the files in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, ..._CLIENT__CERT and ..._CLIENT__KEY"
 
@@ -168,14 +181,8 @@ def _local(address: str) -> Iterator[LocalCluster]:
             remedy="write it like `--scheduler local:2`",
         )
     settings = {"OMP_NUM_THREADS": max(1, available_threads() // count)}
-    configuration: dict[str, object] = {
-        "distributed.nanny.pre-spawn-environ": {},
-        "distributed.nanny.environ": settings,
-        "distributed.worker.preload": [_IGNORE_CTRL_C],
-    }
-    configuration |= {f"distributed.worker.memory.{key}": share for key, share in _SPILLING.items()}
     with (
-        dask.config.set(configuration),
+        dask.config.set(_LOCAL_CONFIGURATION | {"distributed.nanny.environ": settings}),
         LocalCluster(
             n_workers=count,
             threads_per_worker=1,
