@@ -133,7 +133,7 @@ def delivered(report: R, destination: Destination | None) -> R:
 
 
 def _note_if_respelt(circuit: Unitary, qasm: str) -> None:
-    """Noise follows the gates as written, so it matters if OpenQASM has to write one as several."""
+    """Tell the user if OpenQASM has to write a gate as several, since noise follows the gates as written."""
 
     def gates_of(body: Unitary | Program) -> list[tuple[str, tuple[int, ...]]]:
         assert isinstance(body, Unitary)

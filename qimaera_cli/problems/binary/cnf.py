@@ -129,7 +129,7 @@ def _term(clause: _Clause) -> Term:
 
 
 def _constraint(clause: _Clause) -> Constraint:
-    """The number of true literals is at least 1, where a negated one counts 1 - x."""
+    """A hard clause as a constraint: the number of true literals is at least 1, where a negated one counts 1 - x."""
     weights = sorted({(abs(literal) - 1, 1 if literal > 0 else -1) for literal in clause.literals})
     negated = sum(weight < 0 for _, weight in weights)
     return Constraint(f"line {clause.span.line}", tuple(weights), lower=1 - negated, span=clause.span)

@@ -75,7 +75,7 @@ def read_qbsolv(source: Source) -> BinaryProblem:
 
 
 def read_matrix_market(source: Source) -> BinaryProblem:
-    """A symmetric matrix stores one triangle, and means both."""
+    """A QUBO in Matrix Market's format. A symmetric matrix stores one triangle, and means both."""
     matrix = stored_matrix(source)
     size = len(matrix.indices)
     _check_indices(matrix.entries, range(1, size + 1))
@@ -89,7 +89,7 @@ def read_matrix_market(source: Source) -> BinaryProblem:
 
 
 def _problem(rows: list[Row], format: str, has_spins: bool = False) -> BinaryProblem:
-    """The variables are those that the entries name: integers by size, and other names as they first appear."""
+    """The QUBO of some entries, whose variables are those named: integers by size, and others as they first appear."""
     for row in rows:
         if len(row) != 3 or not all(texts_of(row)):
             raise SHAPE(span_of(row), what="an entry", wanted="two variables and a number", example="0 1 2.5")

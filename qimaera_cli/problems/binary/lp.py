@@ -1,4 +1,8 @@
-"""Binary programs in LP format, read by HiGHS. An integer with bounds takes the wires of its binary digits."""
+"""Binary programs in LP format. An integer with bounds takes the wires of its binary digits.
+
+`lp_syntax.py` checks the text. HiGHS then reads a plain copy of it, and gives the objective, the bounds and the sides
+of each constraint. A constraint's coefficients come from the text itself, as scaling it to integers needs every digit.
+"""
 
 import math
 import re
@@ -13,11 +17,24 @@ from ...core import limits
 from ...core.binary_problem import BinaryProblem, Constraint, Term, Variable, product_terms, spanning_weights
 from ...core.diagnostic import Fault, Source, Span
 from ..titles import first_line
-from .lp_syntax import LARGEST_COEFFICIENT, SMALLEST_COEFFICIENT, Row, Statements, Token, comparison, statements_of
+from .lp_syntax import (
+    COMPARISON,
+    LARGEST_COEFFICIENT,
+    NAME,
+    NUMBER,
+    SMALLEST_COEFFICIENT,
+    Row,
+    Statements,
+    Token,
+    comparison,
+    statements_of,
+)
 
 _RANGE_VARIABLE = r"Rg.+|~r_[0-9]+"  # CPLEX, Gurobi and GLPK write a range as an equality with such a variable
 _PYOMO_ONE = "ONE_VAR_CONSTANT"  # which its older writer fixes by a constraint, and not by bounds
 _LARGEST_BOUND = 2**20
+_RUN_OF_SIGNS = re.compile(r"(?<!\S)[-+](?: [-+])+")
+_STAR_AFTER_NUMBER = re.compile(r"(?<!\S)([0-9.]\S*) \*")
 
 _CONTINUOUS = Fault(
     "unsupported",
@@ -67,7 +84,7 @@ def _first_mentions(statements: Statements) -> dict[str, Span]:
     mentions: dict[str, Span] = {}
     for tokens in (*sums, *statements.bounds, statements.binaries, statements.generals):
         for kind, span in tokens:
-            if kind == "v":
+            if kind == NAME:
                 mentions.setdefault(span.text, span)
     return mentions
 
@@ -77,14 +94,14 @@ def _plain_text(statements: Statements, names: list[str]) -> str:
     columns = {name: f"x{index}" for index, name in enumerate(names)}
 
     def spelt(token: Token) -> str:
-        if token.kind == "v":
+        if token.kind == NAME:
             return columns[token.span.text]
-        return comparison(token) if token.kind == "c" else token.span.text
+        return comparison(token) if token.kind == COMPARISON else token.span.text
 
     def line(tokens: list[Token]) -> str:
         text = " ".join(map(spelt, tokens))
-        text = re.sub(r"(?<!\S)[-+](?: [-+])+", lambda signs: "-" if signs[0].count("-") % 2 else "+", text)
-        return re.sub(r"(?<!\S)([0-9.]\S*) \*", r"\1", text)
+        text = _RUN_OF_SIGNS.sub(lambda signs: "-" if signs[0].count("-") % 2 else "+", text)
+        return _STAR_AFTER_NUMBER.sub(r"\1", text)
 
     objective = line(statements.objective)
     lines = ["Minimize", *(f"+ 0 {column}" for column in columns.values())]
@@ -119,7 +136,7 @@ def _entries(matrix: Any) -> Iterator[tuple[int, int, float]]:
 
 
 def _names(tokens: Sequence[Token]) -> list[str]:
-    return [span.text for kind, span in tokens if kind == "v"]
+    return [span.text for kind, span in tokens if kind == NAME]
 
 
 def _range_variables(statements: Statements) -> set[str]:
@@ -172,10 +189,10 @@ def _coefficients(row: Row, column_of: dict[str, int]) -> dict[int, Decimal]:
     coefficients = defaultdict[int, Decimal](Decimal)
     factor = Decimal(1)
     for kind, span in row.sum:
-        if kind == "v":
+        if kind == NAME:
             coefficients[column_of[span.text]] += factor
             factor = Decimal(1)
-        elif kind == "n":
+        elif kind == NUMBER:
             factor *= _decimal(float(span.text))
         elif span.text == "-":
             factor = -factor

@@ -31,6 +31,7 @@ LP_SIGNATURE = _KEYWORD.format(f"{_KEYWORDS['maximize']}|{_KEYWORDS['minimize']}
 _COMMENT = r"\\\*(?:(?!\\\*)[\s\S])*?\*\\|\\.*|^[ \t]*+(?:#|//).*"
 
 # The kinds are n for a number, i for infinity, v for a name, s for a sign and c for a comparison. A mark is its own.
+NUMBER, NAME, COMPARISON = "n", "v", "c"
 _TOKEN = re.compile(
     r"""(?P<n>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?)
     |(?P<i>(?i:inf(?:inity)?)(?![^\s<>=]))
@@ -44,6 +45,7 @@ _IN_OBJECTIVE = rf"(?:{_LINEAR}|n|\[(?:s*{_QUADRATIC}(?:s+{_QUADRATIC})*+)?\](?:
 _OBJECTIVE = re.compile(rf"(?:s*{_IN_OBJECTIVE}(?:s+{_IN_OBJECTIVE})*+)?")
 _CONSTRAINT = re.compile(rf"(?:v:)?(?P<left>s*[ni]c)?(?P<sum>(?:s*{_LINEAR}(?:s+{_LINEAR})*+)?)(?P<right>cs*[ni])?")
 _BOUND = re.compile(r"vv|s*[ni]cv(?:cs*[ni])?|vcs*[ni]")
+_REVERSED = {"<=": ">=", ">=": "<=", "=": "="}
 
 _NO_END = Fault("syntax", "this program has no `End`, so it may be cut short", "check that it is whole, and add `End`")
 _UNEXPECTED = Fault("syntax", "`{text}` cannot stand here, in {what}", "{remedy}")
@@ -57,6 +59,8 @@ _BOUND_REMEDY = "write one to a line, like `0 <= x <= 5` or `x = 1`"
 
 
 class Token(NamedTuple):
+    """A word of the file. Its `kind` is the letter that the patterns above know it by."""
+
     kind: str
     span: Span
 
@@ -120,7 +124,13 @@ def _sections(source: Source) -> dict[str, list[Token]]:
 
 def _tokens(source: Source, start: int, end: int) -> list[Token]:
     matches = _TOKEN.finditer(source.text, start, end)
-    return [Token("?" if m["other"] else m.lastgroup or m[0], Span(source, *m.span())) for m in matches]
+    return [Token(_kind_of(match), Span(source, *match.span())) for match in matches]
+
+
+def _kind_of(token: re.Match[str]) -> str:
+    if token["other"]:
+        return "?"
+    return token.lastgroup or token[0]
 
 
 def _kinds(tokens: list[Token]) -> str:
@@ -128,6 +138,7 @@ def _kinds(tokens: list[Token]) -> str:
 
 
 def _expect_end(tokens: list[Token], index: int, what: str, remedy: str) -> None:
+    """Refuse the token at an index, if there is one."""
     if index < len(tokens):
         span = tokens[index].span
         raise _UNEXPECTED(span, text=span.text, what=what, remedy=remedy)
@@ -159,7 +170,7 @@ def _rows(tokens: list[Token]) -> Iterator[Row]:
         _check_coefficients(total)
         sides = [(comparison(right[0]), right[1:])] if right else []
         if left:
-            sides.append((comparison(left[-1]).translate(str.maketrans("<>", "><")), left[:-1]))
+            sides.append((_REVERSED[comparison(left[-1])], left[:-1]))
         span = tokens[start].span._replace(end=tokens[end - 1].span.end)
         name = tokens[start].span.text if kinds.startswith("v:", start) else f"line {span.line}"
         yield Row(name, span, total, sides)
@@ -193,7 +204,7 @@ def _bounds(tokens: list[Token]) -> Iterator[list[Token]]:
     while start < len(tokens):
         match = _BOUND.match(kinds, start)
         bound = tokens[start : match.end()] if match else []
-        comparisons = [comparison(token) for token in bound if token.kind == "c"]
+        comparisons = [comparison(token) for token in bound if token.kind == COMPARISON]
         is_free = len(bound) == 2 and bound[1].span.text.lower() == "free"
         if not (is_free or len(comparisons) == 1 or comparisons == ["<=", "<="]):
             _expect_end(tokens, start, "a bound", _BOUND_REMEDY)
@@ -209,5 +220,5 @@ def _names(tokens: list[Token]) -> list[Token]:
 
 def _check_coefficients(tokens: list[Token]) -> None:
     for kind, span in tokens:
-        if kind == "n" and float(span.text) and not SMALLEST_COEFFICIENT <= float(span.text) <= LARGEST_COEFFICIENT:
+        if kind == NUMBER and float(span.text) and not SMALLEST_COEFFICIENT <= float(span.text) <= LARGEST_COEFFICIENT:
             raise _COEFFICIENT(span, text=span.text, least=SMALLEST_COEFFICIENT, most=LARGEST_COEFFICIENT)

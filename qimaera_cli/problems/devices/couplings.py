@@ -55,7 +55,7 @@ def all_pairs(qubits: int, span: Span | None = None) -> Couplings:
 
 
 def _pair(node: Node, key: str, qubits: int | None) -> tuple[int, int]:
-    """A qubit is a plain number, and no expression, in which `0-3` would pass for one qubit."""
+    """A coupling. Each qubit is a plain number, and no expression, in which `0-3` would pass for one qubit."""
     ends = node.items if isinstance(node, Items) else ()
     digits = [end.text.removeprefix(PHYSICAL) if isinstance(end, Scalar) else "" for end in ends]
     if len(digits) != 2 or not all(map(_DIGITS.fullmatch, digits)):

@@ -28,7 +28,7 @@ def error_rates(device: Device, noise: NoiseRules) -> ErrorRates:
 
 
 def _infidelity(noise: NoiseRules, operation: Operation) -> float:
-    """It takes the process fidelities of the channels to multiply, which is right to first order in their errors."""
+    """A gate's average infidelity. The channels' process fidelities are multiplied, which is right to first order."""
     fidelity = math.prod(_process_fidelity(error.channel.action) for error in noise.errors_after(operation))
     dimension: int = 2 ** len(operation.wires)
     return (1 - fidelity) * dimension / (dimension + 1)

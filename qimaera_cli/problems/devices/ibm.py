@@ -48,7 +48,7 @@ def calibrated_device(calibration: Calibration, name: str, span: Span) -> Device
     if not native:
         raise _NO_GATES(span)
     gates = [gate for gate in calibration.gates if gate.name in native]
-    pairs = {name: frozenset(_pair(gate) for gate in gates if gate.name == name) for name in on_wires(native, 2)}
+    pairs = {kind: frozenset(_pair(gate) for gate in gates if gate.name == kind) for kind in on_wires(native, 2)}
     device = _with_commonest_gate(name, qubits, native, pairs)._replace(old_names=old_names(calibration.ibm_names))
     errors = _error_rates(calibration, [gate for gate in gates if gate.name in device.native])
     dead = frozenset(

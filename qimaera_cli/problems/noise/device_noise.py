@@ -47,7 +47,7 @@ def _lifetimes(qubit: QubitCalibration) -> tuple[float, float]:
 
 
 def _process_fidelity(t1: float, t2: float, time: float) -> float:
-    """That of one qubit's relaxation: the mean of the diagonal of its Pauli transfer matrix."""
+    """The process fidelity of one qubit's relaxation: the mean of the diagonal of its Pauli transfer matrix."""
     return (1 + 2 * math.exp(-time / t2) + math.exp(-time / t1)) / 4
 
 

@@ -109,7 +109,7 @@ def sectors_within(sector: Sector, symmetries: Symmetries) -> list[Sector]:
 
 
 def _divided(symmetries: Symmetries, reference: int, row_mask: int) -> Sector:
-    """A row pairs with the columns that make up the rest of the reference's counts and parities."""
+    """A reference's sector. A row pairs with the columns that make up the rest of its counts and parities."""
     column_mask = (2**symmetries.qubits - 1) & ~row_mask
     halves = [Candidates(symmetries, reference, mask) for mask in (row_mask, column_mask)]
     count = max(half.count for half in halves)

@@ -35,7 +35,7 @@ def are_in(span: Span, codes: Array) -> Array:
 
 
 def _after(transfer: Transfer, span: Span) -> Span:
-    """Each string of the space is a product of one that is `elsewhere` and one of the `examples`."""
+    """The space after a matrix. Each string before it is a product of one `elsewhere` and one of the `examples`."""
     elsewhere = []
     examples = {0: 0}  # a string for each part that the space has on the matrix's wires
     for vector in span:

@@ -92,7 +92,7 @@ def _passed_back(transfer: Transfer, strings: Array) -> tuple[Sparse, Array]:
 
 
 def _with_fixed_steps_joined(backwards: Iterable[Step]) -> list[Step]:
-    """Fixed steps in a row are multiplied together, wherever the product has fewer entries."""
+    """The steps, with fixed ones in a row multiplied together wherever the product has fewer entries."""
     steps: list[Step] = []
     for step in backwards:
         if steps and not isinstance(step, Rotation) and not isinstance(steps[-1], Rotation):

@@ -65,7 +65,7 @@ class AlternatingState:
         return float(self.probabilities(x) @ self.cost.values)
 
     def value_and_gradient(self, x: Array, observable_for: ObservableFor | None = None) -> tuple[float, Array]:
-        """By the adjoint method, in which the state goes back with the costate."""
+        """The value and its gradient, by the adjoint method, in which the state goes back with the costate."""
         state = self._run(x)
         probabilities = _squared(state)
         observable = observable_for(probabilities) if observable_for else self.cost.values

@@ -44,9 +44,10 @@ class CircuitMixer:
         return self._gathered(tensor, 2), slope
 
     def _reachable_from(self, states: Array, qubits: int) -> Array:
-        """An amplitude is analytic in beta, so one that is 0 for a random beta and random phases is always 0.
+        """The basis states that the mixer can reach from some others.
 
-        Where that does not hold, or the states are still growing after many rounds, all are kept.
+        An amplitude is analytic in beta, so one that is 0 for a random beta and random phases is always 0. Where that
+        does not hold, or the states are still growing after many rounds, all are kept.
         """
         rng = np.random.default_rng(0)
         for _ in range(0 if self._angles.nonlinear else _ROUNDS_PER_QUBIT * qubits):

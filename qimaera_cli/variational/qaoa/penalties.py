@@ -26,7 +26,7 @@ def slack_weights(constraint: IntegerConstraint) -> list[int]:
 
 
 def penalty_terms(constraint: IntegerConstraint, first_slack_wire: int) -> list[Term]:
-    """With t for the sum less its lower bound and the slack: t^2 for an equality, and otherwise t (t - 1) / 2."""
+    """A constraint's penalty: t^2 for an equality, or else t (t - 1) / 2, for t = sum - lower bound - slack."""
     if _has_short_clause_form(constraint):
         bit_if_positive = int(constraint.upper < constraint.most)
         literals = [(wire, bit_if_positive ^ (weight < 0)) for wire, weight in constraint.weights.items()]

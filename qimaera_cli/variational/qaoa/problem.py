@@ -203,7 +203,7 @@ class Problem:
         return Estimate(mean, error, counts, best_sample=Sample(*best) if best else None)
 
     def are_reachable(self, outcomes: Collection[str]) -> Array:
-        """Noise can give bit strings that the mixer cannot. They break its constraint, so none counts as the best."""
+        """Whether the mixer can reach each bit string. Noise can give others, which break the mixer's constraint."""
         if self.reachable is None:
             return np.ones(len(outcomes), bool)
         _, are_reachable = locate(self.state.basis_states(), np.array(list(map(outcome_of, outcomes))))

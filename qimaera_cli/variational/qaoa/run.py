@@ -59,7 +59,7 @@ def qaoa(
 
 
 def _suits_rzz(noise: NoiseModel | None) -> bool:
-    """Under noise RZZ stays only if a rule names it. Most devices lack it, and OpenQASM spells it with two CNOTs."""
+    """Whether the circuit keeps RZZ. Under noise it does only if a rule names RZZ, as most devices lack it."""
     if isinstance(noise, NoiseRules):
         return any(RZZ.name in rule.after for rule in noise.gate_rules)
     return noise is None

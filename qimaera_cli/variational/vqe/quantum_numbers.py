@@ -105,7 +105,10 @@ def _with_multiplicity(numbers: QuantumNumbers, multiplicity: int) -> QuantumNum
 
 
 def _with_ms2_of(molecule: Hamiltonian, numbers: QuantumNumbers) -> tuple[QuantumNumbers, list[str]]:
-    """The header's MS2 is for the header's electrons. Any other number of them gets the least, which has every spin."""
+    """The numbers with an FCIDUMP's MS2, and any notes.
+
+    That is for the header's electrons. Any other number of them gets the least MS2, which has states of every spin.
+    """
     ms2, possible = molecule.ms2, _possible_ms2(numbers)
     least = numbers._replace(ms2=possible[0])
     if ms2 is None or numbers.electrons != molecule.electrons:
@@ -119,7 +122,7 @@ def _with_ms2_of(molecule: Hamiltonian, numbers: QuantumNumbers) -> tuple[Quantu
 
 
 def _possible_ms2(numbers: QuantumNumbers) -> range:
-    """From the least up to the number of electrons or of holes, which can all be unpaired."""
+    """The values of MS2, from the least up to the number of electrons or of holes, which can all be unpaired."""
     assert numbers.electrons is not None and numbers.up_wires is not None
     holes = 2 * len(numbers.up_wires) - numbers.electrons
     return range(numbers.electrons % 2, min(numbers.electrons, holes) + 1, 2)

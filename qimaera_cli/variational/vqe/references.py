@@ -86,7 +86,10 @@ class References:
         return int(masks[np.argsort(self._rounded(orbital_energies), kind="stable")[:count]].sum())
 
     def _lowest_of_each_class(self, given: Reference | None) -> Iterator[Reference]:
-        """One for each state that is wanted. Of those that tie, one that gains more comes first, as Néel's does."""
+        """The lowest basis states of each class, as many as there are states wanted.
+
+        Of those that tie, one that gains more comes first, as Néel's does.
+        """
         wanted = self.search.request.states
         states = self._beam(given)
         numbers = self.search.numbers
