@@ -11,7 +11,7 @@ flags:
   draw:
     --expand --ascii --width -o --output --set --entry --json
     --hide-idle --to --to=svg --to=png --to=pdf --to=tex --to=txt
-  stats: --set --entry --json
+  stats: --set --entry --json --baseline --exclude --skip-others --format --format=text --format=markdown
   simulate:
     --from=qim --from=fcidump --from=qiskit --from=pennylane --from=openfermion --from=labels
     --noise

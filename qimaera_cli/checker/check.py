@@ -139,7 +139,7 @@ def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian |
 
     Only the reader that is needed is imported, for a quick start.
     """
-    if _is_foreign_problem(source):
+    if is_foreign_problem(source):
         return _foreign_problem(source)
     if is_qasm(source):
         return module_of(source, findings)
@@ -168,7 +168,7 @@ def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian |
     return read_module(root, findings)
 
 
-def _is_foreign_problem(source: Source) -> bool:
+def is_foreign_problem(source: Source) -> bool:
     """Whether it is a problem, such as a graph, in another tool's format. A description has keys, or is OpenQASM."""
     if not source.path or source.path.lower().endswith(ENDINGS):
         return False

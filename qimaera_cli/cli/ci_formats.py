@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TextIO, assert_never
 
 from .. import __version__
-from ..api.arguments import USAGE
 from ..api.messages import distinct, is_in_users_file, message_with_counterexample, one_line
 from ..core.diagnostic import Diagnostic, Source, Span
 from .diagnostics import rendered
@@ -19,11 +18,6 @@ if TYPE_CHECKING:
 
 StyleName = Literal["text", "concise", "github", "sarif"]
 Style = Annotated[StyleName, Flag("--format", "How to show what is wrong.")]
-
-
-def check_style(style: StyleName, as_json: bool) -> None:
-    if as_json and style != "text":
-        raise USAGE(problem=f"`--format {style}` does not go with `--json`", remedy="choose one")
 
 
 def summary_stream(style: StyleName) -> TextIO:

@@ -146,6 +146,11 @@ def settings_of(assignments: Sequence[str] | None) -> dict[str, str]:
     return settings
 
 
+def check_style(style: str, as_json: bool) -> None:
+    if as_json and style != "text":
+        raise USAGE(problem=f"`--format {style}` does not go with `--json`", remedy="choose one")
+
+
 def or_standard_output(output: str | None) -> str:
     """The value of `-o`, for a command that prints its circuit by default."""
     return NO_FILE if output is None else output

@@ -4,10 +4,22 @@ from typing import Annotated, cast
 from ...api.files.search import UnreadableFiles, skipped_remark
 from ...api.jobs.check import CheckReport, check
 from ...core.diagnostic import plural
-from ..ci_formats import Style, check_style, print_diagnostics, summary_stream
+from ..ci_formats import Style, print_diagnostics, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import FINE, NO_ANSWER, exit_code
-from ..flags import Device, EntryName, Exclude, Flag, Json, Native, Paths, Settings, SkipOthers, settings_of
+from ..flags import (
+    Device,
+    EntryName,
+    Exclude,
+    Flag,
+    Json,
+    Native,
+    Paths,
+    Settings,
+    SkipOthers,
+    check_style,
+    settings_of,
+)
 from ..terminal import Line, json_fields, print_json, show
 
 

@@ -4,10 +4,10 @@ from ...api.files.search import UnreadableFiles, skipped_remark
 from ...api.jobs.test import TestReport, test
 from ...api.running import listening
 from ...api.testing import Outcome
-from ..ci_formats import Style, check_style, print_diagnostics, summary_stream
+from ..ci_formats import Style, print_diagnostics, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import BAD_INPUT, BAD_USAGE, FINE, NO_ANSWER, exit_code
-from ..flags import Exclude, Flag, Json, Paths, SkipOthers
+from ..flags import Exclude, Flag, Json, Paths, SkipOthers, check_style
 from ..listener import TerminalListener
 from ..terminal import Line, json_fields, print_json, show
 

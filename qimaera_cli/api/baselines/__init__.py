@@ -1,0 +1,1 @@
+"""The counts of many files, and their comparison with a saved report."""
