@@ -81,6 +81,19 @@ runs:
       ok qubits gates depth counts atomic atomic.gates atomic.depth atomic.h atomic.p atomic.cnot atomic.t
       atomic.rotations depth_is_bound definitions definitions.name definitions.calls definitions.gates ancillas
       channels
+  - qim: stats circuits/bell.yaml circuits/h2.yaml --baseline -
+    stdin: >-
+      {"ok": true, "qubits": 1, "gates": 1, "depth": 1, "counts": {"H": 1}, "atomic": {"gates": 1, "depth": 1, "h": 1,
+      "p": 0, "cnot": 0, "t": 0, "rotations": 0}, "depth_is_bound": false,
+      "definitions": [{"name": "main", "calls": 1, "gates": 1}]}
+    exit: 1
+    keys:
+      ok folder files files.file files.qubits files.gates files.depth files.counts files.atomic files.atomic.gates
+      files.atomic.depth files.atomic.h files.atomic.p files.atomic.cnot files.atomic.t files.atomic.rotations
+      files.depth_is_bound files.definitions files.definitions.name files.definitions.calls files.definitions.gates
+      files.ancillas files.channels uncounted uncounted.file uncounted.reason uncounted.message changes changes.file
+      changes.status changes.figures changes.figures.name changes.figures.old changes.figures.new
+      changes.figures.old_is_bound changes.figures.new_is_bound skipped skipped_files diagnostics
   - qim: adjoint circuits/bell.yaml
     keys: ok output
   - qim: controlled circuits/bell.yaml

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from qimaera_cli.api.manual.codes import explanations
 
+from .helpers.projects import BELL, write_files
 from .helpers.support import CIRCUITS, ROOT, qim
 from .problems.test_binary_problems import FORMULAS, PROGRAMS, QUBOS
 from .problems.test_calibrations import AWKWARD
@@ -86,6 +87,15 @@ CIRCUIT_COMMANDS = ["check -", "simulate - --shots 5", "draw -", "stats -", "con
 DESCRIPTION_COMMANDS = [*CIRCUIT_COMMANDS, "test -", "check - --skip-others"]
 NOISE_COMMANDS = ["check -", "check - --skip-others", "simulate circuits/teleport.yaml --shots 5 --noise -"]
 DEVICE_COMMANDS = [*NOISE_COMMANDS, "check circuits/teleport.yaml --device -"]
+BASELINE = """{"ok": true, "folder": "circuits", "files": [{"file": "circuits/bell.yaml", "qubits": 2, "gates": 2,
+"depth": 2, "atomic": {"gates": 2, "depth": 2, "h": 1, "p": 0, "cnot": 1, "t": 0, "rotations": null}, "ancillas": 0,
+"depth_is_bound": false}], "uncounted": [{"file": "circuits/coin.yaml", "reason": "error"}]}"""
+SETTINGS = """exclude = ["drafts/**", '!*.y[a-z]ml', "../a\\\\ b",  # old\n]\nstrict = true\ndevice = "line:5"\n"""
+SETTINGS_FILES = {
+    "qim.toml": [SETTINGS],
+    "pyproject.toml": [f'[[a]]\nb = [{{c = """d"""}}]\n[tool.qim]\n{SETTINGS}', "tool = {qim = {strict = false}}"],
+    ".gitignore": ["# built\n/build/\n**/*.y[!a-c]ml\n!a/**/b?\n\\#[[:digit:]]\\ \n"],
+}
 PROBLEM_COMMANDS = ["qaoa --problem - --gammas 0.1 --betas 0.2"]
 READERS = {
     "expression": (
@@ -108,6 +118,10 @@ READERS = {
     "noise": (mutants([RULES, (CIRCUITS / "noise.yaml").read_text()]), NOISE_COMMANDS),
     "calibration": (mutants([json.dumps(AWKWARD | {"gates": AWKWARD["gates"][-4:]})]), DEVICE_COMMANDS),
     "device": (mutants([NOISY, json.dumps(CONFIGURATION)]), DEVICE_COMMANDS),
+    "baseline": (
+        mutants([BASELINE, json.dumps(json.loads(BASELINE)["files"][0])]),
+        ["stats circuits/bell.yaml --baseline -", "stats circuits/bell.yaml circuits/coin.yaml --baseline -"],
+    ),
     "operator": (
         mutants([text for text, _ in OPERATORS] + ["&FCI NORB=1, NELEC=1 /\n0.5 1 1 1 1\n-1 1 1 0 0"]),
         ["vqe --hamiltonian - --iterations 2"],
@@ -117,10 +131,21 @@ READERS = {
 
 @pytest.mark.parametrize("reader", READERS)
 def test_no_traceback_and_no_hang(reader, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    fuzz(*READERS[reader], monkeypatch)
+
+
+@pytest.mark.parametrize("name", SETTINGS_FILES)
+def test_settings_give_no_traceback_and_no_hang(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_files({"a/bell.yaml": BELL})
+    fuzz(mutants(SETTINGS_FILES[name]), ["check .", "check a/bell.yaml --skip-others"], monkeypatch, file=name)
+
+
+def fuzz(texts, commands, monkeypatch, file=None):
+    """Each text is standard input, and is in `file` too if that is given."""
     for name, value in {"QIM_MAX_WORK": 100_000, "QIM_MAX_GATES": 20_000, "QIM_MAX_MEMORY_MB": 100}.items():
         monkeypatch.setenv(name, str(value))
-    monkeypatch.chdir(ROOT)
-    texts, commands = READERS[reader]
 
     @settings(
         max_examples=LONG or 120,
@@ -131,6 +156,8 @@ def test_no_traceback_and_no_hang(reader, monkeypatch):
     )
     @given(texts, st.sampled_from(commands))
     def run(text, command):
+        if file:
+            write_files({file: text})
         signal.alarm(PATIENCE)
         try:
             result = qim(*command.split(), "--json", stdin=text.encode())

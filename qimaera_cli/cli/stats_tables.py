@@ -15,7 +15,7 @@ from .terminal import Line, json_fields, print_json, show, table
 
 Row = Sequence[str]  # its first cell is a file's name
 
-_COUNTS_HEADER = ("file", "qubits", "gates", "depth", "CNOT", "T", "rotations")
+_COUNTS_HEADER: Row = ("file", "qubits", "gates", "depth", "CNOT", "T", "rotations")
 _CHANGES_HEADER = ("file", "count", "old", "new", "change")
 _LABELS = {
     "atomic.gates": "lowered gates",
@@ -76,8 +76,10 @@ def _figure_cells(figure: Difference) -> Row:
     name, old, new, old_is_bound, new_is_bound = figure
     if old is None or new is None or figure.trend == "unknown":
         change = "unknown"
+    elif old_is_bound and new < old:
+        change = "under the old bound"
     elif old_is_bound or new_is_bound:
-        change = "rose" if figure.trend == "rose" else "bound only"
+        change = figure.trend
     else:
         change = f"{new - old:+,}"
     return [_LABELS.get(name, name), _number(old, old_is_bound), _number(new, new_is_bound), change]

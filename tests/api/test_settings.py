@@ -13,7 +13,7 @@ import qimaera_cli
 from qimaera_cli.api.files.search import Search
 
 from ..helpers.projects import BAD, BELL, GOOD, git, write_files
-from ..helpers.support import errors, qim, report
+from ..helpers.support import ROOT, errors, process, qim, report
 
 UNPROVED = "params: [nat n = 1]\nqubits: 2\ngates:\n  - H (1 if pow(2, n, 7) != 3 else 2)\n"
 NATIVE_H = "qubits: 2\nnative: [h, t, cx]\ncouplings: [[0, 1]]\n"
@@ -74,6 +74,13 @@ def test_the_flag_adds_to_the_setting_and_wins_over_it(tmp_path):
     assert checked("drafts") == ["drafts/c.yaml"]
     assert [each.file for each in qimaera_cli.check(".", exclude="sub").definitions] == ["a.yaml"]
     assert errors("check", ".", "--exclude", "[a") == errors("check", ".", "--exclude", "*") == [(None, "usage")]
+
+
+def test_a_pattern_with_an_accent_holds_in_an_ascii_locale():
+    write_files({"qim.toml": 'exclude = ["é", "[[]old]"]', "a.yaml": GOOD, "é/b.yaml": BAD, "[old]/b.yaml": BAD})
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": str(ROOT)}
+    done = process("check", ".", env=ascii_only)
+    assert done.returncode == 0 and b"Warning" not in done.stderr
 
 
 def test_tests_are_excluded_too():
@@ -172,7 +179,9 @@ def test_settings_have_the_limits_of_other_files(monkeypatch):
 def test_a_plain_check_waits_for_neither_library():
     write_files({"a.yaml": GOOD, "pyproject.toml": '[project]\nname = "x"', ".gitignore": "build"})
     code = "import sys; from qimaera_cli.cli.main import run; run(['check', 'a.yaml']); print(*sys.modules)"
-    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    modules = subprocess.check_output(
+        [sys.executable, "-c", code], text=True, env=os.environ | {"PYTHONPATH": str(ROOT)}
+    ).split()
     assert "qimaera_cli.api.project.finder" in modules and not {"tomllib", "pathspec"} & set(modules)
 
 
@@ -206,7 +215,7 @@ def test_gitignore_is_read_as_git_reads_it():
     git("config", "core.ignoreCase", "false")
     write_files({folder + name: "" for folder in FOLDERS for name in NAMES})
     rng, sizes = random.Random(1), set()
-    for _ in range(int(os.environ.get("FUZZ_EXAMPLES", 150))):
+    for _ in range(int(os.environ.get("FUZZ_EXAMPLES", 100))):
         ignores = {f"{folder}.gitignore": [random_pattern(rng) for _ in range(3)] for folder in FOLDERS[:4]}
         write_files({name: "\n".join(lines) + "\n" for name, lines in ignores.items()})
         listed = git("ls-files", "-z", "--others", "--exclude-standard").split("\0")

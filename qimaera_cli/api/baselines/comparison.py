@@ -55,7 +55,7 @@ class Change(NamedTuple):
 def changes_since(baseline: Baseline, today: Baseline, was_passed_by: Callable[[str], bool]) -> tuple[Change, ...]:
     """The changes, by file. A file of the baseline that `was_passed_by` this run has not been removed."""
     old_files = _under_todays_names(baseline, today)
-    if not old_files.keys() & today.files.keys():
+    if not any(old_files[name] or today.files[name] for name in old_files.keys() & today.files.keys()):
         raise _NO_MATCH(old=_some_of(old_files), new=_some_of(today.files))
     gone = [name for name in old_files if name not in today.files]
     removed = [name for name in gone if not was_passed_by(name)]

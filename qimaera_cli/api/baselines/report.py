@@ -70,6 +70,9 @@ def count_files(
             uncounted.append(result)
         else:
             counted[name] = result
+    for name in map(names.of, search.skipped_files):
+        if baseline and baseline.files.get(name):  # or a circuit that is damaged enough would pass as removed
+            uncounted.append(Uncounted(name, "error", "it no longer looks like one of qim's files"))
     if not errors:
         _refuse_unused(settings, counter.declared)
         if not counted and not (baseline and any(file.is_circuit for file in uncounted)):

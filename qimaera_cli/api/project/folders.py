@@ -3,6 +3,7 @@
 import os
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 
 
 def absolute(path: str) -> str:
@@ -44,6 +45,8 @@ def name_within(folder: str, path: str) -> str | None:
 
 def portable(name: str) -> str:
     """A name with `/` between its folders, and with composed accents, which macOS may store apart."""
+    with suppress(UnicodeError):  # in an ASCII locale, Python leaves the other bytes of a name undecoded
+        name = name.encode(errors="surrogateescape").decode()
     return unicodedata.normalize("NFC", name.replace(os.sep, "/"))
 
 

@@ -94,6 +94,7 @@ def _ends_in_an_escape(text: str) -> bool:
 def _for_pathspec(glob: str) -> str:
     """A glob that matches a whole name from its start, without what pathspec lacks or would be slow on."""
     glob = re.sub(r"\[:(\w+):\]", lambda named: _CLASSES.get(named[1], named[0]), glob)
+    glob = glob.replace("[[]", "\\[")  # of which `re` would print a warning
     glob = re.sub(r"(?<!\\)\*{3,}", "**", glob)
     glob = re.sub(r"(?<!\\)\\/", "/", glob)
     if glob.endswith("/**"):
