@@ -4,6 +4,7 @@ names:
   convert dumps equiv explain from_qiskit optimize parse save schema stats test to_qiskit
   evolve from_matrix prepare
   compile
+  lsp
 flags:
   check:
     --strict --format --format=text --format=concise --format=github --format=sarif --skip-others --set --entry --json
@@ -51,6 +52,7 @@ flags:
   test: --exclude --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
   explain: --json
   schema: -o --output --json
+  lsp: --stdio
   optimize:
     --goal --goal=gates --goal=cnot --goal=t --goal=depth --effort --to --to=yaml --to=json --to=qasm2 --to=qasm3
     --to=qiskit -o --output --set --entry --json

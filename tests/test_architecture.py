@@ -27,6 +27,7 @@ ROWS = [
     {"exact"},  # after the search, which so cannot see the answer
     {"checker"},
     {"compiler"},
+    {"editor"},
     {"api"},
     {"cli"},
 ]

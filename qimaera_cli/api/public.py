@@ -13,6 +13,7 @@ from .jobs.draw import draw
 from .jobs.equiv import equiv
 from .jobs.explain import explain
 from .jobs.load import from_qiskit, load, parse, to_qiskit
+from .jobs.lsp import lsp
 from .jobs.optimise import optimise
 from .jobs.qaoa import qaoa
 from .jobs.schema import schema
@@ -45,6 +46,7 @@ __all__ = [
     "gate",
     "identity",
     "load",
+    "lsp",
     "matrix",
     "optimise",
     "optimize",

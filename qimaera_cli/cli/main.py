@@ -23,7 +23,7 @@ GROUPS = {
     "Look at a circuit": ("draw", "stats"),
     "Run": ("simulate", "qaoa", "vqe"),
     "Rewrite a circuit": ("optimise", "compile", "convert", "adjoint", "controlled"),
-    "Reference and editors": ("explain", "schema"),
+    "Reference and editors": ("explain", "schema", "lsp"),
 }
 COMMANDS = tuple(name for names in GROUPS.values() for name in names)
 ALIASES = {"optimize": "optimise"}

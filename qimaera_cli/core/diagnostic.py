@@ -43,6 +43,10 @@ class Source:
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
+    def offset(self, line: int, column: int) -> int:
+        """The inverse of `position`. A column past the end of its line is at that end."""
+        return self._line_starts[line - 1] + min(column - 1, len(self.lines[line - 1]))
+
 
 class Span(NamedTuple):
     """A part of a source, between two offsets."""

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 
 from ..core import limits
@@ -18,6 +18,8 @@ ENDINGS = (".yaml", ".yml", ".json", *QASM_ENDINGS)
 
 # A hook that is called with each path before it is read, so that a command never overwrites one of its inputs.
 before_reading: ContextVar[Callable[[str], None]] = ContextVar("before_reading", default=lambda path: None)
+# The texts of the files that are open in an editor, by their real paths. They stand in for what is on the disk.
+unsaved_texts: ContextVar[Mapping[str, str] | None] = ContextVar("unsaved_texts", default=None)
 
 _UNREADABLE = Fault("unreadable", "cannot read `{name}`: {reason}", "check the path and its permissions")
 _NOT_TEXT = Fault("syntax", "this is not UTF-8 text", "save the file as UTF-8", "the first byte that is not")
@@ -55,7 +57,26 @@ def read_source(path: str | os.PathLike[str]) -> Source:
     path = os.fspath(path)
     is_file = path != STANDARD_INPUT
     name = path if is_file else "<stdin>"
-    return from_text(_decoded(name, read_bytes(path, name)), name, path if is_file else None)
+    return from_text(read_text(path, name), name, path if is_file else None)
+
+
+def read_text(path: str, name: str) -> str:
+    """The text of a file as it was typed. Errors call it `name`."""
+    text = _unsaved_text(path)
+    if text is None:
+        return _decoded(name, read_bytes(path, name))
+    before_reading.get()(path)
+    return text
+
+
+def has_text(path: str) -> bool:
+    """Whether there is a file to read. A device or a pipe is none, as it could block for ever."""
+    return os.path.isfile(path) or _unsaved_text(path) is not None
+
+
+def _unsaved_text(path: str) -> str | None:
+    texts = unsaved_texts.get()
+    return texts.get(os.path.realpath(path)) if texts and "\0" not in path else None
 
 
 def read_bytes(path: str, name: str) -> bytes:

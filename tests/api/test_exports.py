@@ -105,7 +105,7 @@ def assert_same(value, printed):
 
 
 def test_every_command_is_compared():
-    assert {name for name, _, _ in RUNS} == set(main.COMMANDS)
+    assert {name for name, _, _ in RUNS} == set(main.COMMANDS) - {"lsp"}  # which has no report
 
 
 @pytest.mark.parametrize(("name", "arguments", "keywords"), RUNS)

@@ -90,7 +90,7 @@ def check(
             result = _check_settings(file)
         else:
             project = search.settings.for_file(content.path)
-            result = _check_file(content, settings, entry, demands.device(project))
+            result = check_file(content, settings, entry, demands.device(project))
             if demands.is_strict(project):
                 strict_files += [definition.file for definition in result.definitions]
         by_file += [(file, diagnostic) for diagnostic in result.diagnostics]
@@ -104,10 +104,10 @@ def check(
     return search.completed(report)
 
 
-def _check_file(
-    source: Source, settings: Mapping[str, object], entry: str | None, device: "Device | None"
+def check_file(
+    source: Source, settings: Mapping[str, object], entry: str | None, device: "Device | None", prove: bool = True
 ) -> checker.CheckReport:
-    result = checker.check_source(source, settings, entry)
+    result = checker.check_source(source, settings, entry, prove)
     if device and result.ok and result.definitions:
         more_errors = _misfits(source, settings, entry or _main(result), device)
         return result._replace(diagnostics=(*more_errors, *result.diagnostics))

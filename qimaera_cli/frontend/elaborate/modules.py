@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from ...core import limits
 from ...core.diagnostic import Findings, QimError, Source, Span
 from ...core.syntax import Definition, Module, Scalar
-from ...documents.source import read_source
+from ...documents.source import has_text, read_source
 from ..formats import module_of
 from . import faults
 
@@ -100,7 +100,7 @@ def beside(name: Scalar, source: Source) -> str:
     if source.path is None:
         raise faults.IMPORT_WITHOUT_FILE(name.span)
     path = os.path.join(os.path.dirname(source.path) or ".", name.text)
-    if not os.path.isfile(path):  # nor is a device or a pipe, which could block for ever
+    if not has_text(path):
         hint = f", though there is `{name.text}.yaml`" if os.path.isfile(f"{path}.yaml") else ""
         raise faults.IMPORT_FAILED(name.span, reason=f"there is no file `{name.text}`{hint}")
     return path

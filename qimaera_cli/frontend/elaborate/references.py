@@ -190,30 +190,34 @@ def values_in(step: syntax.Step) -> Iterator[Expr]:
             assert_never(step)
 
 
-def _names_bound(definition: Definition) -> set[str | None]:
-    names: set[str | None] = {param.name for param in (*definition.params, *definition.takes)}
-    for step in syntax.nested(definition.steps):
-        names.update(map(root_name, targets(step)))
-        match step:
-            case syntax.Effect("new", operands):
-                names.update(map(root_name, operands))
-            case syntax.For():
-                names.update(step.names)
-            case syntax.Compute(ancillas=ancillas):
-                names.update(root_name(ancilla.expr) for ancilla in ancillas)
-            case syntax.Broken(mentioned):
-                names.update(mentioned)
-            case syntax.Apply() | syntax.Effect() | syntax.Let() | syntax.If() | syntax.While():
-                pass
-            case _:
-                assert_never(step)
-    return names
+def names_bound_by(step: syntax.Step) -> list[str]:
+    """The names that one step binds, without those in its blocks. A broken step may bind any that it mentions."""
+    bound = list(targets(step))
+    match step:
+        case syntax.Effect("new", operands):
+            bound += operands
+        case syntax.For():
+            return step.names
+        case syntax.Compute(ancillas=ancillas):
+            bound += [ancilla.expr for ancilla in ancillas]
+        case syntax.Broken(mentioned):
+            return list(mentioned)
+        case syntax.Apply() | syntax.Effect() | syntax.Let() | syntax.If() | syntax.While():
+            pass
+        case _:
+            assert_never(step)
+    return [name for name in map(root_name, bound) if name]
+
+
+def _names_bound(definition: Definition) -> set[str]:
+    declared = {param.name for param in (*definition.params, *definition.takes)}
+    return declared.union(*map(names_bound_by, syntax.nested(definition.steps)))
 
 
 def check_names(defined: Defined, findings: Findings) -> None:
     """Report each name that could mean nothing at any size, and each effect in a circuit."""
     definition = defined.definition
-    known = {name for name in _names_bound(definition) if name} | set(CONSTANTS)
+    known = _names_bound(definition) | set(CONSTANTS)
 
     def on_operation(expr: Name | Call, span: Span) -> str:
         try:

@@ -23,11 +23,11 @@ def read_qasm(source: Source, findings: Findings) -> Module:
 
     Errors go to `findings`, apart from those that leave nothing to read.
     """
-    context = Context(source, _version(source), findings)
+    context = Context(source, version_of(source), findings)
     first_token = context.tokens.here
     if not context.tokens.word:
         raise SYNTAX(first_token, problem="the file is empty", remedy="start with `OPENQASM 3;` and `qubit q;`")
-    steps = _read_top_level(context)
+    steps = read_top_level(context)
     entry = context.entry
     if context.emitter.has_measured:
         if not entry.bit_initialisers:
@@ -38,7 +38,7 @@ def read_qasm(source: Source, findings: Findings) -> Module:
     return Module(Span(source, 0, 0), context.callees.definitions | {"main": main}, format="qasm")
 
 
-def _version(source: Source) -> int:
+def version_of(source: Source) -> int:
     """The major version that a file states. One that states none is version 2 if it includes that version's header."""
     tokens = Tokens(source)
     if not tokens.accept("OPENQASM"):
@@ -48,7 +48,7 @@ def _version(source: Source) -> int:
     return int(tokens.word[0])
 
 
-def _read_top_level(context: Context) -> list[Step]:
+def read_top_level(context: Context) -> list[Step]:
     path = context.tokens.source.path
     mode = Mode(open_files=(os.path.realpath(path),) if path else ())
     with context.in_mode(mode), context.jumps.allowing("end") as (end_flag,):

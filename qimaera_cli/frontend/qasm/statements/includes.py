@@ -3,7 +3,7 @@
 import os
 
 from ....core.diagnostic import Fault, Source, Span
-from ....documents.source import read_source
+from ....documents.source import has_text, read_source
 from ..library import HEADERS
 from ..state.context import Context
 from . import StatementReader
@@ -24,7 +24,7 @@ def read_include(context: Context, read_file: StatementReader) -> None:
     if (header := os.path.basename(name)) in HEADERS:
         context.callees.headers.add(header)
         return
-    path = _path_to_include(name, span)
+    path = path_to_include(name, span)
     real_path = os.path.realpath(path)
     if real_path in context.mode.open_files:
         raise _BAD_INCLUDE(span, reason=f"`{name}` includes itself")
@@ -35,11 +35,11 @@ def read_include(context: Context, read_file: StatementReader) -> None:
         read_file(context)
 
 
-def _path_to_include(name: str, span: Span) -> str:
+def path_to_include(name: str, span: Span) -> str:
     including_path = span.source.path
     if including_path is None:
         raise _BAD_INCLUDE(span, reason="text that is no file can include only the standard headers")
     path = os.path.normpath(os.path.join(os.path.dirname(including_path), name))
-    if "\0" in path or not os.path.isfile(path):
+    if not has_text(path):
         raise _BAD_INCLUDE(span, reason=f"there is no file `{name}` to include")
     return path

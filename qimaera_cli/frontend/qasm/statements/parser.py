@@ -40,6 +40,11 @@ def read_file(context: Context) -> None:
     _read_statements(context, closer="")
 
 
+def statement_words(version: int) -> set[str]:
+    """The reserved words that start a statement."""
+    return {*_KEYWORDS[version], *_DECLARATION_WORDS[version], *(MODIFIERS if version == 3 else ())}
+
+
 def _read_statements(context: Context, closer: str) -> None:
     """Reads up to `closer`. Whatever follows a statement that may jump runs only if it did not."""
     tokens = context.tokens
