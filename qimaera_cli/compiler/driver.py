@@ -14,7 +14,7 @@ from ..transform.device_counts import DeviceCounts, device_counts, read_wires, s
 from ..transform.fixed_wires import FixedWires, on_fixed_wires, qubits_named, with_wires_reused
 from ..verify.routing import Layouts, routing_phase
 from .optimise.driver import optimise
-from .optimise.passes import Progress, silently
+from .optimise.passes import ProgressCallback, silently
 from .pipeline import TOLERANCE
 from .route.candidates import Candidate, candidates
 from .route.coupling import CouplingGraph
@@ -63,7 +63,7 @@ def compiled(
     layout: Sequence[int] | None = None,
     goal: str = "two-qubit",
     effort: int = 2,
-    progress: Progress = silently,
+    progress: ProgressCallback = silently,
 ) -> Compiled:
     """A circuit or a program, compiled for a device.
 
@@ -100,7 +100,7 @@ def _narrow_enough(written: FixedWires, device: Device, may_reuse: bool) -> tupl
 
 
 def _best_placed(
-    source: FixedWires, device: Device, layout: Sequence[int] | None, goal: str, effort: int, progress: Progress
+    source: FixedWires, device: Device, layout: Sequence[int] | None, goal: str, effort: int, progress: ProgressCallback
 ) -> _Placed:
     """The best for the goal of the cheapest few routes, as they are and optimised again."""
     native = native_gates_of(device)
@@ -147,7 +147,7 @@ def _verified(source: FixedWires, form: Form, routed: Routed) -> _Placed:
     return _Placed(fixed, initial, [final[wire] for wire in form.outputs], form.verified and relative is not None)
 
 
-def _optimised(placed: _Placed, figure: str, effort: int, progress: Progress) -> _Placed:
+def _optimised(placed: _Placed, figure: str, effort: int, progress: ProgressCallback) -> _Placed:
     """Optimised within the couplings that it uses. This also rebuilds Toffoli gates for the qubits that they are on."""
     result = optimise(_on_qubits(placed.fixed), figure, effort, progress)
     fixed = placed.fixed._replace(steps=on_fixed_wires(result.output, "a device").steps)

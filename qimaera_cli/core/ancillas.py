@@ -30,7 +30,7 @@ def narrowed(circuit: Unitary, arity: int) -> Unitary:
 
 
 class Widening:
-    """Widens unitaries, each only once. A subcircuit that it does not `enter` keeps its ancillas to itself."""
+    """A widening of unitaries, each only once. A subcircuit that it does not `enter` keeps its ancillas to itself."""
 
     def __init__(self, enters: Callable[[Subcircuit], bool] = lambda _: True) -> None:
         self._enters = enters

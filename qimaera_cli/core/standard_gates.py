@@ -11,6 +11,7 @@ from .angle import PI, Angle
 from .gates import NO_AXIS, Decomposition, Gate, GateDefinition, Matrix, conjugated, inverse
 
 HALF_PI = PI / 2
+COMMON_PERIOD = 4  # every built-in gate repeats when an angle grows by this many times pi
 
 
 class _BuiltIn(GateDefinition):

@@ -96,7 +96,7 @@ _borrowing_gate = lru_cache(maxsize=4096)(_BorrowingGate)  # gates of one kind s
 
 
 class _Lender:
-    """Gives wires to each gate that has at least `least_controls`, at any depth."""
+    """The pass that lends idle wires to each gate with at least `least_controls`, at any depth."""
 
     def __init__(self, least_controls: int) -> None:
         self._least_controls = least_controls

@@ -27,7 +27,7 @@ from ..core.unitary import Subcircuit, Unitary
 from .copy_propagation import without_copies
 from .fixed_wires import on_fixed_wires
 from .scalars import elements, expressions_of, scalar, with_expressions
-from .truth_tables import Numbers
+from .truth_tables import TruthTables
 
 
 def for_device(body: Unitary | Program, format: str) -> Procedure:
@@ -41,7 +41,7 @@ def for_device(body: Unitary | Program, format: str) -> Procedure:
         return Procedure("main", (), declared + ancilla_names(fixed.width - len(declared)), fixed.steps)
     results = tuple(map(scalar, fixed.program.entry.results))
     steps = tuple(_with_scalars(fixed.steps))
-    steps = without_copies(steps, results, Numbers(format, steps).is_bit_cell)
+    steps = without_copies(steps, results, TruthTables(format, steps).is_bit_cell)
     return fixed.program.entry._replace(steps=tuple(_without_initial_zeros(steps, written=set())), results=results)
 
 

@@ -109,7 +109,7 @@ def as_measured_circuit(body: Unitary | Program) -> MeasuredCircuit | None:
 
 
 class _Splitter:
-    """Sorts a program's steps into its gates and its readout. A method gives False for a step that it cannot sort."""
+    """A program's steps so far, as its gates and its readout. A method gives False for a step that is neither."""
 
     def __init__(self, width: int) -> None:
         self.width = width

@@ -88,7 +88,7 @@ def qubits_named(names: Sequence[str], width: int, span: Span | None = None) -> 
 
 
 def _fixed(steps: Sequence[Step], purpose: str, in_loop: bool, used: set[int]) -> Iterator[Step]:
-    """`used` gathers the wires that have held a qubit. A new qubit on one of those needs a reset."""
+    """The steps on fixed wires. `used` gathers those that have held a qubit, on which a new one needs a reset."""
     for step in steps:
         match step:
             case Gate() | Subcircuit() | Noise() | Assign():

@@ -49,7 +49,7 @@ class Table(NamedTuple):
 _ZERO = Table((), {(): 0})
 
 
-class Numbers:
+class TruthTables:
     """The table of each variable that holds a number, for as long as the bits under it keep their values."""
 
     def __init__(self, format: str, steps: Sequence[Step], tabled: Iterable[Var] = ()) -> None:

@@ -22,7 +22,10 @@ class Placing(NamedTuple):
 def compared_as_placed(
     source: Side, compiled: Side, placing: Placing, up_to_phase: bool, tolerance: float
 ) -> Comparison:
-    """The qubits that the layouts leave out must start and end at 0. No global phase shows in a program's outcome."""
+    """The verdict on a file and its compilation, between two layouts.
+
+    The qubits that those leave out must start and end at 0. No global phase shows in a program's outcome.
+    """
     unplaced = _on_wires(compiled.measured, placing)
     width = max(source.measured.width, unplaced.width)
     ours = _with_ancillas(source.measured, width)

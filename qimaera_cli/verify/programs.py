@@ -48,6 +48,7 @@ class _Aligned(NamedTuple):
 
 
 def compared(first: Side, second: Side, up_to_phase: bool, tolerance: float) -> Comparison:
+    """The verdict on two files, with wire paired with wire."""
     files = _on_one_device(first.measured, second.measured)
     is_lossless = all(file.is_lossless for file in files)
     if is_lossless:

@@ -38,7 +38,7 @@ def trial_inputs(width: int, count: int) -> list[str]:
 
 
 class SparseSearch:
-    """Runs inputs through two circuits, until it has done a given amount of work."""
+    """A search that runs inputs through two circuits, until it has done a given amount of work."""
 
     def __init__(self, first: Sequence[Gate], second: Sequence[Gate], width: int, work: int) -> None:
         self._first = list(_SparseOrder(first))

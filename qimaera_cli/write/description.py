@@ -1,6 +1,7 @@
 """A syntax tree as the data of a description file."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from ..core import syntax
 from ..core.expression import Expr
@@ -81,7 +82,10 @@ def _step(step: syntax.Step) -> Data:
             if ancillas:
                 block["ancilla"] = ", ".join(EXACT.text(ancilla.expr) for ancilla in ancillas)
             return block | {"compute": _steps(compute), "do": _steps(body)}
-    raise TypeError("a step that could not be read cannot be written")
+        case syntax.Broken():
+            raise TypeError("a step that could not be read cannot be written")
+        case _:
+            assert_never(step)
 
 
 def _operands(operands: Sequence[Expr]) -> str:

@@ -35,7 +35,7 @@ from ..core.unitary import Subcircuit, Unitary
 from ..core.unknowns import cells_read
 from ..transform.device import for_device
 from ..transform.scalars import required_bits
-from ..transform.truth_tables import MOST_BITS, Numbers, Table
+from ..transform.truth_tables import MOST_BITS, Table, TruthTables
 from .qasm_gates import NO_NOISE, NOTATION, GateWriter
 from .registers import registers_of
 
@@ -86,7 +86,7 @@ class _Writer:
         steps = list(nested(self.procedure.steps))
         self.measured = {cell.var for step in steps if isinstance(step, Measure) for cell in step.into}
         variables = {cell.var for step in steps for cell in (*written_by(step), *read_by(step))}
-        self.numbers = Numbers(FORMAT, self.procedure.steps, variables - self.measured)
+        self.numbers = TruthTables(FORMAT, self.procedure.steps, variables - self.measured)
         self.qreg_sizes = {
             self.gates.global_name(register, register.name): register.size or 1
             for register in registers_of(self.procedure.wires)

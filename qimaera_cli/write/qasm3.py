@@ -20,7 +20,7 @@ from ..core.unitary import Subcircuit, Unitary, is_physical
 from ..frontend.elaborate.entry import FreeParameter
 from ..transform.device import for_device
 from ..transform.scalars import required_bits
-from ..transform.truth_tables import Numbers
+from ..transform.truth_tables import TruthTables
 from .classical.fixed_width import in_fixed_width
 from .nonlinear_angles import OPENQASM_3
 from .qasm3_expressions import DOUBLE, ExpressionWriter, Kind, Typed, with_qasm_functions
@@ -33,7 +33,7 @@ _MOST_NESTED_TESTS = 4  # Qiskit's reader has no `&&`, so a few tests become one
 
 
 def qasm3_text(body: Unitary | Program, free: Sequence[FreeParameter], old_names: frozenset[str]) -> str:
-    """`old_names` are those of the device that the body was compiled for."""
+    """A circuit or a program as OpenQASM 3. `old_names` are those of the device that it was compiled for."""
     if "u3" in old_names and isinstance(body, Unitary):
         body = _with_phase_of_u3(body)
     return _Writer(body, free, old_names).text()
@@ -63,7 +63,7 @@ class _Writer:
 
     def __init__(self, body: Unitary | Program, free: Sequence[FreeParameter], old_names: frozenset[str]) -> None:
         procedure = for_device(body, FORMAT)
-        self.numbers = Numbers(FORMAT, procedure.steps)
+        self.numbers = TruthTables(FORMAT, procedure.steps)
         self.lowered = in_fixed_width(procedure, self.holds_bit)
         self.procedure = self.lowered.procedure
         self.gates = GateWriter(version=3, old_names=old_names)

@@ -13,7 +13,25 @@ from ..core.gates import Gate, conjugated
 from ..core.names import Names
 from ..core.notation import Notation
 from ..core.program import steps_of
-from ..core.standard_gates import ECR, ISWAPDG, RXX, RY, RYY, RZ, RZX, RZZ, SX, SXDG, H, U, built_in_name, cnot, p, x
+from ..core.standard_gates import (
+    COMMON_PERIOD,
+    ECR,
+    ISWAPDG,
+    RXX,
+    RY,
+    RYY,
+    RZ,
+    RZX,
+    RZZ,
+    SX,
+    SXDG,
+    H,
+    U,
+    built_in_name,
+    cnot,
+    p,
+    x,
+)
 from ..core.unitary import Subcircuit, Template, Unitary, is_barrier
 from ..transform.lower import in_nam_gates, lowered
 from .templates import Templates, definition_name, parameter_name, with_names
@@ -24,7 +42,6 @@ _INLINED_UP_TO = 64  # gates of a unitary that has no name
 _MOST_PIS = 2**20  # an angle of more multiples of pi is not written as it is, since other readers round it to a double
 _WIDEST_POW = 8  # wires
 _MOST_SQUARED = 100_000  # repetitions, beyond which a reader gains more from seeing the power
-_COMMON_PERIOD = 4  # every gate repeats when an angle grows by this many times pi
 _LONGEST_POWER_SUFFIX = 20  # characters
 _ANGLE_NAMES = ("alpha", "beta", "gamma")
 _IN_BOTH_HEADERS = "h x y z s sdg t tdg rx ry rz cy cz ch crz ccx"
@@ -130,7 +147,7 @@ class GateWriter:
 
     def _gate_lines(self, gate: Gate, operands: str, spell: SpellAngle, on_device: bool) -> Iterator[str]:
         if not all(-_MOST_PIS <= angle.pis <= _MOST_PIS for angle in gate.angles):
-            gate = gate._replace(angles=tuple(angle.reduced(_COMMON_PERIOD) for angle in gate.angles))
+            gate = gate._replace(angles=tuple(angle.reduced(COMMON_PERIOD) for angle in gate.angles))
         if gate.wires:
             yield f"{self._gate_name(gate, on_device)}{_arguments(gate.angles, spell)} {operands};"
         elif self._version == 3:

@@ -88,7 +88,7 @@ def _declarations(program: QiskitProgram) -> list[str]:
 
 
 class _Script:
-    """Writes instructions as lines of Python, with a variable for each free parameter and each matrix."""
+    """The lines of Python for some instructions, with a variable for each free parameter and each matrix."""
 
     def __init__(self, free: Sequence[FreeParameter]) -> None:
         self.free = free

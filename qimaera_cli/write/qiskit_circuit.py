@@ -58,7 +58,7 @@ def to_qiskit(body: Unitary | Program) -> Any:
 
 
 class _Builder:
-    """Appends instructions to a new circuit. `qiskit` is the module `qiskit.circuit`."""
+    """A new circuit, to which instructions are appended. `qiskit` is the module `qiskit.circuit`."""
 
     def __init__(self, qiskit: Any, program: QiskitProgram, symbols: Sequence[Free]) -> None:
         self.qiskit = qiskit

@@ -15,17 +15,16 @@ from ..core.expansion import expanded
 from ..core.expression import Const, Expr, Op, Place, as_place
 from ..core.gates import Gate, GateDefinition, decomposed_until
 from ..core.program import Assign, If, Invoke, Measure, New, Noise, Program, Relabel, Step, While, nested, written_by
-from ..core.standard_gates import IDENTITY, ISWAPDG
+from ..core.standard_gates import COMMON_PERIOD, IDENTITY, ISWAPDG
 from ..core.unitary import Subcircuit, Unitary, is_barrier, size_of
 from ..transform.device import for_device
 from ..transform.lower import in_nam_gates
 from ..transform.scalars import balanced
-from ..transform.truth_tables import Numbers, Table
+from ..transform.truth_tables import Table, TruthTables
 from .aer_errors import QuantumError, quantum_error
 
 OUTCOME, SCRATCH = "outcome", "scratch"  # the classical registers
 
-_PERIOD = 4  # every built-in gate repeats after this many multiples of pi
 _METHODS = {"CNOT": "cx", "I": "id"}  # any other is the gate's name in lower case
 _CLASSES = {"P": "PhaseGate", "SWAP": "SwapGate", "ISWAP": "iSwapGate"}  # any other is the name and `Gate`
 _FUNCTIONS = {
@@ -120,12 +119,12 @@ def qiskit_program(body: Unitary | Program) -> QiskitProgram:
 
 
 class _Lowering:
-    """Gives each bit of a program a clbit, and keeps the truth table of each number, as it goes through the steps."""
+    """The lowering of a program's steps, which gives each bit a clbit and each number a truth table."""
 
     def __init__(self, steps: Sequence[Step], results: Sequence[Expr], has_qubits: bool) -> None:
         self.results = results
         self.has_qubits = has_qubits
-        self.numbers = Numbers("Qiskit", steps)
+        self.numbers = TruthTables("Qiskit", steps)
         self.scratch_bits = 0
         self.clbits: dict[Place, Clbit] = {}
         for position, result in enumerate(results):
@@ -266,7 +265,7 @@ def _without_global_phase(block: Sequence[Instruction]) -> list[Instruction]:
 
 def _within_period(angle: Angle) -> Angle:
     """An angle reduced to within a period. A large multiple of pi would lose its precision as a float."""
-    return angle if -_PERIOD <= angle.pis <= _PERIOD else angle.reduced(_PERIOD)
+    return angle if -COMMON_PERIOD <= angle.pis <= COMMON_PERIOD else angle.reduced(COMMON_PERIOD)
 
 
 def _gate(gate: Gate) -> list[Instruction]:

@@ -20,7 +20,17 @@ from ...transform.unitary_blocks import map_unitary_blocks
 from ...verify.synthesis import MOST_CHECKED_WIRES, synthesis_error
 from ..pipeline import TOLERANCE, Derivation, Pass, applied
 from .cancel import cancel_and_merge
-from .passes import EFFORTS, GOALS, Objective, Progress, passes_for, replacing, scheduling, silently, splitting_t_gates
+from .passes import (
+    EFFORTS,
+    GOALS,
+    Objective,
+    ProgressCallback,
+    passes_for,
+    replacing,
+    scheduling,
+    silently,
+    splitting_t_gates,
+)
 
 _USAGE = Fault("usage", "there is no {what} `{name}`", "choose from {known}")
 _NO_PHASE = 1e-14  # a global phase that is nearer to 1 than this is the rounding of the verifier's sums
@@ -58,7 +68,7 @@ def optimise(
     body: Unitary | Program,
     goal: str = "gates",
     effort: int = 2,
-    progress: Progress = silently,
+    progress: ProgressCallback = silently,
     keeps_couplings: bool = False,
 ) -> Optimised:
     """The best circuit or program that is found for a goal.

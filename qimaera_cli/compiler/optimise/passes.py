@@ -15,7 +15,7 @@ from . import blocks, search, t_count
 from .cancel import cancel_and_merge
 from .schedule import shallower
 
-Progress: TypeAlias = Callable[[], None]  # called each time that a candidate is costed
+ProgressCallback: TypeAlias = Callable[[], None]  # called each time that a candidate is costed
 
 # For each goal, the figures that are compared, in order.
 GOALS = {
@@ -53,7 +53,7 @@ class Objective(NamedTuple):
 
     goal: str
     keeps_couplings: bool = False
-    progress: Progress = silently
+    progress: ProgressCallback = silently
 
     def cost(self, gates: Sequence[NamGate]) -> tuple[float, ...]:
         """The figures by which circuits are compared, most important first.

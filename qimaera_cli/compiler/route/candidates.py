@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from ..optimise.passes import Progress
+from ..optimise.passes import ProgressCallback
 from .beam import Route
 from .forms import Form
 from .operations import Routable, routable
@@ -32,7 +32,7 @@ class Candidate(NamedTuple):
 
 
 def candidates(
-    forms: Sequence[Form], router: Router, width: int, layout: Sequence[int] | None, progress: Progress
+    forms: Sequence[Form], router: Router, width: int, layout: Sequence[int] | None, progress: ProgressCallback
 ) -> list[Candidate]:
     """Routes of the forms, the cheapest first. Each form has a round in turn, until it falls behind the others."""
 

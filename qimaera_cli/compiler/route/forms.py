@@ -15,7 +15,7 @@ from ...core.unitary import is_barrier, size_of
 from ...transform.fixed_wires import FixedWires, on_fixed_wires
 from ...verify.routing import Layouts, routing_phase
 from ..optimise.driver import optimise
-from ..optimise.passes import Progress
+from ..optimise.passes import ProgressCallback
 from ..pipeline import TOLERANCE
 
 # The optimiser's effort, and whether it keeps to the pairs of wires that have gates, for each effort of the compiler.
@@ -30,7 +30,7 @@ class Form(NamedTuple):
     verified: bool
 
 
-def forms_of(source: FixedWires, aim: str, effort: int, progress: Progress) -> list[Form]:
+def forms_of(source: FixedWires, aim: str, effort: int, progress: ProgressCallback) -> list[Form]:
     """Different forms, optimised more and less for the `aim`, and with and without the source's own SWAP gates."""
     forms: list[Form] = []
     for start in (*_without_swaps(source), Form(source.steps, range(source.width), True)):

@@ -8,6 +8,7 @@ raises `Outgrown`.
 
 from collections import ChainMap
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import compress
 from typing import assert_never
 
 from ...core import limits
@@ -171,9 +172,7 @@ class _Translator(_Arm):
 
     def start(self, wires: tuple[int, ...], basis_state: int) -> None:
         self._collapse(New(wires))
-        self.gates += [
-            ("X", wire, None) for wire, bit in zip(wires, digits(basis_state, len(wires)), strict=True) if bit
-        ]
+        self.gates += [("X", wire, None) for wire in compress(wires, digits(basis_state, len(wires)))]
 
     def finished(self, results: Sequence[Bit]) -> CliffordCircuit:
         return CliffordCircuit(self.operations, self.spare_wire + 1, self.measurements, self.coins, tuple(results))

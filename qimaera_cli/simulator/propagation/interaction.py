@@ -43,6 +43,8 @@ class WireAxes(NamedTuple):
 
 
 class MovedChannel(NamedTuple):
+    """A channel, with the strings that the Pauli matrices on its wires have become."""
+
     action: Action
     wires: tuple[WireAxes, ...]
 
@@ -51,6 +53,8 @@ Operation: TypeAlias = Rotation | MovedChannel
 
 
 class Interaction(NamedTuple):
+    """A circuit and an observable in the interaction picture."""
+
     operations: list[Operation]
     observable: list[tuple[float, PauliRow]]
 

@@ -54,6 +54,7 @@ def _through(stage: Stage, batch: Batch, splitter: Splitter) -> Iterator[Batch]:
     for branches in stage.trajectories(before, origins, events[is_hit], weights[is_hit], splitter):
         matrices = branches.matrices.astype(before.dtype, copy=False)
         parents = hit_rows[branches.origins]
+        # The first trajectory of a row that has no shots left takes that row, and the others go to new batches.
         distinct_parents, firsts = np.unique(parents, return_index=True)
         in_place = firsts[staying[distinct_parents] == 0]
         after[parents[in_place]] = matrices[in_place] @ before[branches.origins[in_place]]

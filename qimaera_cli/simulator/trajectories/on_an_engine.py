@@ -64,7 +64,7 @@ def advanced(batch: Batch, context: BlockContext) -> Iterator[Batch]:
 
 
 def _planned(block: NoisyGates, takes_any_matrix: bool) -> _Plan:
-    """On an engine that takes only unitary matrices, every shot has an event at each channel that is not Pauli."""
+    """A block's plan. On an engine for unitaries alone, every shot has an event at each channel that is not Pauli."""
     channels: dict[int, Unravelled] = {}
     chances = np.zeros(len(block.parts))
     for position, part in enumerate(block.parts):
@@ -122,7 +122,7 @@ def _with_errors(
 def _with_operators(
     batch: Batch, channel: KrausChannel, qubits: Sequence[int], weight: float, splitter: Splitter, keeps: bool
 ) -> Iterator[tuple[LazyQubits, float]]:
-    """The same for the operators of any channel."""
+    """The state after each Kraus operator that some of a weight has. Unless it `keeps` the batch's, that is used up."""
     state = batch.state.copy() if keeps else batch.state
     spare = max(batch.allocated) + 1
     return _dilation(channel).outcomes(state, (spare, *qubits), weight, splitter, excluded=1 - channel.chance)
@@ -156,4 +156,5 @@ def _qubits_of(batch: Batch, context: BlockContext, position: int) -> tuple[int,
 
 
 def _sums_after(weights: Array) -> Array:
+    """For each weight, the sum of the later ones."""
     return np.append(weights[::-1].cumsum()[-2::-1], 0)

@@ -6,7 +6,7 @@ The layout is guessed in several ways, from the cheapest, and each guess is put 
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice, product, starmap
+from itertools import islice, product
 from typing import NamedTuple
 
 from ...core.expansion import flatten
@@ -126,7 +126,10 @@ class _Search:
         self.tried: list[tuple[Pairing, float]] = []
 
     def verdict(self) -> _Answer:
-        return next(filter(None, map(self._by_guesses, self.limits)), None) or self._by_simulation() or _Answer(UNKNOWN)
+        for limit in self.limits:
+            if answer := self._by_guesses(limit):
+                return answer
+        return self._by_simulation() or _Answer(UNKNOWN)
 
     def _split_errors(self) -> list[float]:
         """What one step of a proof may drop. A compiler that drops weak gates keeps all that are stronger."""
@@ -181,7 +184,10 @@ class _Search:
         layouts, are_all = self._listed(layouts_among(possible, self.theirs.wires))
         if answer := self._by_matrices(layouts, are_all):
             return answer
-        return next(filter(None, starmap(self._from_inputs, product(layouts[:_FEW_LAYOUTS], self.limits))), None)
+        for layout, limit in product(layouts[:_FEW_LAYOUTS], self.limits):
+            if answer := self._from_inputs(layout, limit):
+                return answer
+        return None
 
     def _listed(self, layouts: Iterator[Pairing]) -> tuple[list[Pairing], bool]:
         """Some layouts, with those most like the guess first, and whether they are all that there are."""

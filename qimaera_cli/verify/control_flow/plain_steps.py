@@ -110,7 +110,7 @@ def reallocated(procedure: Procedure) -> Procedure:
 
 
 def _reallocated_steps(steps: Iterable[Step], places: dict[int, int]) -> tuple[Step, ...]:
-    """`places` has the new wire for the old wire of each live qubit, and is kept up to date."""
+    """The steps on new wires. `places` has that of each live qubit, by its old wire, and is kept up to date."""
     result: list[Step] = []
     for step in steps:
         match step:

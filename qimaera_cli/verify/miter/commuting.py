@@ -30,11 +30,11 @@ def in_order_of(gates: Sequence[Gate], model: Sequence[Gate], wire_of: Mapping[i
     unmatched = Counter(pair for pair, _ in pairs)
     for pair, gate in pairs:
         unmatched[pair] -= 1
-        waiting = order.on_wires[pair]
-        if waiting:
+        if waiting := order.on_wires[pair]:
             first = waiting[0]
             order.take(first)
-            if first in order.taken and len(waiting) > unmatched[pair] and _rank(gate) > _rank(interactions[first]):
+            has_one_to_spare = first in order.taken and len(waiting) > unmatched[pair]
+            if has_one_to_spare and _schmidt_rank(gate) > _schmidt_rank(interactions[first]):
                 order.take(waiting[0])  # the model has merged the two
     rest = [gate for number, gate in enumerate(interactions) if number not in order.taken]
     return [*order.taken.values(), *rest, *last], order.error + _ROUNDINGS * EPSILON * len(gates)
@@ -44,7 +44,7 @@ def _matrix(gate: Gate) -> Array:
     return np.array(gate.base.matrix())
 
 
-def _rank(gate: Gate) -> int:
+def _schmidt_rank(gate: Gate) -> int:
     return int((svd(realigned(_matrix(gate)))[1] > _LEAST_SCHMIDT).sum())
 
 

@@ -33,7 +33,7 @@ class Unrouted(NamedTuple):
 
 
 def unrouted(gates: Sequence[Gate], width: int) -> Unrouted:
-    """The gates may have no free parameter. A global phase goes on wire 0."""
+    """Gates with no free parameter, as blocks without their swaps. A global phase goes on wire 0."""
     error = synthesis_error(gate for gate in gates if not is_narrow(gate))
     result = Unrouted(list(narrow_gates(gates)), {wire: wire for wire in range(width)}, error)
     for _ in range(_MOST_PASSES):

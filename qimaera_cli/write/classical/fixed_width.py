@@ -17,6 +17,7 @@ from ...core.expression import Const, Expr, Op, Place, as_place, reads, walk
 from ...core.gates import Gate
 from ...core.notation import COMPARISONS
 from ...core.program import Assign, If, Procedure, Step, While, nested, with_blocks
+from ...core.standard_gates import COMMON_PERIOD
 from ...transform.scalars import balanced, expressions_of, with_expressions
 from .conditionals import without_conditional_expressions
 from .range_analysis import UNBOUNDED, WIDEST_INTEGER, Range, RangeAnalysis, exact_part
@@ -49,7 +50,6 @@ _SPARE_BITS = 3  # a sign, and room for the sums in a remainder
 _ON_BITS = ("and", "or", "not", "^")
 _ON_INTEGERS = ("remainder", "bit_and", "bit_or", "bit_xor", "popcount")
 _LARGE_ANGLE = 2**20  # past this angle, the rounding of a double would show in a probability
-_COMMON_PERIOD = 4  # every gate repeats when an angle grows by this many times pi
 
 
 class FixedWidth(NamedTuple):
@@ -218,7 +218,7 @@ class _Lowering:
         is_large = self.ranges.of(expr).magnitude > _LARGE_ANGLE
         if is_large and isinstance(number, Ratio) and number.times_pi and isinstance(step, Gate):
             weights = [Fraction(weight) for angle in step.angles for _, weight in angle.terms]
-            period = _COMMON_PERIOD * math.lcm(*(weight.denominator for weight in weights))
+            period = COMMON_PERIOD * math.lcm(*(weight.denominator for weight in weights))
             modulus = folded("*", number.denominator, Const(period))
             number = number._replace(numerator=binary(number.numerator, "%", modulus))
         return as_double(number).expr

@@ -93,12 +93,7 @@ class Stack:
         qubits = list(dict.fromkeys(qubit for stack in stacks for qubit in stack.qubits))
         for stack in stacks:
             stack.add_axes([qubit for qubit in qubits if qubit in stack.bits])
-        bits = {}
-        for qubit, bit in self.bits.items():
-            is_shared = isinstance(bit, int) and all(
-                isinstance(stack.bits[qubit], int) and stack.bits[qubit] == bit for stack in stacks
-            )
-            bits[qubit] = bit if is_shared else np.concatenate([stack._column(qubit) for stack in stacks])
+        bits = {qubit: _joined_bits(stacks, qubit) for qubit in self.bits}
         amplitudes = np.empty((2,) * len(qubits) + (sum(map(len, stacks)),), self.amplitudes.dtype)
         np.concatenate([stack._view(qubits) for stack in stacks], axis=-1, out=amplitudes)
         return self._with(amplitudes, qubits, bits)
@@ -280,6 +275,14 @@ class Stack:
 
     def _with(self, amplitudes: Array, qubits: list[int], bits: dict[int, Any]) -> "Stack":
         return Stack(amplitudes, qubits, bits, self.engine, self.plans)
+
+
+def _joined_bits(stacks: Sequence[Stack], qubit: int) -> Array | int:
+    """A classical qubit in all the rows of some stacks: one bit if they all hold it as that, and else a column."""
+    first, *others = (stack.bits[qubit] for stack in stacks)
+    if isinstance(first, int) and all(isinstance(bit, int) and bit == first for bit in others):
+        return first
+    return np.concatenate([stack._column(qubit) for stack in stacks])
 
 
 def _rows_that_fit(qubits: int) -> int:
