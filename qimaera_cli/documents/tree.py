@@ -25,12 +25,15 @@ def only_reading(source: Source, choices: Sequence[str], known: Collection[str],
     return choices[0]
 
 
-def parse_tree(source: Source) -> Node:
-    """The tree of a document: as JSON if it reads as JSON, and else as YAML. A parser is imported only if needed."""
+def parse_tree(source: Source, work_per_value: int = 1) -> Node:
+    """The tree of a document: as JSON if it reads as JSON, and else as YAML. A parser is imported only if needed.
+
+    `work_per_value` is for a reader that does more with each value than parse it.
+    """
     refuse_other_text(source)
     # There is about one of these marks for each value, so a file that is too large is refused before it is parsed.
     estimated_values = sum(source.text.count(mark) for mark in ",:[{-?")
-    limits.WORK.check(estimated_values, "reading this file", Span(source, 0, 0))
+    limits.WORK.check(work_per_value * estimated_values, "reading this file", Span(source, 0, 0))
     text = source.text.lstrip()
     if text.startswith(("//", "/*")):
         start = len(source.text) - len(text)

@@ -13,6 +13,7 @@ import scipy.sparse
 
 import qimaera_cli
 from qimaera_cli import QimError
+from qimaera_cli.core.diagnostic import Source
 from qimaera_cli.documents.source import from_text
 from qimaera_cli.problems.binary.formats import read_problem
 from qimaera_cli.variational.qaoa.encoding import Encoding
@@ -343,3 +344,22 @@ def test_only_a_qubo_is_maximised_by_the_flag(flag, name):
 def test_a_constant_in_a_comment_is_not_lost_in_silence(offset, notes):
     problem = read(f"# offset={offset}\n0 0 1\n0 1 -2\n", "coo")
     assert sum("no constant" in note for note in problem.notes) == notes
+
+
+@pytest.mark.parametrize("one", ["01", "+1", "1.0", "1e0", "0001"])
+def test_an_index_is_one_variable_however_it_is_spelt(one):
+    plain = read_problem(Source("a.coo", "1 1 -1\n0 1 4\n0 0 -2\n"))
+    assert read_problem(Source("a.coo", f"{one} 1 -1\n00 {one} 4\n0 0 -2\n")) == plain
+    assert [variable.name for variable in plain.variables] == [0, 1]
+
+
+def test_an_entry_that_a_spreadsheets_error_made_a_comment_is_noted():
+    notes = read_problem(Source("a.csv", "i,j,value\n0,0,1\n#REF!,1,2\n1,1,3\n")).notes
+    assert any("line 3" in note and "comment" in note for note in notes)
+
+
+def test_a_coloured_banner_does_not_make_the_sizes_an_entry():
+    text = "\x1b[32m%%MatrixMarket matrix coordinate real symmetric\x1b[0m\n2 2 3\n1 1 -1\n2 1 2\n2 2 -2\n"
+    with pytest.raises(QimError) as error:
+        read_problem(Source("a.mtx", text))
+    assert error.value.diagnostics[0].line == 1

@@ -4,8 +4,9 @@ import re
 
 from ...core.binary_problem import BinaryProblem
 from ...core.diagnostic import Fault, Source, Span, plural
+from ...core.syntax import Scalar
 from ...documents.tree import SHAPE
-from ..graphs.cells import are_integers, end_cells, is_weight, node_in
+from ..graphs.cells import are_integers, are_numbers, end_cells, is_weight, node_in
 from ..graphs.edges import count_error
 from ..graphs.gset_and_dimacs import DIMACS_COMMENT
 from ..graphs.matrix_market import stored_matrix
@@ -19,6 +20,7 @@ from .qubo import names_of, qubo, repeats_note, values_in
 QBSOLV_SIGNATURE = r"^[ \t]*+p[ \t]+qubo\b"
 VARTYPE = r"(?i)^[ \t\"]*+#.*?vartype *[:=] *([\w.]*)"
 
+_DIGITS = re.compile(r"\+?0*([0-9]+)")
 _HEADS_VALUES = re.compile(r"(?i)val(?:ue)?|weight|bias|coef\w*|data|cost|q_?(?:ij)?")
 _CONSTANT_IN_COMMENT = re.compile(r"(?im)^[ \t]*+#.*?\b(?:offset|constant) *[:=] *[-+]?[0.]*+[1-9].*")
 
@@ -36,7 +38,9 @@ def read_coo(table: Table) -> BinaryProblem:
     problem = _problem(rows, "coo", _has_spins(source))
     constants = [Span(source, *match.span()) for match in _CONSTANT_IN_COMMENT.finditer(source.text)]
     constants_note = lines_note(constants, "taken as a comment, so the objective has no constant")
-    return problem._replace(notes=(*titles_note(spans_of(titles)), *constants_note, *problem.notes))
+    like_entries = [row for row in table.comments if len(row) == 3 and are_numbers(row[1:])]  # as with `#REF!,1,2`
+    entries_note = lines_note(spans_of(like_entries), "left out as a comment")
+    return problem._replace(notes=(*titles_note(spans_of(titles)), *constants_note, *entries_note, *problem.notes))
 
 
 def column_of_values(rows: list[Row]) -> int | None:
@@ -94,6 +98,7 @@ def _problem(rows: list[Row], format: str, has_spins: bool = False) -> BinaryPro
         if len(row) != 3 or not all(texts_of(row)):
             raise SHAPE(span_of(row), what="an entry", wanted="two variables and a number", example="0 1 2.5")
     rows = [[node_in(first), node_in(second), value] for first, second, value in rows]
+    rows = _with_plain_indices(rows)
     for cell in end_cells(rows):
         if has_fractional_part(cell) or (number_in(cell) or 0) < 0:  # which suggests a matrix that has lost a column
             raise SHAPE(cell.span, what="a variable", wanted="a name or an index", example="0 1 2.5")
@@ -104,6 +109,19 @@ def _problem(rows: list[Row], format: str, has_spins: bool = False) -> BinaryPro
     values, notes = values_in([row[2] for row in rows])
     entries = [(wire_of[i.text], wire_of[j.text], value) for (i, j, _), value in zip(rows, values, strict=True)]
     return qubo(names, entries, format, has_spins)._replace(notes=(*notes, *repeats_note(rows)))
+
+
+def _with_plain_indices(rows: list[Row]) -> list[Row]:
+    """If every variable is a whole number, each gets one spelling, so that `1`, `01` and `+1` are the same."""
+    numbers = [number_in(cell) for cell in end_cells(rows)]
+    if not all(number is not None and number.is_integer() for number in numbers):
+        return rows
+
+    def plain(cell: Scalar) -> Scalar:
+        digits = _DIGITS.fullmatch(cell.text)  # which a float may be too short for
+        return cell._replace(text=digits[1] if digits else str(int(number_in(cell) or 0)))
+
+    return [[plain(first), plain(second), value] for first, second, value in rows]
 
 
 def _check_indices(rows: list[Row], allowed: range) -> None:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from ...core import limits
 from ...core.binary_problem import BinaryProblem
 from ...core.diagnostic import Fault, Source, Span
 from ...documents.other_formats import refuse_other_text
@@ -48,11 +49,14 @@ _OTHER_FORMATS = {  # what a file is, its signature, and the remedy
     "a Hamiltonian": (r"^[ \t]*+(?:[\"']?terms[\"']? *:|&FCI)", "give it to `--hamiltonian`"),
 }
 
+_WORK_PER_CELL = 5  # units
+
 _OTHER_FORMAT = Fault("unsupported", "this is {what}, which `--problem` does not read", "{remedy}")
 _EMPTY = Fault("missing-value", "this problem has no variable to choose", "give a QUBO, an LP file, CNF or WCNF")
 
 
 def read_problem(source: Source, format: str | None = None) -> BinaryProblem:
+    limits.WORK.check(_WORK_PER_CELL * _estimated_cells(source.text), "reading this problem", Span(source, 0, 0))
     problem = _read(source, format or format_by_signature(source))
     if not problem.wires:
         raise _EMPTY(first_line(source))
@@ -63,6 +67,12 @@ def format_by_signature(source: Source) -> str | None:
     if re.search(LP_SIGNATURE, source.text) and re.search(_LP_SECTION, source.text, re.M):
         return "lp"
     return next((format for format, mark in _SIGNATURES.items() if re.search(mark, source.text, re.M)), None)
+
+
+def _estimated_cells(text: str) -> int:
+    """About how many cells or words a text has, up to the most that may be read."""
+    words = len(text.split(maxsplit=limits.WORK.value // _WORK_PER_CELL))
+    return max(words, text.count(",") + text.count(";"))
 
 
 def _read(source: Source, format: str | None) -> BinaryProblem:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import assert_never
 
+from ...core import limits
 from ...core.channels import Action, Depolarising, Kraus, PauliErrors
 from ...core.device import Device, ErrorRates
 from ...core.noise_model import NoiseRules, Operation
@@ -14,6 +15,9 @@ from .native import on_wires
 def error_rates(device: Device, noise: NoiseRules) -> ErrorRates:
     """The error of the worst native gate on each qubit, and on each coupling in either order."""
     native = {width: on_wires(device.native, width) for width in (1, 2)}
+    operations = device.qubits * len(native[1]) + 2 * len(device.couplings) * len(native[2])
+    rules = len(noise.gate_rules) + len(noise.readout_rules)
+    limits.WORK.check(operations * rules, "matching these rules to this device", noise.span)
 
     def worst(*places: tuple[int, ...]) -> float:
         operations = (Operation(name, wires) for wires in places for name in native[len(wires)])

@@ -8,6 +8,7 @@ from ...core.syntax import Fields, Node, Scalar
 from ...documents.tree import key_of, parse_tree
 from ...frontend.description.module import KINDS, kind_of
 from ...frontend.formats import is_qasm
+from ..noise.formats import WORK_PER_VALUE
 from ..noise.ibm_properties import calibration_of
 from .ibm import calibrated_device, configured_device
 from .shapes import SHAPES
@@ -20,7 +21,7 @@ _OTHER_KIND = Fault("type-mismatch", "this file is {kind}, not a device", WANTED
 def read_device(source: Source) -> Device:
     if is_qasm(source):
         raise _OTHER_KIND(Span(source, 0, 0), kind="OpenQASM")
-    return device_in(parse_tree(source))
+    return device_in(parse_tree(source, WORK_PER_VALUE))
 
 
 def device_in(root: Node) -> Device:

@@ -22,7 +22,7 @@ _ASYMMETRIC = Fault(
     "this edge has weight {one:g} one way and {other:g} the other",
     "a cut has no direction: make the two equal, or give only one of them",
 )
-_COUNT = Fault("arity-mismatch", "the header promises {wanted}, but there are {found:,}", "{remedy}")
+_COUNT = Fault("arity-mismatch", "the header promises {wanted}, but the file has {found:,}", "{remedy}")
 
 
 class Edge(NamedTuple):

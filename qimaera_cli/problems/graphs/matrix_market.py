@@ -13,7 +13,8 @@ from ..titles import below_titles, first_line
 from .cells import are_integers, edges_in
 from .edges import Edge, assembled, count_error, numbered_nodes, with_notes
 
-MATRIX_MARKET_SIGNATURE = r"(?i)^[ \t]*+%%?MatrixMarket[ \t]+matrix\b"
+# A banner behind a terminal's colour code is still one: as a title, it would leave the sizes to pass for an entry.
+MATRIX_MARKET_SIGNATURE = r"(?i)^(?:[ \t]|\x1b\[[0-9;]*m)*+%%?MatrixMarket[ \t]+matrix\b"
 
 _BANNER = MATRIX_MARKET_SIGNATURE + r"[ \t]+(coordinate|array)[ \t]+([a-z]+)[ \t]+([-a-z]+)"
 _REAL_FIELDS = ("real", "double", "integer", "pattern")

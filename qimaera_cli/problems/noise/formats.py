@@ -10,6 +10,7 @@ from .device_noise import device_noise
 from .ibm_properties import calibration_of
 from .rules import noise_file_of
 
+WORK_PER_VALUE = 10  # units, in a noise model or a device
 _WANTED = "give a file that lists rules under `noise`, or IBM's saved properties"
 _OTHER_KIND = Fault("type-mismatch", "this file is {kind}, not a noise model", "{remedy}")
 
@@ -17,7 +18,7 @@ _OTHER_KIND = Fault("type-mismatch", "this file is {kind}, not a noise model", "
 def read_noise(source: Source) -> NoiseModel:
     if is_qasm(source):
         raise _OTHER_KIND(Span(source, 0, 0), kind="OpenQASM", remedy=_WANTED)
-    return noise_model_of(parse_tree(source))
+    return noise_model_of(parse_tree(source, WORK_PER_VALUE))
 
 
 def noise_model_of(root: Node) -> NoiseModel:
