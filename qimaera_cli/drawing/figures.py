@@ -39,5 +39,5 @@ def pdf_bytes(figures: Iterable[Any]) -> bytes:
         PdfPages(data, metadata=_UNDATED["pdf"]) as document,
     ):
         for figure in figures:
-            document.savefig(figure)  # type: ignore[no-untyped-call]
+            document.savefig(figure)
     return data.getvalue()
