@@ -49,7 +49,7 @@ flags:
     --scheduler --backend --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --from --plot --to
     --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
     --noise --backend=density --multiplicity --states --no-exact --gradient-tolerance --max-parameters
-  test: --exclude --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
+  test: -k --exclude --junit --format --format=text --format=concise --format=github --format=sarif --skip-others --json
   explain: --json
   schema: -o --output --json
   lsp: --stdio
@@ -157,6 +157,13 @@ runs:
       states.reference_origin states.operators states.parameters states.cnots states.settled
       meets_constraints electrons multiplicity
   - qim: test circuits/bell.yaml
+    keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics skipped skipped_files
+  - qim: test circuits/adder_tests.yaml -k sums
+    keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics skipped skipped_files
+  - qim: test -
+    stdin: >
+      {unitary: RZ(pi), tests: [{for: {a: range(2)}, input: a, outcome: a, amplitudes: {a: 1}, equivalent: Z,
+      up_to_phase: true, fits: "line:1", at_most: {qubits: 1, ancillas: 0, RZ: 1, measure: 0, reset: 0}}]}
     keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics skipped skipped_files
   - qim: test -
     stdin: "{unitary: T, tests: [at_most: {t: 0}]}"

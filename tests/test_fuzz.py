@@ -35,6 +35,16 @@ QASM = [
     "while (c[0] && m < 3) { m += 1; c[0] = measure q[0]; if (m == 2) break; }\n"
     "switch (int(c)) { case 0, 1 { gphase(0.5); } default { h a; } } c = measure q;",
 ]
+TESTS = [
+    "import: [std]\nparams: [nat n = 2]\nunitary: ghz(n)\ntests:\n" + test
+    for test in (
+        '  - for: {n: [1, 2], a: range(2**n)}\n    input: bits(a, n)\n    outcome: bits(a, n - 1) + "?"\n',
+        '  - {for: {x: [00, "11"], t: [pi]}, set: {n: len(x)}, input: x, probabilities: {"1?": cos(t)**2 / 2}}\n',
+        "  - {amplitudes: {00: sqrt(0.5)*1j}, equivalent: qft(n), up_to_phase: true, tolerance: 1e-3}\n",
+        "  - {fits: line:3, at_most: {qubits: n, CCX: 0, cnot: n - 1}, observable: Z0 Z1, expectation: 1}\n",
+        "  - {file: circuits/adder.qasm, noise: circuits/noise.yaml, outcome: 101}\n",
+    )
+]
 TOKENS = re.compile(r"\w+|\s+|.", re.S)
 ODD = [
     "0",
@@ -110,6 +120,7 @@ READERS = {
     ),
     "yaml": (mutants(YAML), DESCRIPTION_COMMANDS),
     "json": (mutants([json.dumps(yaml.load(each, yaml.BaseLoader)) for each in YAML]), DESCRIPTION_COMMANDS),
+    "tests": (mutants(TESTS), ["test -", "test - -k a=1", "check -"]),
     "qasm": (mutants(QASM), [*CIRCUIT_COMMANDS, "convert -"]),
     "graph": (mutants(GRAPHS), ["qaoa --graph - --iterations 2"]),
     "qubo": (mutants([text for text, *_ in QUBOS]), PROBLEM_COMMANDS),

@@ -6,7 +6,7 @@ from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from .messages import one_line, printable
-from .testing import Outcome
+from .testing.outcomes import Outcome
 
 
 def junit_xml(outcomes: Sequence[Outcome]) -> bytes:

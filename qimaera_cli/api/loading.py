@@ -43,6 +43,7 @@ class Loaded(NamedTuple):
     free: tuple[FreeParameter, ...]
     defined: Defined | None = None
     warnings: tuple[Diagnostic, ...] = ()
+    arguments: Mapping[str, object] = {}  # the value of each parameter of a file that is no unitary
 
     @property
     def span(self) -> Span | None:
@@ -96,10 +97,10 @@ def load_source(source: Source | Module, settings: Mapping[str, object], entry: 
         from ..transform.circuit_or_program import as_circuit_or_program
 
         body = as_circuit_or_program(body)
-    return Loaded(body, loaded.free, loaded.defined, loaded.warnings)
+    return Loaded(body, loaded.free, loaded.defined, loaded.warnings, loaded.arguments)
 
 
-def load_located(source: Source, settings: Mapping[str, object], entry: str | None) -> Loaded:
+def load_located(source: Source | Module, settings: Mapping[str, object], entry: str | None) -> Loaded:
     """A file whose steps know their lines, for errors to point at. It is of no use to a writer or an engine."""
     return Loaded(*load_entry(source, settings, entry, Services(_optimised, _read_hamiltonian, locates=True)))
 

@@ -12,7 +12,7 @@ from ..core.progress import Progress as Progress
 from .reports import Report
 
 if TYPE_CHECKING:
-    from .testing import Outcome
+    from .testing.outcomes import Outcome
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -29,8 +29,8 @@ class Listener:
     def warn(self, warnings: Sequence[Diagnostic]) -> None:
         """Take the warnings of a file that has been loaded."""
 
-    def tested(self, outcome: "Outcome") -> None:
-        """A test has finished."""
+    def tested(self, outcomes: Sequence["Outcome"]) -> None:
+        """A test has finished, with an outcome for each combination of its `for`."""
 
     def watching(self, progress: Progress) -> AbstractContextManager[None]:
         """The context of a computation that may be long, and that writes to this record as it goes."""

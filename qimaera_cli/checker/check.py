@@ -44,10 +44,15 @@ class CheckReport(NamedTuple):
         return all(diagnostic.severity != "error" for diagnostic in self.diagnostics)
 
 
-def check_source(source: Source, settings: Mapping[str, object], entry: str | None, prove: bool = True) -> CheckReport:
-    """Check any file that qim reads. Without `prove`, sizes are checked only at the values given."""
+def check_source(
+    source: Source, settings: Mapping[str, object], entry: str | None, prove: bool = True, with_tests: bool = True
+) -> CheckReport:
+    """Check any file that qim reads. Without `prove`, sizes are checked only at the values given.
+
+    Without `with_tests`, only the form of its tests is checked.
+    """
     findings = Findings()
-    checker = _Checker(findings, prove)
+    checker = _Checker(findings, prove, with_tests)
     try:
         with limits.room_for_recursion():
             checker.file(source, settings, entry)
@@ -59,8 +64,8 @@ def check_source(source: Source, settings: Mapping[str, object], entry: str | No
 class _Checker:
     """The check of one file, which adds to `findings` and `verdicts`."""
 
-    def __init__(self, findings: Findings, prove: bool) -> None:
-        self.findings, self.prove = findings, prove
+    def __init__(self, findings: Findings, prove: bool, with_tests: bool) -> None:
+        self.findings, self.prove, self.with_tests = findings, prove, with_tests
         self.verdicts: list[Verdict] = []
         self.budget = limits.Budget()
         self.blind_spots = BlindSpots()
@@ -98,6 +103,10 @@ class _Checker:
                 verdict = "unknown"
             self.verdicts.append(Verdict(home.file, name, verdict))
             self.findings.add(QimError(*(errors or diagnostics)))
+        if self.with_tests and home.module.tests and is_readable:
+            from .tests import check_tests  # a file that has none need not wait for this
+
+            check_tests(home, self.findings)
 
     def problem(self, source: Source, problem: "Graph | Hamiltonian | BinaryProblem") -> None:
         for note in problem.notes:
@@ -173,7 +182,7 @@ def is_foreign_problem(source: Source) -> bool:
     if not source.path or source.path.lower().endswith(ENDINGS):
         return False
     signs_of_a_circuit = (
-        r"""^\s*+\{|^["']?(?:qubits|gates|unitary|program|define|noise|native)["']?:|^OPENQASM|^include"""
+        r"""^\s*+\{|^["']?(?:qubits|gates|unitary|program|define|tests|noise|native)["']?:|^OPENQASM|^include"""
     )
     if re.search(signs_of_a_circuit, source.text, re.M):
         return False

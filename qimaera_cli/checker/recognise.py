@@ -13,16 +13,16 @@ from ..core.channels import CHANNELS, KRAUS
 from ..core.diagnostic import QimError, Source
 from ..core.standard_gates import IDENTITY, built_in
 from ..core.syntax import Fields, Items, Node, Scalar
-from ..documents.source import QASM_ENDINGS
+from ..documents.source import ENDINGS, QASM_ENDINGS
 from ..documents.tree import parse_tree
-from ..frontend.description.keys import BODIES, FILE_KEYS
+from ..frontend.description.keys import BODIES, CLAIMS, FILE_KEYS, TEST_KEYS
 from ..problems.devices.keys import DEVICE_KEYS
 from ..problems.graphs.yaml_and_json import GRAPH_KEYS
 from ..problems.hamiltonians.yaml_and_json import HAMILTONIAN_KEYS
 from ..problems.noise.keys import NOISE_KEYS
 
-CLAIMS = ("probabilities", "equivalent", "at_most", "observable")  # the keys of a test
 HEAD = 100_000  # characters, by which a file that cannot be parsed is judged
+_COMMON_WORDS = ("outcome", "fits", "amplitudes")  # claims that other tools' tests may have too
 _STEP_LIST_KEYS = {"do", "then", "else", "compute"}
 _BLOCK_KEYS = {"for", "while", "if", *_STEP_LIST_KEYS}
 _BODY_NAMES = (*BODIES, "circuit")  # what people call a body
@@ -40,6 +40,7 @@ _FLOW_TOKEN = re.compile(r"""["']?\b(\w++)["']?\s*+:|"[^"\n]*+"|([\[{])|([\]}])"
 _ITEM = re.compile(r"""(?:- |[\[,])[\s"'{]*+([^"',\]\n#]++)""")
 
 _OUR_SCHEMA = re.compile(r"""^(?:#.{0,40}|[\s{"]{0,20})\$schema"?\s?[:=].{0,200}\bqim\.schema\.json""", re.M)
+_NAMES_A_CIRCUIT = re.compile(r"""\bfile["']?\s*+:[^\n,]{0,200}\.(?:qasm|ya?ml|json)|^import:""", re.M)
 
 # The beginnings of steps, such as `RZ(a) q`, `measure q -> x` and `cz 0 1`.
 _GATE = re.compile(r"(\w+)(\(.*\))?:?\s+[\w(\[]")
@@ -70,7 +71,7 @@ def is_ours(source: Source) -> bool:
         return True
     if _looks_like_noise(head) or _looks_like_a_device(head):
         return True
-    if not mentions(source.text, (*_DISTINCTIVE_KEYS, *CLAIMS)) and not _is_worth_parsing(head):
+    if not mentions(source.text, (*_DISTINCTIVE_KEYS, *CLAIMS, "tests")) and not _is_worth_parsing(head):
         return False
     try:
         root = parse_tree(source)
@@ -118,6 +119,8 @@ def _looks_ours(text: str) -> bool:
     if _has_key_like(keys, (*BODIES, "qubits", "define")) and any(map(_is_step, items)):
         return True
     if _has_only(keys, (*FILE_KEYS, *_BODY_NAMES)) and any(map(_is_unmistakable, items)):
+        return True
+    if "tests" in keys and _has_only(keys, FILE_KEYS) and mentions(text, CLAIMS) and _NAMES_A_CIRCUIT.search(text):
         return True
     if _has_key_like(keys, ["unitary"]):
         return _has_only(keys, FILE_KEYS) and _EXPRESSION.search(text) is not None
@@ -246,8 +249,8 @@ def _is_description(given: dict[str, Node]) -> bool:
     if any(_is_step(line) for body in bodies for line in _step_texts(body)):
         return True
     lists_of_tests = [value for key, value in given.items() if key.startswith("t")]  # `tests`, however it is spelt
-    tests = (test for listed in lists_of_tests for test in _items(listed))
-    if any(_fields(test).keys() & CLAIMS for test in tests):
+    tests = (_fields(test) for listed in lists_of_tests for test in _items(listed))
+    if any(_is_test(test, has_imports="import" in given) for test in tests):
         return _has_only(given, FILE_KEYS) or _has_key_like(given, (*BODIES, "qubits"))
     if not _has_only(given, FILE_KEYS):
         return False
@@ -259,6 +262,17 @@ def _is_description(given: dict[str, Node]) -> bool:
         return _has_body(given)
     lines = list(_step_texts(given.get("program")))
     return bool(lines) and all(map(_KEYWORD.match, lines))
+
+
+def _is_test(test: dict[str, Node], has_imports: bool) -> bool:
+    """Whether it makes a claim. One that is a common word, or is misspelt, counts only with a circuit to test."""
+    if any(key in CLAIMS and key not in _COMMON_WORDS for key in test):
+        return True
+    file = test.get("file")
+    path = file.text.lower() if isinstance(file, Scalar) else ""
+    if path.endswith(QASM_ENDINGS):
+        return _has_only(test, TEST_KEYS) or _has_key_like(test, CLAIMS)
+    return (has_imports or path.endswith(ENDINGS)) and _has_only(test, TEST_KEYS) and _has_key_like(test, CLAIMS)
 
 
 def _has_body(definition: dict[str, Node]) -> bool:

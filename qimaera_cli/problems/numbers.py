@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ..core import arithmetic
-from ..core.diagnostic import Fault, QimError
+from ..core.diagnostic import Fault, QimError, Span
 from ..core.expression import Call, Const, Expr, Name, Op
 from ..core.syntax import Node, Scalar
 from ..documents.tree import SHAPE
@@ -51,11 +51,14 @@ def constant(node: Node, what: str) -> arithmetic.Value:
 def real(node: Node, what: str) -> float:
     if isinstance(node, Scalar) and _PLAIN_LITERAL.fullmatch(node.text):
         return float(node.text)
-    value = constant(node, what)
+    return as_real(constant(node, what), node.span, what)
+
+
+def as_real(value: arithmetic.Value, span: Span, what: str) -> float:
     if isinstance(value, complex) and not value.imag:  # as Python prints a real coefficient: `(0.5+0j)`
         value = value.real
     if arithmetic.is_list(value) or isinstance(value, complex) or not -LARGEST <= arithmetic.scalar(value) <= LARGEST:
-        raise SHAPE(node.span, what=what, wanted=f"a real number, at most {LARGEST:g} in size", example="2.5")
+        raise SHAPE(span, what=what, wanted=f"a real number, at most {LARGEST:g} in size", example="2.5")
     return float(value)
 
 

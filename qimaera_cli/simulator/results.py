@@ -33,7 +33,7 @@ _LISTED_DENSELY_UP_TO = 20  # qubits: for the amplitudes of a wider circuit, `au
 _MOST_SPARSE_AMPLITUDES = 2**17  # the limit on the sparse state in that try
 _COPIES_FOR_A_LISTING = 4  # the state, a copy with its qubits in order, and the indices and amplitudes that are kept
 _BYTES_PER_MATRIX_ENTRY = 40  # two copies of 16 bytes, and working space
-_ROUNDING = {"double": 1e-26, "single": 1e-12}  # an outcome less likely than this is rounding error
+ROUNDING = {"double": 1e-26, "single": 1e-12}  # an outcome less likely than this is rounding error
 
 _NO_AMPLITUDES = Fault(
     "usage", "only the dense and sparse engines give amplitudes", "leave `--backend` and `--max-bond` out"
@@ -75,14 +75,14 @@ def draw_seed() -> int:
 
 def sample(body: Unitary | Program, shots: int, seed: int, start: str | None, options: Options = DEFAULTS) -> Counts:
     """Take shots. Here and below, `start` is the input as a string of bits, or None for all zeros."""
-    program = _as_program(body)
+    program = as_program(body)
     outcomes, report = _run(program, start, options, shots, seed)
     counts = {bits: int(count) for bits, count in outcomes.weights.items()}
     return Counts(program.bits, seed, shots, counts, report.engine, report.truncation)
 
 
 def distribution(body: Unitary | Program, start: str | None, options: Options = DEFAULTS) -> Distribution:
-    program = _as_program(body)
+    program = as_program(body)
     outcomes, report = _run(program, start, options, weight=1.0, seed=None)
     probabilities = {bits: min(1.0, weight) for bits, weight in outcomes.weights.items() if weight >= NEGLIGIBLE}
     return Distribution(program.bits, probabilities, outcomes.unresolved, report.engine, report.truncation)
@@ -118,7 +118,7 @@ def matrix(circuit: Unitary, options: Options = DEFAULTS) -> Array:
     return state.in_order().reshape(2**width, 2**wires)[:: 2**circuit.ancillas]
 
 
-def _as_program(body: Unitary | Program) -> Program:
+def as_program(body: Unitary | Program) -> Program:
     require_values(body)
     if isinstance(body, Program):
         return body
@@ -133,7 +133,7 @@ def _run(
     With a seed, `weight` is a number of shots. Without one, it is a probability.
     """
     code = compiled(program)
-    floor = _ROUNDING[options.precision]
+    floor = ROUNDING[options.precision]
     first_state = basis_state(start, len(code.entry.takes))
 
     def job(state: Backend, slots: range) -> Outcomes:

@@ -49,16 +49,32 @@ _BLAS_THREADS_FROM = 2**9  # amplitudes: BLAS starts no threads for a smaller ba
 _NARROW = 20  # qubits: each thread can afford states of this many
 
 
-def run(code: Bytecode, state: Backend, start: int, weight: float, splitter: Splitter, own_slots: range) -> Outcomes:
-    """Run a program whose entry takes qubits in the basis state `start`. Only the branches in `own_slots` count."""
-    batch = Batch(OneState(LazyQubits(state), {}), weight, len(code.entry.results))
-    batch.allocate(code.entry.takes, bit_columns([start], len(code.entry.takes)))
+def run(
+    code: Bytecode, state: Backend, start: int | list[int], weight: float, splitter: Splitter, own_slots: range
+) -> Outcomes:
+    """Run a program whose entry takes qubits in the basis state `start`. Only the branches in `own_slots` count.
+
+    A state vector may start from several basis states, each with the whole `weight`.
+    """
+    batch = _first_batch(code, state, [start] if isinstance(start, int) else start, weight)
     is_exact = splitter.rng is None
     work = Work(limits.Budget() if is_exact else None)
     interpreter = Interpreter(code, ValueTable(), work, Tracker.started(code, weight, is_exact))
     first = _Scheduler(interpreter, splitter, Slots(SLOTS, own_slots), batch, is_first=True)
     del batch  # whose state may be large
     return _followed(first, _threads_for(code, state), Event()).sorted()
+
+
+def _first_batch(code: Bytecode, state: Backend, starts: Sequence[int], weight: float) -> Batch:
+    one_state = OneState(LazyQubits(state), {})
+    batch = Batch(one_state, weight, len(code.entry.results))
+    if len(starts) > 1:
+        from .engines.stack.state import Stack  # a circuit that is measured only at its end need not wait for this
+
+        batch.states = Stack.of(one_state)
+        batch = batch.taken(np.zeros(len(starts), np.intp))
+    batch.allocate(code.entry.takes, bit_columns(starts, len(code.entry.takes)))
+    return batch
 
 
 def _threads_for(code: Bytecode, state: Backend) -> int | None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 SUITES = (
     "startup",
+    "pipeline",
     "scaling",
     "growth",
     "proofs",

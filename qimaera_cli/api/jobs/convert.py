@@ -267,7 +267,7 @@ def _rewritten_syntax(source: Source, settings: Settings, entry: str | None, cha
     """
     if change and not change.of_module:
         return None
-    report = check_source(source, settings, entry, prove=False)
+    report = check_source(source, settings, entry, prove=False, with_tests=False)
     if not report.ok:
         raise QimError(*(diagnostic for diagnostic in report.diagnostics if diagnostic.severity == "error"))
     namespace = open_file(source, Findings())

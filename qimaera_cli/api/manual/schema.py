@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from ...core.standard_gates import BUILT_IN
-from ...frontend.description.keys import DEFINITION_KEYS, FIGURES, FILE_KEYS, TEST_KEYS
+from ...frontend.description.keys import BOUNDS, DEFINITION_KEYS, FILE_KEYS, TEST_KEYS
 from ...frontend.elaborate.data_arguments import SIGNATURES
 from ...problems.devices.keys import DEVICE_KEYS
 from ...problems.graphs.yaml_and_json import GRAPH_KEYS
@@ -73,15 +73,6 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "compute": (_STEPS, "Steps that run before `do`, and are undone after it."),
     "ancilla": (_VALUE, "Scratch qubits of a `compute` block, such as `t, w[3]`."),
     "tests": (_list(_ref("test")), "What `qim test` runs."),
-    "set": (_mapping(_VALUE), "Values for parameters."),
-    "entry": (_SCALAR, "The definition to test, in place of the entry."),
-    "input": (_SCALAR, "The starting bits, wire 0 first."),
-    "probabilities": (_mapping(_SCALAR), "Some outcomes, each with its probability."),
-    "equivalent": (_SCALAR, "A file or a unitary expression that must be the same, phase included."),
-    "at_most": (_object(FIGURES, dict.fromkeys(FIGURES, (_SCALAR, "The most allowed."))), "Bounds after lowering."),
-    "observable": (_SCALAR, "A Hamiltonian's file, with `expectation`."),
-    "expectation": (_SCALAR, "The value that `observable` must have."),
-    "tolerance": (_SCALAR, "How far off a value may be: 1e-9 unless given."),
     "nodes": (_VALUE, "The nodes in the order of their wires, or a count."),
     "edges": (_list({}), "Each is `[a, b]`, `[a, b, 2.5]`, `a b 2.5`, or has `source`, `target` and `weight`."),
     "reference": (_SCALAR, "The bits that every ansatz starts from, in quotes."),
@@ -101,6 +92,26 @@ _KEYS: dict[str, tuple[Schema, str]] = {
         "The probabilities of reading 1 from 0, and of reading 0 from 1.",
     ),
 }
+_BOUNDED = _object(BOUNDS, dict.fromkeys(BOUNDS, (_SCALAR, "The most allowed.")), additionalProperties=_SCALAR)
+_TEST_KEYS: dict[str, tuple[Schema, str]] = {
+    "name": _KEYS["name"],
+    "file": (_SCALAR, "The file to test, in place of this one."),
+    "for": (_mapping(_VALUE), "Names with their values, such as `{a: range(4)}`. Each combination is a test."),
+    "set": (_mapping(_VALUE), "Values for parameters."),
+    "entry": (_SCALAR, "The definition to test, in place of the entry."),
+    "input": (_VALUE, "The starting bits, wire 0 first, or an expression such as `bits(a, 3)`."),
+    "noise": (_SCALAR, "A noise model's file."),
+    "outcome": (_VALUE, "The outcome that must be certain. A `?` stands for either bit."),
+    "probabilities": (_mapping(_SCALAR), "Some outcomes, each with its probability. A `?` sums over that bit."),
+    "amplitudes": (_mapping(_SCALAR), "Some basis states, each with its amplitude."),
+    "equivalent": (_SCALAR, "A file or a unitary expression that must be the same."),
+    "at_most": (_BOUNDED, "Bounds on the figures of `qim stats`, and on gates by name, such as `CCX`."),
+    "fits": (_SCALAR, "A device that must run it as it stands: a file, or a shape such as `line:5`."),
+    "observable": (_SCALAR, "A Hamiltonian's file, or a sum such as `Z0 Z1`, with `expectation`."),
+    "expectation": (_SCALAR, "The value that `observable` must have."),
+    "up_to_phase": ({"type": ["boolean", "string"]}, "Whether `equivalent` and `amplitudes` ignore a global phase."),
+    "tolerance": (_SCALAR, "How far off a value may be: 1e-9 unless given."),
+}
 _EXAMPLES = [*map(_example, BUILT_IN), *(signature.example for signature in SIGNATURES.values())]
 _EXAMPLES += ["new a", "measure a -> x", "observe a -> x", "reset a", "discard a", "let x = 0"]
 
@@ -118,7 +129,7 @@ SCHEMA: Schema = {
     ],
     "definitions": {
         "definition": _object(DEFINITION_KEYS),
-        "test": _object(TEST_KEYS),
+        "test": _object(TEST_KEYS, _TEST_KEYS),
         "rule": {
             "anyOf": [
                 _object(GATE_RULE_KEYS, required=["after", "channel"]),

@@ -1,9 +1,10 @@
+from collections.abc import Sequence
 from typing import Annotated, TextIO, cast
 
 from ...api.files.search import UnreadableFiles, skipped_remark
 from ...api.jobs.test import TestReport, test
 from ...api.running import listening
-from ...api.testing import Outcome
+from ...api.testing.outcomes import Outcome
 from ..ci_formats import Style, print_diagnostics, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import BAD_INPUT, BAD_USAGE, FINE, NO_ANSWER, exit_code
@@ -15,6 +16,9 @@ from ..terminal import Line, json_fields, print_json, show
 def run(
     paths: Paths,
     *,
+    k: Annotated[
+        str | None, Flag("-k", "Run only the tests whose names hold this. Join texts with and, or and not.", "TEXT")
+    ] = None,
     junit: Annotated[str | None, Flag("--junit", "Also write the results as JUnit XML.", "PATH")] = None,
     style: Style = "text",
     exclude: Exclude = None,
@@ -29,7 +33,7 @@ def run(
     stream = summary_stream(style)
     try:
         with listening(TerminalListener() if as_json else _TestListener(stream)):
-            report = test(paths, junit=junit, exclude=exclude, skip_others=skip_others)
+            report = test(paths, k=k, junit=junit, exclude=exclude, skip_others=skip_others)
     except UnreadableFiles as error:
         report = cast(TestReport, error.report)
     if as_json:
@@ -47,9 +51,13 @@ class _TestListener(TerminalListener):
     def __init__(self, stream: TextIO) -> None:
         self.stream = stream
 
-    def tested(self, outcome: Outcome) -> None:
-        mark = ("ok    ", "green") if outcome.ok else ("FAIL  ", "bold red")
-        show([[mark, f"{outcome.file}: {outcome.name}"]], self.stream)
+    def tested(self, outcomes: Sequence[Outcome]) -> None:
+        failed = sum(not outcome.ok for outcome in outcomes)
+        mark = ("FAIL  ", "bold red") if failed else ("ok    ", "green")
+        first = outcomes[0]
+        share = f"{failed:,} of " if failed else ""
+        name = first.name if len(outcomes) == 1 else f"{first.title} ({share}{len(outcomes):,} combinations)"
+        show([[mark, f"{first.file}: {name}"]], self.stream)
         self.stream.flush()
 
 

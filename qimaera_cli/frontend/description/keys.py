@@ -5,16 +5,23 @@ ENTRY_KEYS = ("params", "requires", "qubits", "takes", "returns", *BODIES)  # th
 DEFINITION_KEYS = (*ENTRY_KEYS, "description")
 ABOUT_KEYS = ("$schema", "version", "name", "description")  # these do not affect a file's meaning
 FILE_KEYS = (*ENTRY_KEYS, "define", "import", "tests", *ABOUT_KEYS)
+# What a test can assert.
+CLAIMS = ("outcome", "probabilities", "amplitudes", "equivalent", "at_most", "fits", "observable")
 TEST_KEYS = (
     "name",
+    "file",
+    "for",
     "set",
     "entry",
     "input",
-    "probabilities",
-    "equivalent",
-    "at_most",
-    "observable",
+    "noise",
+    *CLAIMS,
     "expectation",
+    "up_to_phase",
     "tolerance",
 )
-FIGURES = ("gates", "depth", "h", "p", "cnot", "t", "rotations")  # what a test's `at_most` can bound
+
+# What a test's `at_most` can bound, apart from the gates of each name.
+FIGURES = ("gates", "depth", "h", "p", "cnot", "t", "rotations")  # after lowering
+WIDTHS = ("qubits", "ancillas")
+BOUNDS = (*FIGURES, *WIDTHS, "measure", "reset")

@@ -3,11 +3,10 @@
 from ...core.diagnostic import Fault, Findings
 from ...core.syntax import Definition, Fields, Module, Node, Scalar
 from ...documents.other_formats import refuse_other_document
-from ...documents.tree import fields, is_empty, items, key_of, scalar
+from ...documents.tree import fields, is_empty, key_of, scalar
 from .definitions import read_definitions, read_entry
-from .expressions import located
-from .fields import MISSING_KEY, FieldReader
-from .keys import ABOUT_KEYS, BODIES, ENTRY_KEYS, FIGURES, FILE_KEYS, TEST_KEYS
+from .fields import FieldReader
+from .keys import ABOUT_KEYS, BODIES, ENTRY_KEYS, FILE_KEYS
 from .splitting import comma_separated
 from .tokens import SYNTAX
 
@@ -99,19 +98,6 @@ def _read_imports(node: Node) -> tuple[Scalar, ...]:
 
 def _check_tests(node: Node, findings: Findings) -> None:
     """Checks only their form. They are read again when they are run."""
-    for test in items(node, "`tests`", 'tests: [{probabilities: {"0": 1}}]'):
-        given = fields(test, "a test", TEST_KEYS, findings, 'probabilities: {"0": 1}')
-        for key, allowed_keys in (("set", None), ("probabilities", None), ("at_most", FIGURES)):
-            if key in given:
-                mapping = fields(given[key], f"`{key}`", allowed_keys, findings, f"{key}: {{name: 1}}")
-                for value in mapping.values():
-                    located(value, f"a value of `{key}`")
-        for key in ("name", "entry", "input", "equivalent", "observable"):
-            if key in given:
-                scalar(given[key], f"`{key}`", f"{key}: ...")
-        for key in ("expectation", "tolerance"):
-            if key in given:
-                located(given[key], f"`{key}`")
-        if ("observable" in given) != ("expectation" in given):
-            remedy = "give `observable` and `expectation` together"
-            raise MISSING_KEY(test.span, what="this test", key="pair of observable and value", remedy=remedy)
+    from .tests import read_tests  # a file that has none need not wait for this
+
+    read_tests(node, findings)

@@ -36,6 +36,7 @@ class Entry(NamedTuple):
     free: tuple[FreeParameter, ...]
     defined: Defined
     warnings: tuple[Diagnostic, ...] = ()
+    arguments: Mapping[str, Value] = {}  # the value of each parameter that is no unitary
 
 
 class SettingInFile(str):
@@ -102,11 +103,12 @@ def elaborate(
         return angles[0] if size is None else angles
 
     scope = bind(defined, given, None, elaborator.budget, elaborator.unitary, fallback or leave_free)
+    arguments = {name: binding.value for name, binding in scope.bindings.items()}
     if defined.definition.effectful:
         from .procedures import Procedures  # a circuit need not wait for the rules of programs
 
-        return Entry(Procedures(elaborator).entry(defined, scope), tuple(free), defined)
-    return Entry(elaborator.circuit(defined, scope, None), tuple(free), defined)
+        return Entry(Procedures(elaborator).entry(defined, scope), tuple(free), defined, arguments=arguments)
+    return Entry(elaborator.circuit(defined, scope, None), tuple(free), defined, arguments=arguments)
 
 
 def _further_errors(

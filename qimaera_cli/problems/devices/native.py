@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ...core.diagnostic import Fault, Findings, QimError, Span
 from ...core.gate_names import gate_remedy
 from ...core.noise_model import CLASSES
-from ..noise.gate_names import FROM_DATA, NamedGate, named_gate
+from ...frontend.gate_names import FROM_DATA, NamedGate, named_gate
 
 # Qiskit lists these among a device's gates. qim takes every device to have them.
 _NOT_GATES = {"measure", "reset", "delay", "barrier", "if_else", "switch_case", "for_loop", "while_loop"}

@@ -7,8 +7,8 @@ from ...core.calibration import Calibration, GateCalibration, QubitCalibration
 from ...core.diagnostic import Fault, Findings
 from ...core.syntax import Node
 from ...documents.tree import fields, is_empty, items, scalar
+from ...frontend.gate_names import named_gate
 from ..numbers import natural, real
-from .gate_names import named_gate
 
 # IBM calibrates these "fractional gates", but a backend offers them only if it is asked to.
 NOT_OFFERED = ("rx", "rzz")

@@ -13,9 +13,9 @@ from ...documents.tree import SHAPE, fields, items, key_of, scalar
 from ...frontend.description.module import check_version
 from ...frontend.description.splitting import as_list, balanced, comma_separated
 from ...frontend.elaborate.channel_calls import read_channel
+from ...frontend.gate_names import NamedGate, named_gate
 from ...transform.noise_coverage import WRONG_WIDTH
 from ..numbers import real
-from .gate_names import NamedGate, named_gate
 from .keys import GATE_RULE_KEYS, NOISE_KEYS, READOUT_RULE_KEYS
 
 _RULE_KEYS = tuple(dict.fromkeys(GATE_RULE_KEYS + READOUT_RULE_KEYS))

@@ -1,13 +1,13 @@
-"""The names by which a noise model knows gates: those that `stats` counts, in any letter case, and OpenQASM's."""
+"""The names by which noise models, devices and tests know gates: as `stats` counts them, in any case, or OpenQASM's."""
 
 import re
 from typing import NamedTuple
 
-from ...core.gates import Gate, GateDefinition, no_matrix
-from ...core.noise_model import CLASSES, RESET
-from ...core.spelling import name_of
-from ...core.standard_gates import BUILT_IN, built_in
-from ...frontend.qasm.library import standard_gates
+from ..core.gates import Gate, GateDefinition, no_matrix
+from ..core.noise_model import CLASSES, RESET
+from ..core.spelling import name_of
+from ..core.standard_gates import BUILT_IN, built_in
+from .qasm.library import standard_gates
 
 FROM_DATA = ("matrix", "prepare", "matrixdg", "preparedg")  # each is on any number of wires
 _CONTROLLED = re.compile(r"""controlled\( *(\w+) *(?:, *(?:([1-9][0-9]{0,5})|["']([01]+)["']) *)?\)""")
