@@ -11,7 +11,7 @@ from ..core.unitary import Unitary
 from ..documents.source import read_source
 from ..frontend.elaborate.entry import FreeParameter
 from .arguments import USAGE, Path, bad_argument, is_path, optional_text, path_of
-from .loading import Loaded, load_pair, load_source
+from .loading import Loaded, entry_parameters, load_pair, load_source, marked_body
 from .running import note, warn
 from .settings import Settings, checked_settings
 
@@ -28,6 +28,32 @@ def load_circuit(circuit: Circuit, name: str, settings: Settings | None = None, 
         raise USAGE(problem="`entry` picks a definition of a file, and this is no file", remedy="leave it out")
     loaded = _in_memory(circuit, name)
     return _like(loaded, load_source(_as_source(loaded), settings, None)) if settings else loaded
+
+
+class Reloadable:
+    """The argument `body`, which can be loaded at many settings. Its text is read once, as standard input must be.
+
+    With a line `at`, it is loaded with the marks of a breakpoint there.
+    """
+
+    def __init__(self, body: Circuit, entry: str | None, at: int | None) -> None:
+        self._body, self._entry, self._at = body, optional_text(entry, "entry"), at
+        self._source = source_at(body, "body") if is_path(body) else None
+        if at and not self._source:
+            raise USAGE(problem="`at` is a line of a file, and this is no file", remedy="give the file's path")
+
+    def load(self, settings: Settings) -> Loaded:
+        if not self._source:
+            return load_circuit(self._body, "body", settings, self._entry)
+        loaded = load_text(self._source, settings, self._entry)
+        if self._at:
+            return loaded._replace(body=marked_body(self._source, settings, self._entry, self._at))
+        return loaded
+
+    def parameter_types(self) -> dict[str, str]:
+        if self._source:
+            return {parameter.name: parameter.type for parameter in entry_parameters(self._source, self._entry)}
+        return {free.name: "real" if free.size is None else "reals" for free in self.load({}).free}
 
 
 def load_text(source: Source, settings: Settings, entry: str | None) -> Loaded:

@@ -13,9 +13,10 @@ from ..core.names import is_spelt
 from ..core.program import Noise, Program, nested
 from ..core.syntax import Declaration, Module
 from ..core.unitary import Unitary
-from ..frontend.elaborate.entry import FreeParameter, load_entry
+from ..frontend.elaborate.entry import FreeParameter, find_entry, load_entry
 from ..frontend.elaborate.modules import Defined, Namespace, open_file
 from ..frontend.elaborate.unitaries import Services
+from ..frontend.formats import module_of
 
 if TYPE_CHECKING:  # these modules are imported where they are used, since a plain circuit needs neither
     from ..core.hamiltonian import Hamiltonian
@@ -103,6 +104,25 @@ def load_source(source: Source | Module, settings: Mapping[str, object], entry: 
 def load_located(source: Source | Module, settings: Mapping[str, object], entry: str | None) -> Loaded:
     """A file whose steps know their lines, for errors to point at. It is of no use to a writer or an engine."""
     return Loaded(*load_entry(source, settings, entry, Services(_optimised, _read_hamiltonian, locates=True)))
+
+
+def marked_body(source: Source, settings: Mapping[str, object], entry: str | None, line: int) -> Unitary | Program:
+    """The body of a file that has no errors, with the marks of a breakpoint on one of its lines."""
+    from ..frontend.elaborate.breakpoints import Breakpoint
+
+    with room_for_recursion():
+        module = module_of(source, Findings())
+        services = Services(_optimised, _read_hamiltonian, breakpoint=Breakpoint(module, line))
+    return load_entry(module, settings, entry, services).body
+
+
+def entry_parameters(source: Source, entry: str | None) -> Sequence[Declaration]:
+    """The parameters of a file's entry, which is not evaluated."""
+    findings = Findings()
+    with room_for_recursion():
+        home = open_file(source, findings)
+    findings.raise_any()
+    return find_entry(home, entry).definition.params
 
 
 def _is_qasm_entry(defined: Defined) -> bool:

@@ -40,6 +40,7 @@ class Listener:
 _SILENT = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)
 _notes: ContextVar[list[str]] = ContextVar("notes")
+_skips_repeats: ContextVar[bool] = ContextVar("skips_repeats", default=False)
 
 
 def listener() -> Listener:
@@ -53,15 +54,25 @@ def listening(new_listener: Listener) -> AbstractContextManager[None]:
 
 def note(*texts: str) -> None:
     """Add notes to the report of the running job, and tell the listener."""
-    for text in texts:
+    for text in filter(_is_news, texts):
         _notes.get().append(text)
         listener().note(text)
 
 
 def warn(warnings: Sequence[Diagnostic]) -> None:
+    warnings = [warning for warning in warnings if _is_news(str(warning))]
     if warnings:
         _notes.get().extend(map(str, warnings))
         listener().warn(warnings)
+
+
+def without_repeats() -> AbstractContextManager[None]:
+    """The context of a job that does much the same again and again, in which each note or warning is given once."""
+    return _bound(_skips_repeats, True)
+
+
+def _is_news(text: str) -> bool:
+    return not _skips_repeats.get() or text not in _notes.get()
 
 
 def job(function: Callable[P, T]) -> Callable[P, T]:

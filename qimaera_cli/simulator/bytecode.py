@@ -87,6 +87,7 @@ class Bytecode(NamedTuple):
     recursive: frozenset[int]  # one routine of each cycle of calls
     result_cells: ResultCells  # the cells of the variables that the outcome only copies
     observable: "PauliSum | None" = None  # on the entry's wires: a run on a mixed state then gives its expectation
+    stops: frozenset[int] = frozenset()  # the routines that are breakpoints, where a branch ends with a snapshot
 
     @property
     def entry(self) -> Procedure:

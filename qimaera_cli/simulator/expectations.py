@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import cast
+from typing import NamedTuple, cast
 
 from ..core.diagnostic import Fault, plural
 from ..core.gates import Gate
 from ..core.hamiltonian import Hamiltonian
-from ..core.pauli import PauliSum
+from ..core.pauli import PauliSum, index_mask
 from ..core.program import Noise, Program
 from ..core.unitary import Unitary
 from ..transform.final_measurements import circuit_before_measurements, taking_first_qubits
@@ -30,47 +30,90 @@ _NOT_MIXED = Fault(
 )
 
 
+class PureState(NamedTuple):
+    """The state that a circuit makes from wires that start at 0, apart from the `ones`."""
+
+    circuit: Unitary
+    ones: Sequence[int]
+
+    def prepare(self, state: Backend) -> None:
+        gates, width = metered_gates(self.circuit), self.circuit.width
+        state.new(range(width), index_mask(self.ones, width))
+        state.apply(gates)
+
+
 def expectation(
     body: Unitary | Program, observable: Hamiltonian, start: str | None = None, options: Options = DEFAULTS
 ) -> tuple[float, EngineReport]:
     """The exact value, unless the options truncate. `start` is the input as a string of bits, or None for all zeros."""
+    (value,), report = expectations(body, [observable], start, options)
+    return value, report
+
+
+def expectations(
+    body: Unitary | Program, observables: Sequence[Hamiltonian], start: str | None, options: Options
+) -> tuple[list[float], EngineReport]:
+    """The value of each observable. A pure state is made once for them all, unless their light cones cost less.
+
+    A density matrix holds only what one observable sees, so each has a run of its own.
+    """
+    pure = pure_state(body, observables, start)
+    if pure is None:
+        assert isinstance(body, Program)
+        line = straight_line(body)
+        return _together([_of_mixed_state(body, line, observable, start, options) for observable in observables])
+    sums = [observable.terms for observable in observables]
+    if options.backend == "auto" and pure.circuit.width > CHUNK_WIRES:
+        cones = [within_light_cone(pure, terms) for terms in sums]
+        if len(cones) == 1 or sum(2**cone.circuit.width for cone, _ in cones) < 2**pure.circuit.width:
+            runs = (_of_pure_state(cone, [terms], options) for cone, terms in cones)
+            return _together([(value, report) for (value,), report in runs])
+    return _of_pure_state(pure, sums, options)
+
+
+def pure_state(body: Unitary | Program, observables: Sequence[Hamiltonian], start: str | None) -> PureState | None:
+    """The state in which some observables are taken. It is None if noise, resets or feedback may leave it mixed."""
     require_values(body)
     if isinstance(body, Unitary):
-        require_width(observable, body.arity)
-        return _of_circuit(body, observable.terms, _ones(start, range(body.arity)), options)
-    if circuit := circuit_before_measurements(body):
+        circuit, inputs = body, tuple(range(body.arity))
+    elif gates_alone := circuit_before_measurements(body):
+        circuit, inputs = gates_alone, taking_first_qubits(body.entry).takes
+    else:
+        line = straight_line(body)  # whose only noise may be in the readout
+        if not line or not all(isinstance(step, Gate) for step in line.steps):
+            return None
+        circuit, inputs = Unitary(line.qubits, cast(Sequence[Gate], line.steps)), line.inputs
+    for observable in observables:
         require_width(observable, circuit.arity)
-        return _of_circuit(circuit, observable.terms, _ones(start, taking_first_qubits(body.entry).takes), options)
-    line = straight_line(body)
-    gates = [step for step in line.steps if isinstance(step, Gate)] if line else []
-    if line and len(gates) == len(line.steps):  # its only noise is in the readout
-        require_width(observable, line.qubits)
-        return _of_circuit(Unitary(line.qubits, gates), observable.terms, _ones(start, line.inputs), options)
-    return _of_mixed_state(body, line, observable, start, options)
+    return PureState(circuit, _ones(start, inputs))
 
 
-def _of_circuit(circuit: Unitary, terms: PauliSum, ones: Sequence[int], options: Options) -> tuple[float, EngineReport]:
-    if options.backend == "auto" and circuit.width > CHUNK_WIRES:
-        circuit, terms, ones = _within_light_cone(circuit, terms, ones)
+def _of_pure_state(pure: PureState, sums: Sequence[PauliSum], options: Options) -> tuple[list[float], EngineReport]:
+    def job(state: Backend, _: range) -> list[float]:
+        pure.prepare(state)
+        return [expectation_on(state, terms) for terms in sums]
 
-    def job(state: Backend, _: range) -> float:
-        gates = metered_gates(circuit)
-        state.new(range(circuit.width), sum(1 << (circuit.width - 1 - wire) for wire in ones))
-        state.apply(gates)
-        return expectation_on(state, terms)
-
-    def propagation(most_terms: int) -> tuple[float, EngineReport]:
-        return by_propagation(list(metered_gates(circuit)), terms, ones, options, most_terms)
+    def propagation(most_terms: int) -> tuple[list[float], EngineReport]:
+        gates = list(metered_gates(pure.circuit))
+        return _together([by_propagation(gates, terms, pure.ones, options, most_terms) for terms in sums])
 
     return on_an_engine(options, job, propagation=propagation)
 
 
-def _within_light_cone(circuit: Unitary, terms: PauliSum, ones: Sequence[int]) -> tuple[Unitary, PauliSum, list[int]]:
+def within_light_cone(pure: PureState, terms: PauliSum) -> tuple[PureState, PauliSum]:
     """The same expectation, with only the gates and the wires that can change it."""
     from .propagation.light_cone import light_cone
 
-    cone = light_cone(list(metered_gates(circuit)), terms, ones)
-    return Unitary(cone.width, cast(list[Gate], cone.steps)), cone.observable, cone.ones
+    cone = light_cone(list(metered_gates(pure.circuit)), terms, pure.ones)
+    return PureState(Unitary(cone.width, cast(list[Gate], cone.steps)), cone.ones), cone.observable
+
+
+def _together(runs: Sequence[tuple[float, EngineReport]]) -> tuple[list[float], EngineReport]:
+    """The results of some runs, with the last one's engine, and the worst of their truncations."""
+    results, reports = zip(*runs, strict=True)
+    truncation = max((report.truncation for report in reports if report.truncation is not None), default=None)
+    kept_norm = min((report.kept_norm for report in reports if report.kept_norm is not None), default=None)
+    return list(results), EngineReport(reports[-1].engine, truncation, kept_norm)
 
 
 def _of_mixed_state(

@@ -54,7 +54,7 @@ class Interpreter:
         return instructions[batch.index] if batch.index < len(instructions) else None
 
     def has_ended(self, batch: Batch) -> bool:
-        return batch.caller is None and self.next_instruction(batch) is None
+        return (batch.caller is None or batch.routine in self.code.stops) and self.next_instruction(batch) is None
 
     def divides(self, batch: Batch, instruction: Instruction | None) -> bool:
         """Whether an instruction divides a batch's weights by chance: a measurement, or noise on pure states."""

@@ -10,7 +10,7 @@ from .bytecode import Routine
 if TYPE_CHECKING:
     from ..core.pauli import PauliSum
 
-_NO_QUBIT = Fault(
+NO_QUBIT = Fault(
     "usage",
     "the observable is on wire {wire}, whose qubit ends inside an `if` or a loop",
     "measure it at the end of the program, or leave it out of the observable",
@@ -40,7 +40,7 @@ def weighted_expectation(batch: Batch, terms: "PauliSum") -> float:
     from ..core.pauli import PauliString, PauliSum  # shots need not wait for this
 
     if ended := {wire for term in terms for wire in term.string.wires}.difference(batch.qubits):
-        raise _NO_QUBIT(wire=min(ended))
+        raise NO_QUBIT(wire=min(ended))
     on_qubits = PauliSum.of(
         (coefficient, PauliString(sorted((batch.qubits[wire], letter) for wire, letter in string)))
         for coefficient, string in terms

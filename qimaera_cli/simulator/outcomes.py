@@ -1,13 +1,16 @@
 """The outcomes of a program's run: the shots or the probability of each string of bits."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .arrays import Array
 from .columns import distinct
 from .memory import require_listing
+
+if TYPE_CHECKING:
+    from .snapshots import Snapshot
 
 
 class Outcomes(NamedTuple):
@@ -16,6 +19,7 @@ class Outcomes(NamedTuple):
     weights: dict[str, float]
     unresolved: float  # the weight of the branches that were still looping when they became negligible
     expectation: float = 0.0  # of the bytecode's observable
+    snapshots: Sequence["Snapshot"] = ()  # of the branches that stopped at a breakpoint
 
 
 class Totals:
@@ -25,11 +29,22 @@ class Totals:
         self.weights: dict[str, float] = {}
         self.unresolved = 0.0
         self.expectation = 0.0
+        self.snapshots: list[Snapshot] = []
+        self._amplitudes = 0  # in those
 
     def add(self, other: "Outcomes | Totals") -> None:
         self._add(other.weights, other.weights.values())
         self.unresolved += other.unresolved
         self.expectation += other.expectation
+        self.add_snapshots(other.snapshots)
+
+    def add_snapshots(self, snapshots: Iterable["Snapshot"]) -> None:
+        for snapshot in snapshots:
+            before = self._amplitudes
+            self._amplitudes += len(snapshot.amplitudes)
+            self.snapshots.append(snapshot)
+            if self._amplitudes.bit_length() > before.bit_length():
+                require_listing(self._amplitudes, "amplitude")
 
     def add_rows(self, bits: Array, weights: Array) -> None:
         """Add a weight for each row of some columns of bits."""
@@ -41,7 +56,7 @@ class Totals:
 
     def sorted(self) -> Outcomes:
         weights = {bits: self.weights[bits] for bits in sorted(self.weights)}
-        return Outcomes(weights, self.unresolved, self.expectation)
+        return Outcomes(weights, self.unresolved, self.expectation, self.snapshots)
 
     def _add(self, strings: Iterable[str], weights: Iterable[float]) -> None:
         totals = self.weights

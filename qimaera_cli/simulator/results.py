@@ -69,6 +69,12 @@ def require_values(body: Unitary | Program) -> None:
         raise _FREE(name=name, setting=f"{name}=0.5" if element is None else f"'{name}=[0.5, ...]'")
 
 
+def require_amplitudes(options: Options) -> None:
+    """Refuse an engine that cannot list a state."""
+    if options.backend not in ("auto", "dense", "sparse") or options.max_bond:
+        raise _NO_AMPLITUDES()
+
+
 def draw_seed() -> int:
     return int.from_bytes(os.urandom(4))
 
@@ -90,8 +96,7 @@ def distribution(body: Unitary | Program, start: str | None, options: Options = 
 
 def amplitudes(circuit: Unitary, start: str | None = None, options: Options = DEFAULTS) -> tuple[Sequence[int], Array]:
     """The basis states that are not negligible, in order, and their amplitudes."""
-    if options.backend not in ("auto", "dense", "sparse") or options.max_bond:
-        raise _NO_AMPLITUDES()
+    require_amplitudes(options)
     if options.backend == "sparse":
         return _sparse_amplitudes(circuit, start, options, UNLIMITED)
     if options.backend == "auto" and circuit.width > _LISTED_DENSELY_UP_TO:

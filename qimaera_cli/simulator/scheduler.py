@@ -27,7 +27,7 @@ from .columns import ValueTable
 from .engines.lazy import LazyQubits
 from .engines.one_state import OneState
 from .engines.statevector.state import StateVector
-from .interpreter import Interpreter, Stop
+from .interpreter import NEGLIGIBLE, Interpreter, Stop
 from .merging import gathered
 from .mixtures import traced_out, weighted_expectation
 from .outcomes import Outcomes, Totals
@@ -50,13 +50,19 @@ _NARROW = 20  # qubits: each thread can afford states of this many
 
 
 def run(
-    code: Bytecode, state: Backend, start: int | list[int], weight: float, splitter: Splitter, own_slots: range
+    code: Bytecode,
+    state: Backend,
+    start: int | list[int],
+    weight: float,
+    splitter: Splitter,
+    own_slots: range,
+    wrapper: type[LazyQubits] = LazyQubits,
 ) -> Outcomes:
     """Run a program whose entry takes qubits in the basis state `start`. Only the branches in `own_slots` count.
 
     A state vector may start from several basis states, each with the whole `weight`.
     """
-    batch = _first_batch(code, state, [start] if isinstance(start, int) else start, weight)
+    batch = _first_batch(code, wrapper(state), [start] if isinstance(start, int) else start, weight)
     is_exact = splitter.rng is None
     work = Work(limits.Budget() if is_exact else None)
     interpreter = Interpreter(code, ValueTable(), work, Tracker.started(code, weight, is_exact))
@@ -65,8 +71,8 @@ def run(
     return _followed(first, _threads_for(code, state), Event()).sorted()
 
 
-def _first_batch(code: Bytecode, state: Backend, starts: Sequence[int], weight: float) -> Batch:
-    one_state = OneState(LazyQubits(state), {})
+def _first_batch(code: Bytecode, state: LazyQubits, starts: Sequence[int], weight: float) -> Batch:
+    one_state = OneState(state, {})
     batch = Batch(one_state, weight, len(code.entry.results))
     if len(starts) > 1:
         from .engines.stack.state import Stack  # a circuit that is measured only at its end need not wait for this
@@ -257,6 +263,12 @@ class _Scheduler:
 
     def _count(self, ended: Batch, totals: Totals) -> None:
         """Make the final measurements of a batch that has ended, and add up its outcomes."""
+        if ended.caller:  # at a breakpoint
+            from .snapshots import snapshots
+
+            self.interpreter.tracker.ended(ended)
+            totals.add_snapshots(snapshots(ended, self.interpreter.table, max(NEGLIGIBLE, self.splitter.floor)))
+            return
         if (observable := self.interpreter.code.observable) is not None:
             totals.expectation += weighted_expectation(ended, observable)
         for batch in ended.in_pieces(ended.states.most_rows):

@@ -1,28 +1,10 @@
-from typing import Annotated, Any, assert_never
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Annotated
 
 from ...api.arguments import MOST_SHOTS
-from ...api.jobs.simulate import (
-    MOST_THREADS,
-    Counts,
-    Distribution,
-    EngineName,
-    Expectation,
-    Matrix,
-    Precision,
-    Simulation,
-    State,
-    simulate,
-)
-from ...core.diagnostic import plural
-from ..charts import amplitude_lines, histogram, matrix_lines
+from ...api.jobs.simulate import MOST_THREADS, EngineName, Precision, simulate
 from ..flags import EntryName, File, Flag, From, Json, NoiseFile, Scheduler, Seed, Settings, settings_of
-from ..terminal import Line, plain_data, print_json, show
-
-_LEAST_UNRESOLVED = 1e-12  # a smaller probability is not worth a remark
-_DIAMETER = 2  # no two states are further apart than this, whatever the bound on truncation says
+from ..simulations import json_report, report_lines
+from ..terminal import print_json, show
 
 
 def run(
@@ -34,7 +16,22 @@ def run(
     exact: Annotated[bool, Flag("--exact", "Give each outcome's probability, with no sampling.")] = False,
     state: Annotated[bool, Flag("--state", "Give a circuit's final amplitudes.")] = False,
     matrix: Annotated[bool, Flag("--matrix", "Give a circuit's matrix.")] = False,
-    observable: Annotated[str | None, Flag("--observable", "Give this Hamiltonian's expectation.", "FILE")] = None,
+    observable: Annotated[
+        list[str] | None,
+        Flag(
+            "--observable",
+            "Give the expectation of a Hamiltonian's file, or of a sum like 'Z0 Z1'. Repeat it for more.",
+            "H",
+        ),
+    ] = None,
+    at: Annotated[
+        int | None, Flag("--at", "Show the state of each branch as it first reaches this line.", "LINE", least=1)
+    ] = None,
+    sweep: Annotated[
+        list[str] | None,
+        Flag("--sweep", "Run at evenly spaced values of a parameter, as in theta=0:pi:21 or n=2:6.", "NAME=RANGE"),
+    ] = None,
+    plot: Annotated[str | None, Flag("--plot", "Draw the sweep in this .png, .svg or .pdf file.", "PATH")] = None,
     noise: NoiseFile = None,
     input: Annotated[str | None, Flag("--input", "Start from this basis state, wire 0 first.", "BITS")] = None,
     precision: Annotated[
@@ -88,7 +85,10 @@ def run(
         exact=exact,
         state=state,
         matrix=matrix,
-        observable=observable,
+        observable=observable or None,
+        at=at,
+        sweep=sweep or None,
+        plot=plot,
         noise=noise,
         input=input,
         precision=precision,
@@ -103,55 +103,6 @@ def run(
         entry=entry,
     )
     if as_json:
-        print_json(_json_report(report))
+        print_json(json_report(report))
     else:
-        show(_lines(report))
-
-
-def _json_report(report: Simulation) -> Any:
-    match report:
-        case State():
-            return {"amplitudes": dict(zip(report.amplitudes, _as_pairs(report.values), strict=True))}
-        case Matrix():
-            return {"matrix": _as_pairs(report.matrix)}
-        case Counts() | Distribution() | Expectation():
-            return plain_data(report)
-        case _:
-            assert_never(report)
-
-
-def _as_pairs(values: NDArray[Any]) -> Any:
-    """Complex numbers as `[re, im]`. Adding zero turns -0.0 into 0.0."""
-    return (np.stack([values.real, values.imag], axis=-1) + 0.0).tolist()
-
-
-def _lines(report: Simulation) -> list[Line]:
-    match report:
-        case Counts():
-            facts = [plural(report.shots, "shot"), f"seed {report.seed}", f"{report.engine} engine"]
-            return histogram(report.bits, report.counts, report.shots) + _footer(facts, report.truncation)
-        case Distribution():
-            unresolved = f"unresolved: {report.unresolved:.3g}, in loops that were cut short"
-            facts = [unresolved] if report.unresolved >= _LEAST_UNRESOLVED else []
-            return histogram(report.bits, report.probabilities, None) + _footer(facts, report.truncation)
-        case State():
-            return amplitude_lines(report)
-        case Matrix():
-            return matrix_lines(report.matrix)
-        case Expectation():
-            return [[("expectation  ", "bold"), f"{report.expectation:.12g}"], *_expectation_footer(report)]
-        case _:
-            assert_never(report)
-
-
-def _expectation_footer(report: Expectation) -> list[Line]:
-    if report.kept_norm is None:
-        return _footer([], report.truncation)
-    bound = f"dropping terms changed it by at most {report.truncation:.3g}"
-    return _footer([bound, f"and kept {report.kept_norm:.6g} of the observable's 2-norm"], None)
-
-
-def _footer(facts: list[str], truncation: float | None) -> list[Line]:
-    if truncation is not None:
-        facts = [*facts, f"cutting bonds moved the state by at most {min(truncation, _DIAMETER):.2g}"]
-    return [[(", ".join(facts), "dim")]] if facts else []
+        show(report_lines(report))

@@ -143,6 +143,13 @@ class CircuitSteps(AncillaBlocks):
         scope.qubits = tuple(self.live)
         return wires
 
+    def qubit_names(self) -> dict[int, str]:
+        """A circuit's wires are named as in its outcome, unless a caller has named them."""
+        names = {wire: f"q{wire}" for wire in range(self.arity)}
+        for name, wires in self.live.items():
+            names |= {wires: name} if isinstance(wires, int) else {w: f"{name}[{k}]" for k, w in enumerate(wires)}
+        return names
+
     def name_of(self, wire: int) -> str | None:
         for name, wires in self.live.items():
             if wires == wire:

@@ -1,7 +1,7 @@
 """What the body of a circuit and that of a procedure share: going through steps, scoping names and unrolling loops."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Generic, TypeVar, assert_never
+from typing import TYPE_CHECKING, Generic, TypeVar, assert_never, cast
 
 from ...core import arithmetic, limits, syntax
 from ...core.arithmetic import Value
@@ -10,6 +10,9 @@ from ...core.expression import Expr, root_name
 from .call_stack import CallStack
 from .loop_cost import exceeds_budget, without_guard, work_of_rounds
 from .scope import Binding, Scope
+
+if TYPE_CHECKING:
+    from .breakpoints import Breakpoint
 
 T = TypeVar("T")
 
@@ -21,7 +24,8 @@ class Body(Generic[T]):
     step.
     """
 
-    def __init__(self, scope: Scope, findings: Findings, calls: CallStack) -> None:
+    def __init__(self, scope: Scope, findings: Findings, calls: CallStack, breakpoint: "Breakpoint | None") -> None:
+        self.breakpoint = breakpoint
         self.scope, self.findings, self.calls = scope, findings, calls
         self.output: list[T] = []
         self.depth = 0
@@ -40,10 +44,25 @@ class Body(Generic[T]):
         for step in steps:
             self.scope.span = step.span
             try:
-                self.step(step)
+                if self.breakpoint:
+                    self.marked_step(step, self.breakpoint)
+                else:
+                    self.step(step)
             except QimError as error:
                 self.report(error.at(step.span))
                 self.silence(step)
+
+    def marked_step(self, step: syntax.Step, breakpoint: "Breakpoint") -> None:
+        """Run a step between marks, if it needs them."""
+        mark = breakpoint.mark_for(step, self.scope, self.qubit_names)
+        marks = [cast(T, mark)] if mark else []
+        self.output += marks
+        self.step(step)
+        self.output += marks
+
+    def qubit_names(self) -> dict[int, str]:
+        """The name of the qubit on each wire that has one, in the order in which they are shown."""
+        raise NotImplementedError
 
     def report(self, error: QimError) -> None:
         """Record an error, with the sizes at which it arose and the call that gave them."""

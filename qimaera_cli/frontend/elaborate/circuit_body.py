@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple, Protocol, TypeAlias, assert_never
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias, assert_never
 
 from ...core import arithmetic, limits, rules, syntax
 from ...core.ancillas import Widening
@@ -24,6 +24,9 @@ from .run_time import RunTimeValue, as_angle
 from .scope import ELEMENTS_PER_UNIT, Binding, Scope
 from .signatures import channel_called, has_fixed_arity, is_bare_barrier
 
+if TYPE_CHECKING:
+    from .breakpoints import Breakpoint
+
 Operand: TypeAlias = int | Sequence[int]  # a wire, or a list of them
 
 
@@ -35,6 +38,7 @@ class Operations(Protocol):
     originals: dict[Unitary, Unitary]
     widening: Widening
     locates: bool
+    breakpoint: "Breakpoint | None"
 
     def unitary(self, scope: Scope, expr: Expr) -> Unitary: ...
 
@@ -125,7 +129,7 @@ class CircuitBody(Body[Part]):
     """A body whose steps are all unitary: that of a circuit, or a `compute` block in a procedure."""
 
     def __init__(self, operations: Operations, scope: Scope, wiring: Wiring) -> None:
-        super().__init__(scope, operations.findings, operations.calls)
+        super().__init__(scope, operations.findings, operations.calls, operations.breakpoint)
         self.operations, self.wiring = operations, wiring
         self._built_ins: dict[str, tuple[GateDefinition, int] | None] = {}
 

@@ -91,6 +91,12 @@ class Qubits:
         """The live qubit that is on a wire, if any."""
         return self._holder.get(wire)
 
+    def names(self) -> dict[int, str]:
+        """The name of the live qubit on each wire. Each register is together, at the place of its first wire."""
+        first_wire = {key.name: wire for wire, key in sorted(self._holder.items(), reverse=True)}
+        ordered = sorted(self._holder.items(), key=lambda item: (first_wire[item[1].name], item[1].element))
+        return {wire: str(key) for wire, key in ordered}
+
     def mark(self) -> int:
         """The current point in the journal, for `before` and `roll_back`."""
         return len(self._journal)

@@ -42,7 +42,7 @@ class ProcedureBody(Body[Step]):
     def __init__(
         self, operations: Operations, scope: Scope, owner: int, callee_of: Callable[[Scope, Expr], Callee | None]
     ) -> None:
-        super().__init__(scope, operations.findings, operations.calls)
+        super().__init__(scope, operations.findings, operations.calls, operations.breakpoint)
         self.operations, self.callee_of = operations, callee_of
         scope.qubits = self.qubits = Qubits(scope)
         # OpenQASM has no rule 4, so there a value stays known for as long as the blocks that change it are.
@@ -53,6 +53,9 @@ class ProcedureBody(Body[Step]):
 
     def emit(self, steps: list[Step]) -> None:
         self.output += steps
+
+    def qubit_names(self) -> dict[int, str]:
+        return self.qubits.names()
 
     def step(self, step: syntax.Step) -> None:
         match step:

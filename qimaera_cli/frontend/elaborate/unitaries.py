@@ -24,6 +24,7 @@ from .scope import QUBITS_PER_UNIT, Scope
 from .signatures import COMBINATORS, Combinator, combinator_named, is_built_in, takes_count, takes_unitary
 
 if TYPE_CHECKING:
+    from .breakpoints import Breakpoint
     from .data_arguments import HamiltonianReader
 
 T = TypeVar("T")
@@ -62,6 +63,7 @@ class Services(NamedTuple):
     optimise: Callable[[Unitary], Unitary]
     read_hamiltonian: "HamiltonianReader"
     locates: bool = False
+    breakpoint: "Breakpoint | None" = None  # for which steps are marked
 
 
 class Elaborator:
@@ -69,7 +71,7 @@ class Elaborator:
 
     def __init__(self, findings: Findings, budget: limits.Budget, services: Services) -> None:
         self.findings, self.budget, self.services = findings, budget, services
-        self.locates = services.locates
+        self.locates, self.breakpoint = services.locates, services.breakpoint
         self.calls = CallStack()
         self.originals: dict[Unitary, Unitary] = {}  # the input behind each result of `optimise`, for rule 6
         self.widening = Widening()

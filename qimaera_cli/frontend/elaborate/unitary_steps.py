@@ -41,6 +41,10 @@ class UnitarySteps(AncillaBlocks):
     def closed(self, parts: list[Part], ancillas: Sequence[int]) -> list[Part]:
         return parts
 
+    def qubit_names(self) -> dict[int, str]:
+        """Only the ancillas, as the procedure has named the rest at the block's own step."""
+        return {wire: name for wire, name in self.qubits.names().items() if wire in self.scratch}
+
     def name_of(self, wire: int) -> str | None:
         holder = self.qubits.holder(wire)
         return f"`{holder}`" if holder else None

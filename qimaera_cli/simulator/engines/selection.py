@@ -60,6 +60,7 @@ _AUTO = (
     _Attempt("sparse", 2**21),  # amplitudes
     _Attempt("mps", 256),  # bond dimension
 )
+FOR_AMPLITUDES = tuple(attempt for attempt in _AUTO if attempt.engine in ("dense", "sparse"))
 FOR_MIXED_OBSERVABLES = (
     _Attempt("density", 2**22),  # numbers
     _Attempt("pauli", 2**20),  # terms

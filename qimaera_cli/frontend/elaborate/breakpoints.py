@@ -1,0 +1,100 @@
+"""A breakpoint: the line at which `simulate --at` stops, and the marks that the evaluator leaves for it."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from ...core import syntax
+from ...core.arithmetic import Value
+from ...core.breakpoints import Site, mark
+from ...core.diagnostic import Fault, Span, plural
+from ...core.expression import Call, Name, Var, free_names
+from ...core.standard_gates import built_in
+from ...core.unitary import Subcircuit
+from .run_time import RunTimeValue
+from .scope import Scope
+
+_JUMPS = ("break", "continue", "return", "end")
+_NO_STEP = Fault("usage", "{problem}", "`--at` stops before a step runs; {nearest}")
+
+
+class Breakpoint:
+    """A line of a file, on which some step starts.
+
+    The OpenQASM reader adds steps and variables of its own to the tree. They are no part of what the file's author
+    wrote, so no run stops at one or shows one.
+    """
+
+    def __init__(self, module: syntax.Module, line: int) -> None:
+        self.source, self.line = module.span.source, line
+        self._is_qasm = module.format == "qasm"
+        self._words = frozenset(re.findall(r"\w+", self.source.text) if self._is_qasm else ())
+        steps = (step for definition in module.definitions.values() for step in syntax.nested(definition.steps))
+        lines = {step.span.line for step in steps if self._is_written(step)}
+        if line not in lines:
+            self._refuse(lines)
+
+    def mark_for(self, step: syntax.Step, scope: Scope, qubits: Callable[[], Mapping[int, str]]) -> Subcircuit | None:
+        """The mark to put around a step, if it is on the line or may lead there. `qubits` names their wires."""
+        line = step.span.line if step.span.source is self.source else None
+        is_breakpoint = line == self.line and self._is_written(step)
+        if not is_breakpoint and not _may_call(step, scope):
+            return None
+        names = qubits()
+        site = Site(scope.defined.name, scope, line, is_breakpoint, tuple(names.values()), self._values(scope))
+        return mark(site, tuple(names))
+
+    def _values(self, scope: Scope) -> dict[str, Value | Var]:
+        """The variables in force. A circuit's run-time arguments are left out, as they belong to its caller."""
+        values: dict[str, Value | Var] = {}
+        for name, binding in scope.bindings.items():
+            value = binding.value
+            if isinstance(value, RunTimeValue):
+                value = value.expr if scope.defined.definition.effectful and isinstance(value.expr, Var) else None
+            written = self._as_written(name) if scope.home.module.format == "qasm" else name
+            if written and value is not None:
+                values[written] = value
+        return values
+
+    def _as_written(self, name: str) -> str | None:
+        """What an OpenQASM file calls a variable of the tree, in which one that hides another has a suffix."""
+        return next((word for word in (name, re.sub(r"_\d+$", "", name)) if word in self._words), None)
+
+    def _is_written(self, step: syntax.Step) -> bool:
+        """Whether a step stands where the file has it. Qubits and top-level bits are all made at the start."""
+        if step.span.source is not self.source:
+            return False
+        if not self._is_qasm:
+            return True
+        if isinstance(step, syntax.Effect):
+            return step.verb not in ("new", "discard")
+        if isinstance(step, syntax.Let):  # the reader's own stand at a bare name
+            return step.span.text in _JUMPS or not re.fullmatch(r"\w*", step.span.text)
+        if isinstance(step, syntax.If):  # the reader's own test the flags of jumps
+            names = [name.name for name in free_names(step.condition)]
+            return not names or any(map(self._as_written, names))
+        return True
+
+    def _refuse(self, lines: set[int]) -> None:
+        before = max((line for line in lines if line < self.line), default=None)
+        after = min((line for line in lines if line > self.line), default=None)
+        near = [str(line) for line in (before, after) if line]
+        nearest = ["this file has none", "the nearest is on line {}", "the nearest are on lines {} and {}"][len(near)]
+        nearest = nearest.format(*near)
+        count = len(self.source.text.removesuffix("\n").split("\n"))
+        if self.line > count:
+            problem = f"there is no line {self.line}, as {self.source.name} has {plural(count, 'line')}"
+            raise _NO_STEP(problem=problem, nearest=nearest)
+        start = sum(len(text) + 1 for text in self.source.lines[: self.line - 1])
+        text = self.source.lines[self.line - 1]
+        span = Span(self.source, start + len(text) - len(text.lstrip()), start + len(text))
+        raise _NO_STEP(span, problem=f"no step starts on line {self.line}", nearest=nearest)
+
+
+def _may_call(step: syntax.Step, scope: Scope) -> bool:
+    """Whether a step may run the steps of another definition, or of a `compute` block."""
+    if not isinstance(step, syntax.Apply):
+        return isinstance(step, syntax.Compute)
+    if not isinstance(step.operation, Name | Call):
+        return True
+    name = step.operation.name
+    return name in scope.unitaries or name in scope.home.visible or not built_in(name)
