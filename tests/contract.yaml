@@ -20,6 +20,7 @@ flags:
     --backend=auto --backend=dense --backend=sparse --backend=mps --backend=aer --backend=stim --threads --max-bond
     --from --seed --scheduler --set --entry --json
     --backend=density --backend=pauli --cutoff
+    --at --sweep --plot
   adjoint: --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
   controlled:
     --controls --to --to=yaml --to=json --to=qasm2 --to=qasm3 --to=qiskit -o --output --set --entry --json
@@ -130,7 +131,16 @@ runs:
   - qim: simulate circuits/bell.yaml --matrix
     keys: ok matrix
   - qim: simulate circuits/qft.yaml --set n=4 --observable circuits/h2.yaml
-    keys: ok expectation format engine truncation kept_norm
+    keys:
+      ok expectation format engine truncation kept_norm
+      observables expectations standard_error standard_errors shots seed
+  - qim: simulate circuits/teleport.yaml --sweep angle=0:pi:2 --exact
+    keys:
+      ok sweep seed sweep.set sweep.bits sweep.probabilities sweep.unresolved sweep.engine sweep.truncation
+  - qim: simulate circuits/steane.yaml --at 36
+    keys:
+      ok line reached branches unresolved engine shots seed branches.probability branches.calls branches.values
+      branches.qubits branches.amplitudes
   - qim: simulate -
     stdin: "unitary: power(H, 10**12)"
     exit: 3

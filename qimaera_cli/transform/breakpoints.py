@@ -94,7 +94,7 @@ class _Stopper:
     def _call(self, call: Invoke, view: View) -> list[Step]:
         """A call with what is saved for it. Each copy is assigned to itself afterwards, so that it stays live."""
         variables = dict.fromkeys(var for level in view for var in _variables(level.site.values))
-        saves = [Assign(Place(VIEW), Const(len(self.views))), *(Assign(Place(saved(var)), var) for var in variables)]
+        saves = [*(Assign(Place(saved(var)), var) for var in variables), Assign(Place(VIEW), Const(len(self.views)))]
         self.views.append(view)
         return [*saves, call, *(Assign(save.place, save.place.var) for save in saves)]
 
