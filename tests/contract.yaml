@@ -140,7 +140,7 @@ runs:
   - qim: simulate circuits/steane.yaml --at 36
     keys:
       ok line reached branches unresolved engine shots seed branches.probability branches.calls branches.values
-      branches.qubits branches.amplitudes
+      branches.qubits branches.amplitudes branches.calls.definition branches.calls.line
   - qim: simulate -
     stdin: "unitary: power(H, 10**12)"
     exit: 3

@@ -15,7 +15,18 @@ from qimaera_cli.cli.flags import declared
 from .helpers.support import ROOT, qim
 
 CONTRACT = yaml.safe_load(Path(__file__).with_name("contract.yaml").read_text())
-KEYED_BY_DATA = ("counts", "probabilities", "amplitudes", "codes", "schema", "counterexample", "variables", "penalties")
+KEYED_BY_DATA = (
+    "set",
+    "values",
+    "counts",
+    "probabilities",
+    "amplitudes",
+    "codes",
+    "schema",
+    "counterexample",
+    "variables",
+    "penalties",
+)
 
 
 def flags_of(name):

@@ -45,7 +45,8 @@ def _callers(batch: Batch, row: int, table: ValueTable) -> list[Caller]:
     while frame:
         values = {var: table.value_of(column[..., row].tolist()) for var, column in frame.variables.items()}
         callers.append(Caller(frame.qubits, values))
-        frame, row = frame.caller, frame.caller_rows[row]
+        row = frame.caller_rows[row]
+        frame = frame.caller
     return callers[::-1]
 
 

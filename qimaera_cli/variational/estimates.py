@@ -81,7 +81,7 @@ def _estimate(groups: Sequence[CommutingGroup], counts_in: dict[Basis, dict[str,
     parts = []
     for gates, diagonal in groups:
         counts = counts_in[tuple(gates)]
-        parts.append(mean_and_error(diagonal.values(list(counts)), counts))
+        parts.append(mean_and_error(diagonal.at_outcomes(list(counts)), counts))
     means, errors = zip(*parts, strict=True)
     return sum(means), math.hypot(*errors)
 

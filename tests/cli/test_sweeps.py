@@ -64,7 +64,12 @@ def test_a_seed_repeats_the_sweep_and_each_point_has_its_own():
 
 def test_python_with_noise_and_a_circuit_in_memory():
     noise = {"noise": [{"after": ["RY"], "channel": "bit_flip(0.1)"}, {"after": ["CZ"], "channel": "bit_flip(0.1)"}]}
-    found = qimaera_cli.simulate(qimaera_cli.gate("RY", "t"), sweep={"t": np.array([0, np.pi])}, noise=noise, seed=1)
+    found = qimaera_cli.simulate(
+        qimaera_cli.parse("params: [real t]\nqubits: 1\ngates: [RY(t) 0]"),
+        sweep={"t": np.array([0, np.pi])},
+        noise=noise,
+        seed=1,
+    )
     assert [point.set for point in found.sweep] == [{"t": 0}, {"t": np.pi}]
     for point, ones in zip(found.sweep, (0.1, 0.9), strict=True):
         assert_sampled_from(point.counts, {"0": 1 - ones, "1": ones})

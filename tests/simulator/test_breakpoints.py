@@ -27,7 +27,7 @@ def at(text, part, *flags):
 def vector(branch):
     amplitudes = np.zeros(2 ** len(branch["qubits"]), complex)
     for bits, pair in branch["amplitudes"].items():
-        amplitudes[int(bits, 2)] = complex(*pair)
+        amplitudes[int(bits or "0", 2)] = complex(*pair)
     return amplitudes
 
 
@@ -49,11 +49,9 @@ def summary(found):
 @pytest.mark.parametrize("backend", ["auto", "sparse"])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_circuit_has_the_state_of_its_earlier_gates_with_its_phase(seed, backend):
-    text, circuit = plain_circuit(seed)
-    count = 5 * seed
-    line = len(text.rstrip().split("\n")) - len(circuit.data) + 1 + count
+    (text, _), (_, circuit) = plain_circuit(seed), plain_circuit(seed, length=5 * seed)
+    line = 3 + 5 * seed
     (branch,) = report("simulate", "-", "--at", line, "--backend", backend, stdin=text)["branches"]
-    circuit.data = circuit.data[:count]
     assert branch["qubits"] == ["q0", "q1", "q2", "q3"]
     assert vector(branch) == pytest.approx(state_of(circuit))
 
@@ -231,7 +229,7 @@ def test_openqasms_gates_and_subroutines():
     (branch,) = at(text, "cx a")["branches"]
     assert branch["qubits"] == ["idle", "r[0]", "r[1]"] and branch["values"] == {"c": 0, "t": 0.4}
     assert vector(branch) == pytest.approx(built(3, ("x", 0), ("ry", 0.4, 2)))
-    for part in ("OPENQASM", "qubit idle", "def read"):
+    for part in ("OPENQASM", "qubit idle", "gate pair"):
         assert "no step starts" in qim("simulate", "-", "--at", line_of(text, part), stdin=text).err
 
 

@@ -39,7 +39,7 @@ def test_values_and_estimates_agree_with_qiskit(seed, backend):
 def test_the_standard_error_is_the_spread_of_the_estimates():
     circuit = qimaera_cli.parse("qubits: 2\ngates: [RY(1) 0, CNOT 0 1]")
     runs = [qimaera_cli.simulate(circuit, observable="Z0 + Z1 + 2 X0", shots=100, seed=seed) for seed in range(300)]
-    spread = np.sqrt((4 * np.sin(1) ** 2 + 4) / 100)
+    spread = np.sqrt((2 * np.sin(1) ** 2 + 4) / 100)  # the groups are 2 X0 + Z1, and Z0
     assert np.std([run.expectation for run in runs]) == pytest.approx(spread, rel=0.15)
     assert np.mean([run.standard_error for run in runs]) == pytest.approx(spread, rel=0.03)
 
