@@ -15,6 +15,10 @@ import pytest
 def matches(actual, wanted, tolerance):
     if isinstance(wanted, dict):
         return isinstance(actual, dict) and all(matches(actual.get(key), wanted[key], tolerance) for key in wanted)
+    if isinstance(wanted, list) and any(isinstance(each, dict) for each in wanted):
+        return len(actual) == len(wanted) and all(
+            matches(*pair, tolerance) for pair in zip(actual, wanted, strict=True)
+        )
     if isinstance(wanted, bool | str) or wanted is None:
         return actual == wanted
     return actual == pytest.approx(wanted, abs=tolerance)
