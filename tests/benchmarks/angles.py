@@ -38,13 +38,18 @@ def best_of_random_starts(problem, rng):
 
 
 def against_random_starts(name, path, rng, variant, flags, at_least):
-    """What qim gains over guessing, as a share of what the best random start gains."""
+    """1 less qim's loss to the best random start, as a share of that start's way from guessing or to the optimum.
+
+    The shorter way counts. A large penalty makes guessing so bad that any angles gain nearly all that there is.
+    """
     found, _ = report("qaoa", "--hamiltonian", path, "-p", LAYERS, *flags)
-    peer = best_of_random_starts(Problem(load_hamiltonian(path, "hamiltonian", None), variant=variant), rng)
-    guess = found["guessing"]["expectation"]
-    share = (found["expectation"] - guess) / (peer - guess)
-    detail = f"{found['expectation']:.4f} against {peer:.4f}, in {found['evaluations']} evaluations"
-    return Figure(f"Gain on {name}, over that of {STARTS} random starts", share, detail, at_least)
+    problem = Problem(load_hamiltonian(path, "hamiltonian", None), variant=variant)
+    peer = best_of_random_starts(problem, rng)
+    guess, optimum = found["guessing"]["expectation"], problem.state.cost.values.min() + problem.constant
+    share = 1 - (found["expectation"] - peer) / min(guess - peer, peer - optimum)
+    detail = f"{found['expectation']:.4f} against {peer:.4f} (guessing {guess:.4f}, optimum {optimum:.4f})"
+    detail += f", in {found['evaluations']} evaluations"
+    return Figure(f"Score on {name}, where the best of {STARTS} random starts has 1", share, detail, at_least)
 
 
 def figures(folder):

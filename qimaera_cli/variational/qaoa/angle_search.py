@@ -20,6 +20,7 @@ from .starts import (
     interpolated,
     large_gamma_angles,
     layers_of,
+    neighbours,
     padded,
     random_starts,
     restarts,
@@ -33,6 +34,7 @@ _LEAST_GAIN = 1e-9  # results that are closer than this count as equal
 _STALLED_GAIN = 1e-4  # interpolation has failed if a layer gains less
 
 _ROUGH_ITERATIONS = 20
+_PENALTY_SKEWNESS = 1.0  # a cut or a spin glass has about 0, and the square of a normal variable 2.8
 
 
 class _Effort(NamedTuple):
@@ -42,19 +44,29 @@ class _Effort(NamedTuple):
     fewest: int
     most: int
     up_to: int  # layers
+    hops: bool = False  # whether it gets as many again near the best angles so far
 
 
 # The standard circuit imitates annealing, so interpolation seldom misses its best angles. Penalties add narrow
 # peaks far from those, and another mixer or initial state has no such shape at all.
 _STANDARD_EFFORT = _Effort(2**14, fewest=0, most=12, up_to=3)
-_PENALTY_EFFORT = _Effort(2**16, fewest=0, most=24, up_to=3)
+_PENALTY_EFFORT = _Effort(2**16, fewest=0, most=24, up_to=3, hops=True)
 _VARIANT_EFFORT = _Effort(2**17, fewest=2, most=24, up_to=5)
 
 
 def _effort_for(problem: Problem) -> _Effort:
     if not problem.variant.is_standard:
         return _VARIANT_EFFORT
-    return _PENALTY_EFFORT if problem.penalties else _STANDARD_EFFORT
+    return _PENALTY_EFFORT if problem.penalties or _is_skewed(problem) else _STANDARD_EFFORT
+
+
+def _is_skewed(problem: Problem) -> bool:
+    """Whether a small cost has a long tail of bad values, as it does if the user has added penalties to its terms."""
+    if problem.amplitudes > _PENALTY_EFFORT.amplitudes:
+        return False
+    costs = problem.sign * problem.state.cost.values.astype(float)
+    deviations = costs - costs.mean()
+    return bool(np.mean(deviations**3) > _PENALTY_SKEWNESS * deviations.std() ** 3)
 
 
 class Angles(NamedTuple):
@@ -117,6 +129,7 @@ class _LayerwiseSearch:
         self.problem = problem
         self.loop = loop
         self.scales = scales_of(problem)
+        self.effort = _effort_for(problem)
         user_limits_work = loop.settings.iterations is not None or loop.settings.restarts == 1
         self.explores = has_no_start and loop.optimiser.uses_gradients and not user_limits_work
         self.smooth: list[Angles] = []
@@ -143,13 +156,19 @@ class _LayerwiseSearch:
         other_starts = self._from_best(smooth)
         self.smooth.append(smooth)
         self.best.append(self._better(self._padded_best(objective, depth), smooth) if self.best else smooth)
+        rng = np.random.default_rng(depth)  # so that the angles found do not depend on the seed
         if self.explores and self.loop.is_tuning:
-            rng = np.random.default_rng(depth)  # so that the angles found do not depend on the seed
             other_starts += random_starts(self.problem, depth, self._random_count(depth), rng)
             if depth == 1:
                 other_starts += self._large_gamma_starts(objective, smooth)
-        if other_starts and self.loop.is_tuning:
-            rough = self.loop.tune(objective, other_starts, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
+        self._try(objective, other_starts)
+        if self.explores and self.effort.hops and depth > 1:
+            self._try(objective, neighbours(self.best[-1].x, self._random_count(depth), rng))
+
+    def _try(self, objective: Objective, starts: list[Array]) -> None:
+        """Tune some starts roughly, and the best of them in full. Keep that if it is the best at this depth."""
+        if starts and self.loop.is_tuning:
+            rough = self.loop.tune(objective, starts, _ROUGH_TOLERANCE, _ROUGH_ITERATIONS)
             self.best[-1] = self._better(self.best[-1], self._tuned(objective, [rough.x]))
 
     def _padded_best(self, objective: Objective, layers: int) -> Angles:
@@ -172,7 +191,7 @@ class _LayerwiseSearch:
         return [start.x] if self._random_count(1) or self._gain(smooth, start) > 0 else []
 
     def _random_count(self, depth: int) -> int:
-        effort = _effort_for(self.problem)
+        effort = self.effort
         affordable = int(effort.amplitudes / self.problem.amplitudes)
         return min(effort.most, max(effort.fewest, affordable)) if depth <= effort.up_to else 0
 

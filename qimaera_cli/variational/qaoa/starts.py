@@ -26,6 +26,7 @@ _RAMP_GAMMAS = (0.5, 8.0)  # the range of a random ramp's last gamma
 _RAMP_BETAS = (0.5, 2.5)  # and of its first beta
 _RANDOM_GAMMA = 4.0  # the largest of a start with no shape
 _RESTART_FACTORS = (0.2, 2.5)  # the range of the random factor on each angle of a restart
+_NEIGHBOUR_SPREAD = 0.5  # the deviation of the logarithm of the random factor on each angle of a neighbour
 _STEP = 0.4  # the optimiser's unit step
 
 _ROUNDING = 1e-12  # a deviation under this share of the terms' norm is that of a constant
@@ -153,6 +154,16 @@ def restarts(problem: Problem, start: Array, count: int, rng: Generator) -> list
     if not problem.variant.is_standard:
         return random_starts(problem, layers_of(start), count, rng)
     return [start * rng.uniform(*_RESTART_FACTORS, len(start)) for _ in range(count)]
+
+
+def neighbours(x: Array, count: int, rng: Generator) -> list[Array]:
+    """Random angles of about the sizes of x, in which any layer may have both its angles negated.
+
+    To first order a layer gains in proportion to its gamma times its beta. So each choice of signs has a peak, and no
+    optimiser crosses the valley between two of them.
+    """
+    signs = np.tile(rng.choice([-1, 1], (count, layers_of(x))), 2)
+    return list(x * signs * rng.lognormal(0, _NEIGHBOUR_SPREAD, signs.shape))
 
 
 def random_starts(problem: Problem, layers: int, count: int, rng: Generator) -> list[Array]:
