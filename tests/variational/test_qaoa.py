@@ -110,6 +110,13 @@ def test_a_small_problem_escapes_a_poor_local_optimum():
     assert report("qaoa", "--hamiltonian", "-", "-p", 2, "--restarts", 1, stdin=text)["expectation"] > -6
 
 
+def test_penalties_among_the_terms_lead_to_layers_of_opposite_signs():
+    """Of 50 random starts with one sign, only one ends at 293.32, and the next best at 316.93."""
+    text = costs.as_terms(costs.knapsack(11, np.random.default_rng(11)))
+    run = report("qaoa", "--hamiltonian", "-", "-p", 3, stdin=text)
+    assert run["expectation"] < 293.4 and min(run["gammas"]) < 0 < max(run["gammas"])
+
+
 def test_qaoa_minimises_a_hamiltonian():
     run = report("qaoa", "--hamiltonian", "-", "-p", 3, "--seed", 1, stdin="terms: [1 Z0 Z1, 0.5 Z1, -1 Z2]")
     assert (run["best"]["bits"], run["optimum"]) == ("010", -2.5)

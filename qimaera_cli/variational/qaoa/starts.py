@@ -163,7 +163,8 @@ def neighbours(x: Array, count: int, rng: Generator) -> list[Array]:
     optimiser crosses the valley between two of them.
     """
     signs = np.tile(rng.choice([-1, 1], (count, layers_of(x))), 2)
-    return list(x * signs * rng.lognormal(0, _NEIGHBOUR_SPREAD, signs.shape))
+    factors = signs * rng.lognormal(0, _NEIGHBOUR_SPREAD, signs.shape)
+    return list(x * factors * signs[:, :1])  # the first layer keeps its sign, as negating all only conjugates the state
 
 
 def random_starts(problem: Problem, layers: int, count: int, rng: Generator) -> list[Array]:
