@@ -48,7 +48,6 @@ class _Cursor(NamedTuple):
     offset: int
     keys: tuple[str, ...]
     scalar: Scalar | None
-    is_on_key: bool = False
 
 
 def symbols_at(source: Source, offset: int) -> list[Symbol]:
@@ -76,7 +75,7 @@ def _cursor(root: Fields, offset: int) -> _Cursor:
         if isinstance(node, Fields) and (pairs := [pair for pair in node.pairs if pair[0].span.start <= offset]):
             key, node = pairs[-1]
             if offset < key.span.end:
-                return _Cursor(offset, keys, key, is_on_key=True)
+                return _Cursor(offset, keys, key)
             keys += (key.text,)
         elif isinstance(node, Items) and (items := [item for item in node.items if item.span.start <= offset]):
             node = items[-1]
@@ -144,20 +143,22 @@ def _definition(defined: Defined, call: Call | None, home: Namespace, typed: Sou
 
 
 def _signature(definition: Definition) -> str:
-    """A heading such as `qft(nat n) on n qubits`, in which each expression is as the notation spells it."""
-
-    def listed(key: str) -> str:
-        declarations = getattr(definition, key) or ()
-        return ", ".join(_declared(declaration) for declaration in declarations)
-
-    parts = [definition.name + (f"({listed('params')})" if definition.params else "")]
+    """A heading such as `qft(nat n) on n qubits`."""
+    parts = [definition.name + (f"({_listed(definition.params)})" if definition.params else "")]
     if definition.qubits:
         width = EXACT.text(definition.qubits.expr)
         parts.append(f"on {width} qubit{'' if width == '1' else 's'}")
-    parts += [f"{key} {listed(key)}" for key in ("takes", "returns") if listed(key)]
+    if definition.takes:
+        parts.append(f"takes {_listed(definition.takes)}")
+    if definition.returns:
+        parts.append(f"returns {_listed(definition.returns)}")
     if definition.requires:
         parts.append("requires " + ", ".join(one_line(condition.span.text) for condition in definition.requires))
     return " ".join(parts)
+
+
+def _listed(declarations: Sequence[Declaration]) -> str:
+    return ", ".join(map(_declared, declarations))
 
 
 def _declared(declaration: Declaration) -> str:

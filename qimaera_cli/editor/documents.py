@@ -75,12 +75,13 @@ class Documents:
         for document in self.by_uri.values():
             if document is changed or document.depends_on(changed):
                 _cancel(document)
+                if document is not changed:
+                    document.is_checked = False
                 document.task = asyncio.create_task(self._checks(document, prove))
 
     async def _checks(self, document: Document, prove: bool) -> None:
         """A proof may be slow, so what can be told without one is published first."""
         if not prove:
-            document.is_checked = False
             await asyncio.sleep(_PAUSE_IN_TYPING)
         try:
             if not document.is_checked:

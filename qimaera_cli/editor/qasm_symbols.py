@@ -110,7 +110,8 @@ def _callees(context: Context, source: Source) -> Iterator[Symbol]:
     for name, callee in context.callees.declared.items():
         if callee:
             span = callee.span
-            countable = Countable(source, names_in_tree[span]) if span in names_in_tree else None
+            end = _statement_end(span) if span.source is source else None
+            countable = Countable(source, names_in_tree[span], end=end) if span in names_in_tree else None
             yield Symbol(name, "definition", _heading(span), _comment_above(span), span, countable)
 
 
@@ -118,6 +119,12 @@ def _statement_start(span: Span) -> int:
     """Where the statement around a span starts, or its line if that is later."""
     text, earliest = span.source.text, max(0, span.start - _LONGEST_HEADING)
     return max(earliest, *(text.rfind(mark, earliest, span.start) + 1 for mark in "\n;{}"))
+
+
+def _statement_end(span: Span) -> int:
+    tokens = Tokens(span.source)
+    tokens.skip_statement(span.start)
+    return tokens.previous_end
 
 
 def _heading(name: Span) -> str:

@@ -77,9 +77,10 @@ def completions_at(snapshot: Snapshot, position: Position) -> list[Completion]:
 
 def counts_markdown(snapshot: Snapshot, countable: Countable, count: Count) -> str:
     """The counts of a symbol. There are none if its file has an error, or one of its sizes has no value."""
+    source = Source(countable.source.name, countable.source.text[: countable.end], countable.source.path)
     try:
         with snapshot.reading():
-            stats = count(countable.source, countable.settings, countable.entry)
+            stats = count(source, countable.settings, countable.entry)
     except QimError:
         return ""
     values = ", ".join(f"{name} = {value}" for name, value in countable.settings.items())

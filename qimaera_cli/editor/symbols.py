@@ -8,7 +8,7 @@ from ..core.standard_gates import BUILT_IN
 
 Kind: TypeAlias = Literal["variable", "definition", "gate", "function", "keyword", "file"]
 
-BASE_GATES = {
+_BASE_GATES = {
     "phase": "the global phase exp(ia)",
     "P": "the phase gate diag(1, exp(ia))",
     "U": "the general one-qubit gate, by its three Euler angles",
@@ -33,11 +33,15 @@ BASE_GATES = {
 
 
 class Countable(NamedTuple):
-    """What to load for a symbol's counts. `settings` are the values at which they hold."""
+    """What to load for a symbol's counts. `settings` are the values at which they hold.
+
+    Only the text before `end` is loaded, so that an error after it does no harm.
+    """
 
     source: Source
     entry: str
     settings: Mapping[str, str] = {}
+    end: int | None = None
 
 
 class Symbol(NamedTuple):
@@ -55,14 +59,15 @@ def gate_description(name: str, more_controls: int = 0) -> str:
     """A sentence about one of the `BUILT_IN` gates."""
     base, controls = BUILT_IN[name]
     controls += more_controls
-    text = BASE_GATES[base.name]
+    text = _BASE_GATES[base.name]
     if controls:
         text += f", controlled by the first {'wire' if controls == 1 else plural(controls, 'wire')}"
     return f"{text[0].upper()}{text[1:]}."
 
 
 def angle_names(count: int) -> list[str]:
-    return ["a"] if count == 1 else ["theta", "phi", "lam", "gamma"][:count]
+    """The usual names of a gate's angles. Only `u2` has two, and only `cu` has four."""
+    return {1: ["a"], 2: ["phi", "lam"]}.get(count, ["theta", "phi", "lam", "gamma"][:count])
 
 
 def one_line(text: str) -> str:

@@ -108,6 +108,16 @@ def test_counts_say_at_which_sizes_they_hold(call, counts):
     assert counts in hover(f"{library}params: [nat k]\nunitary: adjoint({call})")
 
 
+def test_a_gate_of_openqasm_is_counted_despite_a_later_error():
+    assert "2 qubits, 1 gate, depth 1 (1 RZ)" in hover(QASM + "|mine(1) reg[0], reg[7];", "a.qasm")
+
+
+def test_the_signature_of_a_procedure():
+    keys = "params: [nat n = 2], takes: qubits(n) q, returns: bits(n) c, requires: n > 0"
+    text = "define:\n  |f: {" + keys + ", program: [H q]}"
+    assert "f(nat n = 2) takes qubits(n) q returns bits(n) c requires n > 0" in hover(text)
+
+
 def test_there_are_no_counts_of_a_definition_that_was_repaired():
     assert hover("define:\n  |f:\n    qubits: 1\n    gates: [H 0, X 0") == "```text\nf on 1 qubit\n```"
 
