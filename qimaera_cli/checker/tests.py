@@ -1,11 +1,11 @@
 """The mistakes in a test that show without running it. `qim check` and `qim test` both report them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from ..core.arithmetic import CONSTANTS
 from ..core.diagnostic import Fault, Findings, QimError, suggest
 from ..core.expression import free_names
-from ..core.syntax import Fields, Located, Scalar
+from ..core.syntax import Declaration, Fields, Located, Scalar
 from ..documents.source import ENDINGS
 from ..frontend.description.expressions import located
 from ..frontend.description.keys import CLAIMS
@@ -33,15 +33,15 @@ def check_tests(home: Namespace, findings: Findings) -> None:
         entry = test.text("entry") or "main"
         defined = Defined(home, entry) if entry in home.module.definitions else home.find(entry)
         is_known = defined and not defined.definition.broken and "file" not in test.given
-        parameters = [parameter.name for parameter in defined.definition.params] if defined and is_known else None
-        for mistake in mistakes(test, parameters):
+        declared = defined.definition.params if defined and is_known else None
+        for mistake in mistakes(test, declared):
             findings.add(mistake)
 
 
-def mistakes(test: Test, parameters: Collection[str] | None) -> list[QimError]:
-    """What is wrong with a test, given the names of the parameters of what it tests, if those are known."""
+def mistakes(test: Test, declared: Sequence[Declaration] | None) -> list[QimError]:
+    """What is wrong with a test, given the parameters of what it tests, if those are known."""
     try:
-        return list(_in_keys(test)) or list(_in_names(test, parameters))
+        return list(_in_keys(test)) or list(_in_names(test, declared))
     except QimError as error:
         return [error]
 
@@ -72,7 +72,7 @@ def _in_keys(test: Test) -> Iterator[QimError]:
             yield ONLY_WILDCARDS(bits.span, bits=bits.text)
 
 
-def _in_names(test: Test, parameters: Collection[str] | None) -> Iterator[QimError]:
+def _in_names(test: Test, declared: Sequence[Declaration] | None) -> Iterator[QimError]:
     ranged = [name.text for name, _ in test.ranges]
     yield from (_SET_TWICE(name.span, name=name.text) for name, _ in test.settings if name.text in ranged)
     equivalent = test.scalar("equivalent")
@@ -80,10 +80,13 @@ def _in_names(test: Test, parameters: Collection[str] | None) -> Iterator[QimErr
     with_gates = [located(value, "a value of `set`") for _, value in test.settings]
     if equivalent and not compares_with_a_file:
         with_gates.append(located(equivalent, "`equivalent`"))
-    if parameters is None:
+    if declared is None:
         return
-    for position, (_, values) in enumerate(test.ranges):
-        yield from _unknown_names(values, [*ranged[:position], *parameters])
+    parameters = [parameter.name for parameter in declared]
+    unitaries = {parameter.name for parameter in declared if parameter.type == "unitary"}
+    for position, (name, values) in enumerate(test.ranges):
+        if name.text not in unitaries:
+            yield from _unknown_names(values, [*ranged[:position], *parameters])
     for value in _values(test):
         yield from _unknown_names(value, [*ranged, *parameters])
     expressions = [*_values(test), *with_gates, *(values for _, values in test.ranges)]

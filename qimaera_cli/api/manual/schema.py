@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 from ...core.standard_gates import BUILT_IN
 from ...frontend.description.keys import BOUNDS, DEFINITION_KEYS, FILE_KEYS, TEST_KEYS
 from ...frontend.elaborate.data_arguments import SIGNATURES
+from ...frontend.gate_names import FROM_DATA
+from ...frontend.qasm.library import standard_gates
 from ...problems.devices.keys import DEVICE_KEYS
 from ...problems.graphs.yaml_and_json import GRAPH_KEYS
 from ...problems.hamiltonians.yaml_and_json import HAMILTONIAN_KEYS
@@ -92,7 +94,9 @@ _KEYS: dict[str, tuple[Schema, str]] = {
         "The probabilities of reading 1 from 0, and of reading 0 from 1.",
     ),
 }
-_BOUNDED = _object(BOUNDS, dict.fromkeys(BOUNDS, (_SCALAR, "The most allowed.")), additionalProperties=_SCALAR)
+_GATE_NAMES = sorted({*BUILT_IN, *map(str.lower, BUILT_IN), *standard_gates(2), *FROM_DATA})
+_BOUNDS = dict.fromkeys([*BOUNDS, *_GATE_NAMES], (_SCALAR, "The most allowed."))
+_BOUNDED = _object(_BOUNDS, _BOUNDS, patternProperties={r"^controlled\(": _SCALAR})
 _TEST_KEYS: dict[str, tuple[Schema, str]] = {
     "name": _KEYS["name"],
     "file": (_SCALAR, "The file to test, in place of this one."),

@@ -6,7 +6,7 @@ from functools import cached_property
 from ...core import arithmetic, limits
 from ...core.arithmetic import Value
 from ...core.diagnostic import Fault, QimError
-from ...core.expression import Expr, free_names
+from ...core.expression import Expr, Op, free_names
 from ...core.notation import EXACT
 from ...core.syntax import NOWHERE, Declaration, Definition, Items, Located, Module, Node, Scalar
 from ...documents.tree import SHAPE
@@ -28,6 +28,7 @@ _NO_CASES = Fault("missing-value", "this `for` has no values, so the test assert
 class Case:
     """A test with `values` for the first few, or all, of the names under its `for`.
 
+    The value for a `unitary` parameter is the text of its expression.
     Its expressions may also use the parameters of its subject, which is loaded only when it is needed.
     """
 
@@ -46,7 +47,7 @@ class Case:
     def settings(self) -> dict[str, str]:
         """The text of a value for each parameter that the test sets, by `for` or by `set`."""
         ranged = [parameter.name for parameter in self.declared if parameter.name in self.values]
-        settings = {name: EXACT.value(self.values[name]) for name in ranged}
+        settings = {name: text_of(self.values[name]) for name in ranged}
         for name, node in self.test.settings:
             settings[name.text] = substituted(_as_text(node), self.values)
         return settings
@@ -77,7 +78,7 @@ class Case:
         scope = Scope(_NO_DEFINITION, budget or limits.Budget())
         scope.span = given.span
         known = {**self.subject.loaded.arguments, **self.values} if self._needs_arguments(given.expr) else self.values
-        scope.bindings = {name: Binding(value) for name, value in known.items()}
+        scope.bindings = {name: Binding(value) for name, value in known.items() if not isinstance(value, str)}
         return scope.evaluate(given.expr)
 
     def _needs_arguments(self, expr: Expr) -> bool:
@@ -89,7 +90,9 @@ class Case:
 
     def complex(self, given: Located) -> complex:
         value = self.value(given)
-        return value if isinstance(value, complex) else complex(as_real(value, given.span, "an amplitude"))
+        parts = (value.real, value.imag) if isinstance(value, complex) else (value, 0)
+        real, imaginary = (as_real(part, given.span, "each part of an amplitude") for part in parts)
+        return complex(real, imaginary)
 
     def bits(self, given: BitString) -> str:
         """The characters that some bits come to, with their wildcards."""
@@ -117,19 +120,33 @@ def cases_of(test: Test, files: Files, declared: Sequence[Declaration]) -> list[
     budget = limits.Budget()
     cases = [Case(test, files, declared, {})]
     for name, values in test.ranges:
-        cases = [case.with_value(name.text, value) for case in cases for value in _range(case, values, budget)]
+        is_unitary = any(parameter.name == name.text and parameter.type == "unitary" for parameter in declared)
+        cases = [
+            case.with_value(name.text, value) for case in cases for value in _range(case, values, is_unitary, budget)
+        ]
     if not cases:
         raise _NO_CASES(test.given["for"].span)
     return cases
 
 
-def _range(case: Case, given: Located, budget: limits.Budget) -> Iterator[Value]:
+def _range(case: Case, given: Located, is_unitary: bool, budget: limits.Budget) -> Iterator[Value]:
     try:
-        values = arithmetic.sequence(case.value(given, budget))
+        values = _unitaries(case, given.expr) if is_unitary else arithmetic.sequence(case.value(given, budget))
         budget.charge(_WORK_PER_CASE * arithmetic.length(values), "running every combination of this `for`")
     except QimError as error:
         raise error.at(given.span) from None
     return iter(values)
+
+
+def _unitaries(case: Case, listed: Expr) -> Sequence[str]:
+    if not (isinstance(listed, Op) and listed.op == "list"):
+        raise SHAPE(what="the values of a `unitary`", wanted="listed one by one", example="u: [H, RZ(pi/4)]")
+    return [substituted(EXACT.text(unitary), case.values) for unitary in listed.args]
+
+
+def text_of(value: Value) -> str:
+    """One of a case's values, as the text of an expression."""
+    return value if isinstance(value, str) else EXACT.value(value)
 
 
 def substituted(text: str, values: Mapping[str, Value]) -> str:
@@ -138,7 +155,7 @@ def substituted(text: str, values: Mapping[str, Value]) -> str:
         return text
     names = [name for name in free_names(parse_expression(text, NOWHERE)) if name.name in values]
     for start, end in sorted({name.at for name in names}, reverse=True):
-        text = f"{text[:start]}({EXACT.value(values[text[start:end]])}){text[end:]}"
+        text = f"{text[:start]}({text_of(values[text[start:end]])}){text[end:]}"
     return text
 
 
@@ -157,5 +174,5 @@ def _shown(value: Value) -> str:
     """A value in the name of a case. Bits are digits, as in an outcome."""
     elements = value if isinstance(value, tuple) else (value,)
     are_bits = bool(elements) and all(type(element) is bool for element in elements)
-    text = _digits_of(elements) if are_bits else EXACT.value(value)
+    text = _digits_of(elements) if are_bits else text_of(value)
     return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "..."

@@ -76,7 +76,7 @@ def _outcomes(test: Test, title: str, files: Files, picks: Picker) -> list[Outco
 def _cases(test: Test, files: Files) -> list[Case]:
     _raise_any(mistakes(test, None))
     declared = files.parameters(test.scalar("file"), test.text("entry"))
-    _raise_any(mistakes(test, [parameter.name for parameter in declared]))
+    _raise_any(mistakes(test, declared))
     return cases_of(test, files, declared)
 
 

@@ -24,6 +24,7 @@ _TIE_DIGITS = 12  # probabilities that agree to this many places differ only by 
 _ROUNDING = 10**-_TIE_DIGITS
 
 _NO_OUTCOME = Fault("arity-mismatch", "`{key}` is no outcome: those have {width}", "give a 0 or a 1 for each of {bits}")
+_TOO_TOLERANT = Fault("missing-value", "any outcome passes with this `tolerance`", "give one that is under 1")
 _NO_BASIS_STATE = Fault(
     "arity-mismatch", "`{key}` is no basis state of {width}", "give a 0 or a 1 for each wire, wire 0 first"
 )
@@ -52,6 +53,8 @@ class Simulation:
 
 def check_outcome(case: Case, simulation: Simulation) -> Iterator[QimError]:
     assert case.test.outcome
+    if case.tolerance >= 1:
+        raise _TOO_TOLERANT(case.test.given["tolerance"].span)
     distribution = simulation.distributions.of(case.input)
     wanted = _pattern(case, case.test.outcome, distribution.bits)
     probability = _probability(wanted, distribution.probabilities)

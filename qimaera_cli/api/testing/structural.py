@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...checker.tests import is_path
 from ...core.diagnostic import Diagnostic, Fault, Label, QimError, plural
-from ...core.notation import EXACT
 from ...core.syntax import Definition, Scalar
 from ...frontend.description.expressions import located
 from ...frontend.description.keys import FIGURES, WIDTHS
 from ...transform.stats import Stats
 from ..loading import Loaded, load_located, load_source, settings_for
-from .cases import Case, substituted
+from .cases import Case, substituted, text_of
 from .files import Subject
 from .outcomes import FAILED
 from .phases import PHASE_REMEDY, phase_between, phase_text
@@ -98,7 +97,7 @@ def check_equivalent(case: Case) -> Iterator[QimError]:
 
 def _file_reference(case: Case, path: Scalar) -> tuple[Hashable, Callable[[], Loaded]]:
     """A key for the file that `equivalent` names, and a way to load it. It gets the settings that it declares."""
-    given = {name: EXACT.value(value) for name, value in case.values.items()} | case.settings
+    given = {name: text_of(value) for name, value in case.values.items()} | case.settings
     settings = settings_for(case.files.parameters(path, None), case.declared, given)
     texts = {name: str(text) for name, text in settings.items()}
     return tuple(texts.items()), lambda: case.files.subject(path, texts, None).loaded

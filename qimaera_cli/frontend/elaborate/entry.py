@@ -52,6 +52,8 @@ def find_entry(home: Namespace, name: str | None) -> Defined:
         if "main" in home.module.definitions:
             return Defined(home, "main")
         remedy = f"choose a definition, as in `--entry {names[0]}`" if names else "add `qubits` and `gates`"
+        if home.module.tests and not names:
+            remedy = "`qim test` runs its tests, and each of those needs a `file`"
         raise faults.NO_ENTRY(home.module.span, file=home.file, remedy=remedy)
     assert name is not None
     if defined := home.find(name):
