@@ -78,3 +78,24 @@ def test_the_docs_name_only_source_files_that_exist():
     named = set(re.findall(r"`([\w/]+/\w+\.py)`", text))
     assert "core/program.py" in named
     assert [path for path in named if not (ROOT / path).exists() and not (ROOT / "qimaera_cli" / path).exists()] == []
+
+
+def test_the_commands_for_users_of_qiskit_run():
+    commands = re.findall(r"`qim ([^`]+)`", (ROOT / "docs" / "qiskit.md").read_text("utf-8"))
+    assert commands
+    assert [command for command in commands if qim(*shlex.split(command)).code != 0] == []
+
+
+def anchors(page):
+    """The names that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_link_leads_to_a_file_and_a_heading(page):
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text("utf-8"), flags=re.S)
+    for path, anchor in re.findall(r"\]\((?!https?:)([\w./-]*)(?:#([\w-]+))?\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"

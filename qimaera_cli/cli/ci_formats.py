@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TextIO, a
 
 from .. import __version__
 from ..api.messages import distinct, is_in_users_file, message_with_counterexample, one_line
-from ..core.diagnostic import Diagnostic, Source, Span
+from ..core.diagnostic import Diagnostic, QimError, Source, Span
 from .diagnostics import rendered
+from .exit_codes import exit_code
 from .flags import Flag
 from .terminal import show
 
@@ -46,6 +47,15 @@ def print_diagnostics(by_file: Sequence[tuple[str, Diagnostic]], style: StyleNam
             print(json.dumps(_sarif_log(diagnostics), indent=2))
         case _:
             assert_never(style)
+
+
+def stopped_by(error: QimError, style: StyleName) -> int:
+    """Print an error that ended a run, such as a bad setting, in the style. One that is in no file is raised again."""
+    spans = [diagnostic.span for diagnostic in error.diagnostics if diagnostic.span]
+    if style == "text" or not spans:
+        raise error
+    print_diagnostics([(spans[0].source.name, diagnostic) for diagnostic in error.diagnostics], style)
+    return exit_code(error.diagnostics)
 
 
 def _placed_in_checkout(diagnostic: Diagnostic, file: str) -> Diagnostic:

@@ -225,3 +225,12 @@ def test_gitignore_is_read_as_git_reads_it():
             assert {name for name, _ in Search(["a/b"], False)} == below, ignores
         sizes.add(len(wanted))
     assert len(sizes) > 10
+
+
+@pytest.mark.parametrize("command", ["check", "test"])
+def test_a_bad_setting_is_shown_in_the_format_for_ci(command):
+    write_files({"qim.toml": "\nstrickt = true\n", "good.yaml": GOOD})
+    code, annotations, _ = qim(command, ".", "--format", "github")
+    assert code == 1 and annotations.startswith("::error file=qim.toml,line=2,")
+    [result] = json.loads(qim(command, ".", "--format", "sarif").out)["runs"][0]["results"]
+    assert result["ruleId"] == "unknown-key"

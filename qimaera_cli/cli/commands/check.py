@@ -3,8 +3,8 @@ from typing import Annotated, cast
 
 from ...api.files.search import UnreadableFiles, skipped_remark
 from ...api.jobs.check import CheckReport, check
-from ...core.diagnostic import plural
-from ..ci_formats import Style, print_diagnostics, summary_stream
+from ...core.diagnostic import QimError, plural
+from ..ci_formats import Style, print_diagnostics, stopped_by, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import FINE, NO_ANSWER, exit_code
 from ..flags import (
@@ -60,6 +60,8 @@ def run(
         )
     except UnreadableFiles as error:
         report = cast(CheckReport, error.report)
+    except QimError as error:
+        return stopped_by(error, style)
     if as_json:
         fields = json_fields(report, "definitions", "skipped", "skipped_files")
         print_json({"diagnostics": list(map(as_data, report.diagnostics)), **fields}, report.ok)

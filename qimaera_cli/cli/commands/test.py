@@ -5,7 +5,8 @@ from ...api.files.search import UnreadableFiles, skipped_remark
 from ...api.jobs.test import TestReport, test
 from ...api.running import listening
 from ...api.testing.outcomes import Outcome
-from ..ci_formats import Style, print_diagnostics, summary_stream
+from ...core.diagnostic import QimError
+from ..ci_formats import Style, print_diagnostics, stopped_by, summary_stream
 from ..diagnostics import as_data
 from ..exit_codes import BAD_INPUT, BAD_USAGE, FINE, NO_ANSWER, exit_code
 from ..flags import Exclude, Flag, Json, Paths, SkipOthers, check_style
@@ -36,6 +37,8 @@ def run(
             report = test(paths, k=k, junit=junit, exclude=exclude, skip_others=skip_others)
     except UnreadableFiles as error:
         report = cast(TestReport, error.report)
+    except QimError as error:
+        return stopped_by(error, style)
     if as_json:
         print_json(_json_report(report), report.ok)
     else:
