@@ -231,6 +231,6 @@ def test_gitignore_is_read_as_git_reads_it():
 def test_a_bad_setting_is_shown_in_the_format_for_ci(command):
     write_files({"qim.toml": "\nstrickt = true\n", "good.yaml": GOOD})
     code, annotations, _ = qim(command, ".", "--format", "github")
-    assert code == 1 and annotations.startswith("::error file=qim.toml,line=2,")
+    assert code == 1 and annotations.startswith("::error title=qim unknown-key,file=qim.toml,line=2,")
     [result] = json.loads(qim(command, ".", "--format", "sarif").out)["runs"][0]["results"]
     assert result["ruleId"] == "unknown-key"
