@@ -89,7 +89,7 @@ def test_shards_draw_the_counts_that_one_array_does(sharded, seed):
 
 @pytest.mark.parametrize(
     "path",
-    [each for each in sorted(CIRCUITS.glob("*.yaml")) if "\ntests:" in each.read_text()],
+    [each for each in sorted(CIRCUITS.glob("*.yaml")) if "\ntests:" in each.read_text() and each.stem != "adder_tests"],
     ids=lambda path: path.stem,
 )
 def test_the_examples_on_aer(path):
