@@ -188,7 +188,7 @@ def test_png_is_the_svg_at_twice_the_size(tmp_path):
 
 
 def is_drawable(path):
-    return not re.search(r"^(edges|terms|noise|native):", path.read_text(), re.MULTILINE)
+    return re.search(r"^(gates|unitary|program):", path.read_text(), re.MULTILINE)
 
 
 @pytest.mark.parametrize("path", sorted(filter(is_drawable, CIRCUITS.glob("*.yaml"))), ids=lambda path: path.stem)
