@@ -140,7 +140,7 @@ def _ansatz(ansatz: str | Circuit, settings: Settings | None, entry: str | None)
     loaded = load_circuit(ansatz, "ansatz", settings, entry)
     circuit = unitary_of(loaded, "`--ansatz`")
     if is_qiskit_circuit(ansatz):
-        from ...frontend.qiskit_objects.expressions import symbols_in_order  # it imports Qiskit
+        from ...frontend.qiskit_objects.parameters import symbols_in_order  # it imports Qiskit
 
         given = checked_settings(settings)
         return OwnAnsatz("own", circuit, [symbol for symbol in symbols_in_order(ansatz) if symbol.name not in given])

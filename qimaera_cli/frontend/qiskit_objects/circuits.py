@@ -1,13 +1,13 @@
 """Qiskit's circuits as steps: instructions in order, with their definitions opened and their `for` loops unrolled."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from qiskit import circuit as qiskit
 from qiskit.circuit.classical import expr
 
 from ...core import limits
-from ...core.expression import BIT, Const, Expr, Op, Place, Type, Var, as_place
+from ...core.expression import BIT, Const, Op, Place, Type, Var
 from ...core.gates import Gate
 from ...core.names import Names
 from ...core.program import (
@@ -19,7 +19,6 @@ from ...core.program import (
     Program,
     Step,
     While,
-    assignments,
     giving_bits,
     nested,
     read_by,
@@ -33,47 +32,14 @@ from .channels import noise_of
 from .data import data_unitary, initial_state
 from .expressions import (
     UNSUPPORTED,
-    binary_digit,
-    clbit_at,
     expression_of,
-    is_register,
-    power_of_two,
     type_of,
-    with_plain_parameter_names,
 )
+from .jumps import Jumps, jump_steps, loop_round, set_flag, sets_flag, unless
+from .parameters import with_plain_parameter_names
+from .scope import Scope, condition_of, equals, store_steps
 
 _ENTRY = 0  # the number of the one procedure, which owns every variable
-
-
-class _Jumps(NamedTuple):
-    """The bits that stand for `break` and `continue`.
-
-    The IR has no jumps, so `break` and `continue` set bits, which guard the steps that they would skip.
-    """
-
-    left_round: Var
-    left_loop: Var
-
-
-class _Scope(NamedTuple):
-    """What the qubits, the clbits and the variables of one circuit stand for, and the loop that it is in."""
-
-    wires: Mapping[Any, int]
-    values: Mapping[Any, Expr]
-    jumps: _Jumps | None = None
-
-    def inside(self, block: Any, instruction: Any) -> "_Scope":
-        """The scope of a block or a definition, whose bits are those of its instruction, in order."""
-        wires = {inner: self.wires[outer] for inner, outer in zip(block.qubits, instruction.qubits, strict=True)}
-        clbits = {inner: self.values[outer] for inner, outer in zip(block.clbits, instruction.clbits, strict=True)}
-        return _Scope(wires, {**self.values, **clbits}, self.jumps)
-
-    def place(self, target: Any) -> Place:
-        """Where a clbit or a variable is kept."""
-        place = as_place(self.values[target])
-        if place is None:
-            raise UNSUPPORTED(what="a store into the variable of a `for` loop", remedy="copy it to another variable")
-        return place
 
 
 def converted(circuit: Any) -> Unitary | Program:
@@ -85,7 +51,7 @@ def converted(circuit: Any) -> Unitary | Program:
     qubits = converter.places(circuit.qubits, circuit.qregs, "q")
     clbits = converter.places(circuit.clbits, circuit.cregs, "c")
     values = {clbit: place.expr for clbit, place in zip(circuit.clbits, clbits, strict=True)}
-    steps = converter.steps(circuit, _Scope(_numbered(circuit.qubits), values))
+    steps = converter.steps(circuit, Scope(_numbered(circuit.qubits), values))
     if (parts := _as_parts(steps)) is not None:
         return Unitary(len(qubits), parts).with_wire_names(_names(qubits))
     return _program(steps, qubits, clbits)
@@ -161,7 +127,7 @@ class _Converter:
                 places.append(Place(self.variable(f"{stem}{start}")))
         return places
 
-    def steps(self, circuit: Any, scope: _Scope) -> list[Step]:
+    def steps(self, circuit: Any, scope: Scope) -> list[Step]:
         declared = {var: self.variable(var.name, type_of(var.type)) for var in circuit.iter_declared_vars()}
         scope = scope._replace(values={**scope.values, **declared})
         self.budget.charge(len(circuit.data) + 1, "this circuit, with its loops unrolled,")
@@ -170,16 +136,16 @@ class _Converter:
         for instruction in circuit.data:
             new_steps = self.instruction(instruction, scope)
             if may_have_jumped and scope.jumps:
-                steps.append(_unless(scope.jumps.left_round, new_steps))
+                steps.append(unless(scope.jumps.left_round, new_steps))
             else:
                 steps += new_steps
-                may_have_jumped = scope.jumps is not None and _sets(new_steps, scope.jumps.left_round)
+                may_have_jumped = scope.jumps is not None and sets_flag(new_steps, scope.jumps.left_round)
         return steps
 
-    def block(self, block: Any, instruction: Any, scope: _Scope) -> tuple[Step, ...]:
+    def block(self, block: Any, instruction: Any, scope: Scope) -> tuple[Step, ...]:
         return () if block is None else tuple(self.steps(block, scope.inside(block, instruction)))
 
-    def instruction(self, instruction: Any, scope: _Scope) -> Sequence[Step]:
+    def instruction(self, instruction: Any, scope: Scope) -> Sequence[Step]:
         operation = instruction.operation
         wires = tuple(scope.wires[qubit] for qubit in instruction.qubits)
         if gate := gates.built_in_gate(operation, wires):
@@ -194,10 +160,10 @@ class _Converter:
             case qiskit.Reset():
                 return [Measure(wires, (), "reset")]
             case qiskit.Store():
-                return _stores(operation.lvalue, expression_of(operation.rvalue, scope.values), scope)
+                return store_steps(operation.lvalue, expression_of(operation.rvalue, scope.values), scope)
             case qiskit.IfElseOp():
                 then, otherwise = (self.block(block, instruction, scope) for block in operation.params)
-                return [If(_condition(operation.condition, scope), then, otherwise)]
+                return [If(condition_of(operation.condition, scope), then, otherwise)]
             case qiskit.SwitchCaseOp():
                 return self.switch(instruction, scope)
             case qiskit.WhileLoopOp():
@@ -205,7 +171,7 @@ class _Converter:
             case qiskit.ForLoopOp():
                 return self.for_loop(instruction, scope)
             case qiskit.BreakLoopOp() | qiskit.ContinueLoopOp():
-                return _jump(operation, scope.jumps)
+                return jump_steps(operation, scope.jumps)
             case qiskit.BoxOp():
                 return self.block(operation.body, instruction, scope)
             case qiskit.Instruction(name="kraus") if not isinstance(operation, qiskit.Gate):
@@ -233,10 +199,10 @@ class _Converter:
             base = self.unitary(operation.base_op)
             return base and gates.modified(base, operation.modifiers)
         definition = gates.definition_of(operation)
-        parts = _as_parts(self.steps(definition, _Scope(_numbered(definition.qubits), {})))
+        parts = _as_parts(self.steps(definition, Scope(_numbered(definition.qubits), {})))
         return None if parts is None else Unitary(operation.num_qubits, parts).named(operation.name)
 
-    def switch(self, instruction: Any, scope: _Scope) -> Sequence[Step]:
+    def switch(self, instruction: Any, scope: Scope) -> Sequence[Step]:
         """A `switch` as `if`s, each in the `else` of the one before."""
         target = expr.lift(instruction.operation.target)
         steps: tuple[Step, ...] = ()
@@ -245,23 +211,23 @@ class _Converter:
             if qiskit.CASE_DEFAULT in labels:
                 steps = body
             elif labels:
-                tests = [_equals(target, label, scope) for label in labels]
+                tests = [equals(target, label, scope) for label in labels]
                 steps = (If(balanced("or", tests), body, steps),)
         return steps
 
-    def loop_scope(self, scope: _Scope) -> tuple[_Scope, _Jumps]:
-        jumps = _Jumps(self.variable("left_round"), self.variable("left_loop"))
+    def loop_scope(self, scope: Scope) -> tuple[Scope, Jumps]:
+        jumps = Jumps(self.variable("left_round"), self.variable("left_loop"))
         return scope._replace(jumps=jumps), jumps
 
-    def while_loop(self, instruction: Any, outer: _Scope) -> list[Step]:
+    def while_loop(self, instruction: Any, outer: Scope) -> list[Step]:
         scope, jumps = self.loop_scope(outer)
-        condition = _condition(instruction.operation.condition, scope)
-        body = _round(self.block(instruction.operation.blocks[0], instruction, scope), jumps)
-        if not _sets(body, jumps.left_loop):
+        condition = condition_of(instruction.operation.condition, scope)
+        body = loop_round(self.block(instruction.operation.blocks[0], instruction, scope), jumps)
+        if not sets_flag(body, jumps.left_loop):
             return [While(condition, body)]
-        return [_set(jumps.left_loop, False), While(Op("and", (Op("not", (jumps.left_loop,)), condition)), body)]
+        return [set_flag(jumps.left_loop, False), While(Op("and", (Op("not", (jumps.left_loop,)), condition)), body)]
 
-    def for_loop(self, instruction: Any, outer: _Scope) -> list[Step]:
+    def for_loop(self, instruction: Any, outer: Scope) -> list[Step]:
         scope, jumps = self.loop_scope(outer)
         indices, counter, block = instruction.operation.params
         rounds = []
@@ -271,67 +237,7 @@ class _Converter:
             else:
                 bound = block if counter is None else block.assign_parameters({counter: index}, strict=False)
                 body = self.block(bound, instruction, scope)
-            rounds.append(_round(body, jumps))
-        if not any(_sets(body, jumps.left_loop) for body in rounds):
+            rounds.append(loop_round(body, jumps))
+        if not any(sets_flag(body, jumps.left_loop) for body in rounds):
             return [step for body in rounds for step in body]
-        return [_set(jumps.left_loop, False), *(_unless(jumps.left_loop, body) for body in rounds)]
-
-
-def _condition(condition: Any, scope: _Scope) -> Expr:
-    """A classical expression, or Qiskit's older pair of a clbit or a register and its value."""
-    if isinstance(condition, tuple):
-        return _equals(expr.lift(condition[0]), condition[1], scope)
-    return expression_of(condition, scope.values)
-
-
-def _equals(target: Any, value: int, scope: _Scope) -> Expr:
-    if type_of(target.type) == BIT:
-        return expression_of(target if value else expr.logic_not(target), scope.values)
-    if value >= 2**target.type.width:
-        return Const(False)
-    return expression_of(expr.equal(target, value), scope.values)
-
-
-def _stores(target: Any, value: Expr, scope: _Scope) -> list[Step]:
-    """The steps of `circuit.store`."""
-    if isinstance(target, expr.Index):
-        return _stores_of_one_bit(target, value, scope)
-    if target.standalone:
-        return [Assign(scope.place(target), value)]
-    if isinstance(target.var, qiskit.Clbit):
-        return [Assign(scope.place(target.var), value)]
-    places = [scope.place(clbit) for clbit in target.var]
-    return assignments(places, [binary_digit(value, Const(position)) for position in range(len(places))])
-
-
-def _stores_of_one_bit(target: Any, bit: Expr, scope: _Scope) -> list[Step]:
-    """A store into `number[position]`."""
-    if is_register(target.target) and isinstance(target.index, expr.Value):
-        return [Assign(scope.place(clbit_at(target.target.var, target.index.value)), bit)]
-    number, position = expression_of(target.target, scope.values), expression_of(target.index, scope.values)
-    change = Op("-", (bit, binary_digit(number, position)))
-    return _stores(target.target, Op("+", (number, Op("*", (change, power_of_two(position))))), scope)
-
-
-def _jump(operation: Any, jumps: _Jumps | None) -> list[Step]:
-    if jumps is None:
-        raise UNSUPPORTED(what=f"`{operation.name}` outside a loop", remedy="remove it")
-    flags = jumps if isinstance(operation, qiskit.BreakLoopOp) else [jumps.left_round]
-    return [_set(flag, True) for flag in flags]
-
-
-def _round(body: tuple[Step, ...], jumps: _Jumps) -> tuple[Step, ...]:
-    """One round of a loop, which starts as one that has not been left."""
-    return (_set(jumps.left_round, False), *body) if _sets(body, jumps.left_round) else body
-
-
-def _set(flag: Var, value: bool) -> Assign:
-    return Assign(Place(flag), Const(value))
-
-
-def _sets(steps: Sequence[Step], flag: Var) -> bool:
-    return any(isinstance(step, Assign) and step.place.var == flag for step in nested(steps))
-
-
-def _unless(flag: Var, steps: Sequence[Step]) -> If:
-    return If(Op("not", (flag,)), tuple(steps))
+        return [set_flag(jumps.left_loop, False), *(unless(jumps.left_loop, body) for body in rounds)]

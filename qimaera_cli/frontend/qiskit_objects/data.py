@@ -21,8 +21,8 @@ from ...transform.product_formula import evolution
 from ...transform.synthesis import matrix_gate, states
 from ...transform.synthesis.structure import wire_count
 from ..data import checked_matrix, checked_state
-from .expressions import angle_of
 from .gates import controlled_like
+from .parameters import angle_of
 
 
 def data_unitary(operation: Any) -> Unitary | None:

@@ -12,7 +12,8 @@ from ...core import algebra
 from ...core.gates import Gate, GateDefinition
 from ...core.standard_gates import BASE_GATES, IDENTITY, PHASE, P, U, phase
 from ...core.unitary import Unitary
-from .expressions import UNSUPPORTED, angle_of, bit_of
+from .expressions import UNSUPPORTED, bit_of
+from .parameters import angle_of
 
 _BY_QISKIT_NAME = {name.lower(): base for name, base in BASE_GATES.items()}
 _BY_QISKIT_NAME |= {"id": IDENTITY, "global_phase": PHASE, "u1": P, "u3": U}
