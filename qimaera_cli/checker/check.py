@@ -1,8 +1,6 @@
 """`qim check` of one file: its diagnostics, and a verdict on each definition."""
 
-import re
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,14 +8,12 @@ from ..core import limits
 from ..core.diagnostic import Diagnostic, Fault, Findings, QimError, Source, Span
 from ..core.syntax import Broken, Definition, Module, nested
 from ..documents.other_formats import refuse_other_text
-from ..documents.source import ENDINGS
-from ..documents.tree import parse_tree
 from ..frontend.elaborate.arguments import Argument
 from ..frontend.elaborate.entry import find_entry, settings_as_arguments
 from ..frontend.elaborate.modules import Defined, Namespace, with_imports
 from ..frontend.elaborate.references import check_names, outside_cycles
-from ..frontend.formats import is_qasm, module_of
 from .blind_spots import BlindSpots
+from .contents import contents_of
 from .trials import can_be_tried, errors_with, for_all_values, unproved
 
 if TYPE_CHECKING:
@@ -30,12 +26,16 @@ _AMBIGUOUS = Fault("ambiguous", "{note}", "check that this is what the file mean
 
 
 class Verdict(NamedTuple):
+    """What `qim check` concludes about one definition."""
+
     file: str
     name: str
     verdict: str  # proved, refuted or unknown
 
 
 class CheckReport(NamedTuple):
+    """The diagnostics of one file, and the verdict on each of its definitions."""
+
     diagnostics: tuple[Diagnostic, ...]
     definitions: tuple[Verdict, ...] = ()
 
@@ -78,7 +78,7 @@ class _Checker:
 
     def file(self, source: Source, settings: Mapping[str, object], entry: str | None) -> None:
         refuse_other_text(source)
-        found = _read(source, self.findings)
+        found = contents_of(source, self.findings)
         if isinstance(found, Module):
             self.definitions(with_imports(found, self.findings), settings, entry)
         elif found is not None:
@@ -141,69 +141,6 @@ class _Checker:
             return list(errors)
         remedy = "every command still checks it at the values that it runs with"
         return [unproved(defined, doubt, defined.definition.span, remedy)]
-
-
-def _read(source: Source, findings: Findings) -> "Module | Graph | Hamiltonian | BinaryProblem | None":
-    """What a file holds, or None for a noise model or a device, whose reading is all of its check.
-
-    Only the reader that is needed is imported, for a quick start.
-    """
-    if is_foreign_problem(source):
-        return _foreign_problem(source)
-    if is_qasm(source):
-        return module_of(source, findings)
-    from ..frontend.description.module import kind_of, read_module
-
-    root = parse_tree(source)
-    kind = kind_of(root)
-    if kind == "graph":
-        from ..problems.graphs.yaml_and_json import graph_of
-
-        return graph_of(root)
-    if kind == "hamiltonian":
-        from ..problems.hamiltonians.yaml_and_json import hamiltonian_of
-
-        return hamiltonian_of(root)
-    if kind in ("noise", "calibration"):
-        from ..problems.noise.formats import noise_model_of
-
-        noise_model_of(root)
-        return None
-    if kind in ("device", "configuration"):
-        from ..problems.devices.formats import device_in
-
-        device_in(root)
-        return None
-    return read_module(root, findings)
-
-
-def is_foreign_problem(source: Source) -> bool:
-    """Whether it is a problem, such as a graph, in another tool's format. A description has keys, or is OpenQASM."""
-    if not source.path or source.path.lower().endswith(ENDINGS):
-        return False
-    signs_of_a_circuit = (
-        r"""^\s*+\{|^["']?(?:qubits|gates|unitary|program|define|tests|noise|native)["']?:|^OPENQASM|^include"""
-    )
-    if re.search(signs_of_a_circuit, source.text, re.M):
-        return False
-    return not is_qasm(source) or source.path.lower().endswith((".csv", ".tsv"))
-
-
-def _foreign_problem(source: Source) -> "Graph | Hamiltonian | BinaryProblem":
-    from ..problems.binary.formats import format_by_signature, read_problem
-    from ..problems.graphs.formats import read_graph
-    from ..problems.hamiltonians.formats import format_of, read_hamiltonian
-
-    if format_by_signature(source) not in (None, "matrix-market"):  # which may as well be a graph
-        return read_problem(source)
-    if format_of(source) is not None and "edges" not in source.text:
-        return read_hamiltonian(source)
-    try:
-        return read_graph(source)
-    except QimError:
-        with suppress(QimError):  # a plain table of terms has no mark of its own
-            return read_hamiltonian(source, "labels")
-        raise
 
 
 def _is_broken(definition: Definition) -> bool:

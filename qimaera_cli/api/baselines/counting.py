@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
-from ...checker.check import is_foreign_problem
+from ...checker.contents import is_foreign_problem
 from ...core.diagnostic import Findings, Source
 from ...core.limits import room_for_recursion
 from ...core.syntax import Module
