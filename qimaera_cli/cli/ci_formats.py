@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..api.manual.codes import Explanation
 
 StyleName = Literal["text", "concise", "github", "sarif"]
-Style = Annotated[StyleName, Flag("--format", "How to show what is wrong.")]
+Style = Annotated[StyleName, Flag("--format", "How to show what is wrong.", "FORMAT")]
 
 
 def summary_stream(style: StyleName) -> TextIO:

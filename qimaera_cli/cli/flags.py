@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
 from ..api.arguments import MOST_EFFORT, NO_FILE, USAGE, Format, HamiltonianFormat, ProblemFormat
+from ..core.diagnostic import listed
 
 Command: TypeAlias = Callable[..., int | None]  # it returns the exit code, or None for 0
-Group: TypeAlias = Literal["Flags", "Parameters", "The search", "How it runs", "Output"]
+Group: TypeAlias = Literal["Options", "Parameters", "The search", "How it runs", "Output"]
 GROUPS: tuple[Group, ...] = get_args(Group)
 
 
@@ -21,7 +22,7 @@ class Flag(NamedTuple):
     metavar: str | None = None
     least: int | None = None
     most: int | None = None
-    group: Group = "Flags"
+    group: Group = "Options"
 
 
 class Parameter(NamedTuple):
@@ -52,6 +53,16 @@ class Parameter(NamedTuple):
     @property
     def usage(self) -> str:
         return f"{self.name} {self.metavar}" if self.spellings else self.metavar
+
+    @property
+    def explanation(self) -> str:
+        """What it does, with its default and any choices that its metavar does not show."""
+        sentences = [self.flag.help]
+        if self.choices and self.flag.metavar:
+            sentences.append(f"It is {listed(self.choices, 'or')}.")
+        if self.type is not bool and self.default is not None:
+            sentences.append(f"The default is {self.default}.")
+        return " ".join(sentences)
 
 
 HELP = Flag("-h --help", "Print this help.")
@@ -84,7 +95,9 @@ Effort = Annotated[
 ]
 To = Annotated[
     Format | None,
-    Flag("--to", "The format to write, whatever the ending of -o; qiskit is a Python script.", group="Output"),
+    Flag(
+        "--to", "The format to write, whatever the ending of -o; qiskit is a Python script.", "FORMAT", group="Output"
+    ),
 ]
 _FROM = "The format of {}, where its content is ambiguous."
 From = Annotated[HamiltonianFormat | None, Flag("--from", _FROM.format("the Hamiltonian's file"), "FORMAT")]

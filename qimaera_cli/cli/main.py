@@ -75,16 +75,12 @@ def _dispatch(words: Sequence[str]) -> int:
     if first in (*COMMANDS, *ALIASES):
         return _run_command(words[0], words[1:])
     if first in _COMPLETION_FLAGS or _COMPLETION_REQUEST in os.environ:
-        from .completion import run_completion  # importing typer takes longer than most commands do
-
-        return run_completion({name: command(name) for name in COMMANDS}, words)
+        return _ask_typer(words)
     if first == "--version":
         print(f"qim {__version__}")
         return FINE
     if first is None or first in HELP.names.split():
-        from .help import main_help
-
-        show(main_help({heading: {name: command(name) for name in names} for heading, names in GROUPS.items()}))
+        _ask_typer(["--help"])
         return FINE if words else BAD_USAGE
     if first == "--":
         return _dispatch(words[1:])
@@ -96,14 +92,19 @@ def _run_command(name: str, words: Sequence[str]) -> int:
     try:
         arguments = parsed(name, function, words)
     except HelpWanted:
-        from .help import command_help
-
-        show(command_help(name, function))
-        return FINE
+        return _ask_typer([ALIASES.get(name, name), "--help"])
     try:
         return function(**arguments) or FINE
     except QimError as error:
         raise naming_flags(error, function, arguments) from None
+
+
+def _ask_typer(words: Sequence[str]) -> int:
+    """Have typer answer a request for help or for completion."""
+    from .app import run_application  # importing typer takes longer than most commands do
+
+    groups = {heading: {name: command(name) for name in names} for heading, names in GROUPS.items()}
+    return run_application(groups, words)
 
 
 def _no_such_command(word: str, later: Sequence[str]) -> QimError:

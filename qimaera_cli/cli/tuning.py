@@ -56,7 +56,9 @@ Shots = Annotated[
         group="How it runs",
     ),
 ]
-Engine = Annotated[tuning.EngineName, Flag("--backend", "The engine that takes the shots.", group="How it runs")]
+Engine = Annotated[
+    tuning.EngineName, Flag("--backend", "The engine that takes the shots.", "ENGINE", group="How it runs")
+]
 Plot = Annotated[str | None, Flag("--plot", "Draw the run in this .png, .svg or .pdf file.", "PATH", group="Output")]
 
 _NOT_IN_JSON = ("circuit", "circuits", "sampled", "histograms")

@@ -11,7 +11,6 @@ import yaml
 from qimaera_cli.api.manual.codes import explanations
 from qimaera_cli.cli import main
 from qimaera_cli.cli.flags import parameters_of
-from qimaera_cli.cli.help import explanation
 
 from ..helpers.support import CIRCUITS, ROOT, SHARED, assert_current, qim, report
 
@@ -70,6 +69,6 @@ def test_the_page_of_flags_is_current():
         lines += ["", f"## {name}", "", f"{summary} Example: `{example}`", "", "| | |", "|---|---|"]
         for parameter in parameters_of(command):
             spelling = f"{', '.join(parameter.spellings)} {parameter.metavar}".strip()
-            cells = [cell.replace("|", "\\|") for cell in (f"`{spelling}`", explanation(parameter))]
+            cells = [cell.replace("|", "\\|") for cell in (f"`{spelling}`", parameter.explanation)]
             lines.append(f"| {' | '.join(cells)} |")
     assert_current(ROOT / "docs" / "flags.md", "\n".join([*lines, ""]))

@@ -18,7 +18,7 @@ from qimaera_cli.problems.hamiltonians import formats as hamiltonians
 
 from ..helpers.support import ROOT, assert_snapshot, qim, report
 
-LIBRARY_TEXT = re.compile(r"Value error|Input should|Invalid value|<\w+>|Traceback|Errno|x>=")
+LIBRARY_TEXT = re.compile(r"Value error|Input should|Invalid value|<[\w\[\]]+>|Traceback|Errno|x>=")
 SERVERS = {"lsp"}  # whose example waits for a client
 MISSING = "no/such/file.png"
 FLAGS = [(name, flag) for name in main.COMMANDS for flag in parameters_of(main.command(name)) if flag.spellings]
@@ -175,9 +175,9 @@ def test_the_help_has_every_flag_and_choice_and_an_example_that_runs(name, monke
 
 def test_the_main_help_has_each_command_under_a_heading():
     shown = qim("--help")
-    sections = re.findall(r"^(\w.*):\n((?:  .*\n)+)", shown.out, re.M)
-    found = {heading: tuple(re.findall(r"^  (\S+)", rows, re.M)) for heading, rows in sections}
-    assert found.pop("Flags")[0] == "--version" and found == main.GROUPS
+    sections = re.findall(r"^╭─ (.*?) ─+╮\n((?:│.*\n)+)", shown.out, re.M)
+    found = {heading: tuple(re.findall(r"^│ (\S+)", rows, re.M)) for heading, rows in sections}
+    assert found.pop("Options")[0] == "--version" and found == main.GROUPS
     modules = {path.stem for path in (ROOT / "qimaera_cli/cli/commands").glob("[a-z]*.py")}
     assert modules == set(main.COMMANDS)
     assert not LIBRARY_TEXT.search(shown.out) and qim() == shown._replace(code=2)

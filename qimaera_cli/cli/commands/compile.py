@@ -26,7 +26,8 @@ def run(
     native: Native = None,
     layout: Annotated[str | None, Flag("--layout", "Start the wires on these qubits, such as 3,4,5.", "LIST")] = None,
     goal: Annotated[
-        Goal, Flag("--goal", "Aim at the fewest two-qubit gates, the least depth, or the best chance of success.")
+        Goal,
+        Flag("--goal", "Aim at the fewest two-qubit gates, the least depth, or the best chance of success.", "GOAL"),
     ] = "two-qubit",
     effort: Effort = 2,
     plot: Annotated[

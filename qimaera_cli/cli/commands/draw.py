@@ -15,7 +15,9 @@ def run(
     width: Annotated[
         int | None, Flag("--width", "Fold at this many characters, not at the terminal's width.", "N", least=1)
     ] = None,
-    to: Annotated[DrawingFormat | None, Flag("--to", "The format, whatever the ending of -o.", group="Output")] = None,
+    to: Annotated[
+        DrawingFormat | None, Flag("--to", "The format, whatever the ending of -o.", "FORMAT", group="Output")
+    ] = None,
     output: Annotated[
         str | None, Flag("-o --output", "Write it to a .svg, .png, .pdf, .tex or .txt file.", "PATH", group="Output")
     ] = None,

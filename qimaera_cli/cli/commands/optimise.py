@@ -10,7 +10,7 @@ from ..terminal import Line, json_fields
 def run(
     file: File,
     *,
-    goal: Annotated[Goal, Flag("--goal", "What to make smallest.")] = "gates",
+    goal: Annotated[Goal, Flag("--goal", "What to make smallest.", "GOAL")] = "gates",
     effort: Effort = 2,
     to: To = None,
     output: Output = None,

@@ -37,7 +37,7 @@ def run(
     precision: Annotated[
         Precision, Flag("--precision", "Single precision needs half the memory.", group="How it runs")
     ] = "double",
-    backend: Annotated[EngineName, Flag("--backend", "The engine to run on.", group="How it runs")] = "auto",
+    backend: Annotated[EngineName, Flag("--backend", "The engine to run on.", "ENGINE", group="How it runs")] = "auto",
     threads: Annotated[
         int | None,
         Flag(
