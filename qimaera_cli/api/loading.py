@@ -126,7 +126,7 @@ def entry_parameters(source: Source, entry: str | None) -> Sequence[Declaration]
 
 
 def _is_qasm_entry(defined: Defined) -> bool:
-    return defined.home.module.format == "qasm" and defined.name == "main"
+    return defined.is_qasm and defined.name == "main"
 
 
 def _optimised(circuit: Unitary) -> Unitary:
@@ -188,7 +188,7 @@ def settings_for(
 
 def _unshared_reals(own: Sequence[Declaration], others: Sequence[Declaration]) -> list[Declaration]:
     shared = {parameter.name for parameter in others}
-    return [parameter for parameter in own if parameter.type.startswith("real") and parameter.name not in shared]
+    return [parameter for parameter in own if parameter.element_type == "real" and parameter.name not in shared]
 
 
 def _renamed_to(original: Declaration, renamed: Declaration) -> Free | None:

@@ -20,12 +20,14 @@ from ..frontend.elaborate.references import values_in
 
 
 class BlindSpots:
+    """The search of one file for blind spots, which remembers the definitions that have none."""
+
     def __init__(self) -> None:
         self._cleared: set[Defined] = set()  # known to have none, nor to call anything that has
 
     def may_occur_in(self, defined: Defined) -> bool:
         """Whether a blind spot may occur in a definition, or in one that it may pass its reals to, at any depth."""
-        if not any(param.type.startswith("real") for param in defined.definition.params):
+        if not any(param.element_type == "real" for param in defined.definition.params):
             return False
         reached = {defined}
         pending = [defined]
@@ -64,9 +66,9 @@ def _unknown_names(defined: Defined, steps: list[syntax.Step]) -> set[str]:
 
     One pass is enough: a value reaches an earlier step of a loop only by rebinding a name, which counts as a choice.
     """
-    if defined.home.module.format == "qasm":  # where every variable declares its type
+    if defined.is_qasm:  # where every variable declares its type
         return set()
-    names = {param.name for param in defined.definition.params if param.type.startswith(("real", "bit"))}
+    names = {param.name for param in defined.definition.params if param.element_type in ("real", "bit")}
     for step in steps:
         if not isinstance(step, syntax.Apply) and any(_mentions(expr, names) for expr in values_in(step)):
             names.update(name for name, _ in bound_inside(step))

@@ -11,7 +11,8 @@ from ..documents.other_formats import refuse_other_text
 from ..frontend.elaborate.arguments import Argument
 from ..frontend.elaborate.entry import find_entry, settings_as_arguments
 from ..frontend.elaborate.modules import Defined, Namespace, with_imports
-from ..frontend.elaborate.references import check_names, outside_cycles
+from ..frontend.elaborate.name_check import check_names
+from ..frontend.elaborate.references import outside_cycles
 from .blind_spots import BlindSpots
 from .contents import contents_of
 from .trials import can_be_tried, errors_with, for_all_values, unproved
@@ -116,7 +117,7 @@ class _Checker:
         """Its errors, with the smallest counterexample to each first, and a warning if it is not proved."""
         params = defined.definition.params
         unset = [param for param in params if param.name not in given and not param.default]
-        can_run = all(defined.name == "main" and param.type.startswith("real") for param in unset)
+        can_run = all(defined.name == "main" and param.element_type == "real" for param in unset)
         diagnostics = errors_with(defined, given, self.budget) if can_run else []
         if is_readable and any(error.code == "limit" for error in diagnostics):
             return diagnostics
@@ -131,7 +132,7 @@ class _Checker:
         if not is_readable:  # the budget is then small, and running out of it is no error of the file's
             diagnostics = [error for error in diagnostics if error.code != "limit"]
         name_errors = Findings()
-        if defined.home.module.format != "qasm":  # whose reader has resolved every name
+        if not defined.is_qasm:  # whose reader has resolved every name
             check_names(defined, name_errors)
         return diagnostics + name_errors.in_order()
 

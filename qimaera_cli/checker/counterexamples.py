@@ -30,6 +30,8 @@ _LARGEST_SUM_PER_CASE = 100  # sizes that may sum to more, for each case allowed
 
 
 class _Replay(NamedTuple):
+    """The errors that the evaluator met at some proposed sizes."""
+
     sum_of_sizes: int
     errors: list[Diagnostic]
 

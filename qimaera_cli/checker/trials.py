@@ -4,6 +4,7 @@ Every combination of a few bits is tried. Reals stay unknown, and a `unitary` pa
 """
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -60,20 +61,7 @@ def errors_at(
 
     The other parameters take their values from `sample`, or stay unknown if that is None.
     """
-
-    def fallback(param: Declaration, size: int | None) -> Value:
-        if param.type == "unitary":
-            limits.WIRES.check(size or 0, "this circuit")
-            known = worst_case_unitary(size or 0)
-            if sample is None:  # an argument may hold a measured angle, and then it has no real power
-                return Unitary(known.arity, [*known.parts, phase(Angle.unknown(Free(param.name)))])
-            return known
-        declared = type_of(param, 0 if has_any_length(param) else size)
-        if sample is None:
-            return RunTimeValue(Var(param.name, declared, 0), declared)
-        element = {"bit": sample > 0, "int": 0, "real": sample}[declared.kind]
-        return element if declared.size is None else (element,) * declared.size
-
+    fallback = partial(_stand_in, sample)
     given: dict[str, Argument | None] = {}
     for param in defined.definition.params:
         given[param.name] = Argument(Const(values[param.name]), param.span) if param.name in values else None
@@ -89,6 +77,21 @@ def errors_at(
     return [error if error.counterexample else error._replace(counterexample=counterexample) for error in errors]
 
 
+def _stand_in(sample: float | None, param: Declaration, size: int | None) -> Value:
+    """The value of a parameter that a trial does not set: one made from `sample`, or if that is None, an unknown."""
+    if param.type == "unitary":
+        limits.WIRES.check(size or 0, "this circuit")
+        known = worst_case_unitary(size or 0)
+        if sample is None:  # an argument may hold a measured angle, and then it has no real power
+            return Unitary(known.arity, [*known.parts, phase(Angle.unknown(Free(param.name)))])
+        return known
+    declared = type_of(param, 0 if has_any_length(param) else size)
+    if sample is None:
+        return RunTimeValue(Var(param.name, declared, 0), declared)
+    element = {"bit": sample > 0, "int": 0, "real": sample}[declared.kind]
+    return element if declared.size is None else (element,) * declared.size
+
+
 def _not_due_to_reals(
     errors: list[Diagnostic], defined: Defined, values: Mapping[str, Value], budget: limits.Budget
 ) -> list[Diagnostic]:
@@ -97,7 +100,7 @@ def _not_due_to_reals(
     Not every real makes a matrix unitary or is a probability, and no `requires` can say which.
     So a bad sample refutes nothing.
     """
-    reals = {param.name for param in defined.definition.params if param.type.startswith("real")}
+    reals = {param.name for param in defined.definition.params if param.element_type == "real"}
     others = {name: value for name, value in values.items() if name not in reals}
     certain = {(error.code, error.span) for error in errors_at(defined, others, budget, None) or ()}
     return [error for error in errors if error.code not in _ABOUT_VALUES or (error.code, error.span) in certain]
@@ -105,7 +108,7 @@ def _not_due_to_reals(
 
 def _reals_may_enter_data(defined: Defined) -> bool:
     """Whether a definition has `real` parameters, and calls `matrix`, `prepare` or a channel at any depth."""
-    if not any(param.type.startswith("real") for param in defined.definition.params):
+    if not any(param.element_type == "real" for param in defined.definition.params):
         return False
     names = (name for built_ins in built_ins_reached(defined).values() for name in built_ins)
     return any(data_combinator_named(name) in ("matrix", "prepare") or channel_named(name) for name in names)
@@ -115,7 +118,7 @@ def _as_counterexample(defined: Defined, values: Mapping[str, Value]) -> dict[st
     """The sizes and bits among some values, as integers."""
     integers: dict[str, int | list[int]] = {}
     for param in defined.definition.params:
-        if param.type.startswith(("nat", "bit")) and param.name in values:
+        if param.element_type in ("nat", "bit") and param.name in values:
             value = values[param.name]
             integers[param.name] = list(map(int, value)) if isinstance(value, tuple) else int(value)
         elif has_any_length(param):  # which is empty unless it is given
@@ -126,10 +129,10 @@ def _as_counterexample(defined: Defined, values: Mapping[str, Value]) -> dict[st
 def _is_ruled_out(defined: Defined, given: Mapping[str, Argument | None], fallback: Fallback) -> bool:
     """Whether `requires` fails for these arguments. That it fails for a recursive call's is an error like any other."""
     requirements, budget = defined.definition.requires, limits.Budget()
+    if not requirements:
+        return False
     try:
-        if requirements:
-            elaborator = Elaborator(Findings(), budget, FOR_CHECKING)
-            bind(defined, given, None, budget, elaborator.unitary, fallback)
+        bind(defined, given, None, budget, Elaborator(Findings(), budget, FOR_CHECKING).unitary, fallback)
     except QimError as failure:
         errors = [error for error in failure.diagnostics if error.code != "limit"]
         return any(_is_inside(error, requirement.span) for error in errors for requirement in requirements)
@@ -144,7 +147,7 @@ def can_be_tried(defined: Defined) -> bool:
     """Whether a definition is for the evaluator to judge alone. One with sizes or many bits is for the prover."""
     if any(map(is_size, defined.definition.params)):
         return False
-    return defined.home.module.format == "qasm" or _bit_cases(defined, {}) is not None
+    return defined.is_qasm or _bit_cases(defined, {}) is not None
 
 
 def for_all_values(defined: Defined, sizes: Mapping[str, int], budget: limits.Budget) -> Trial:
@@ -188,7 +191,7 @@ def _for_many_bits(defined: Defined, sizes: Mapping[str, int], budget: limits.Bu
 
     Elsewhere the arithmetic on known bits is checked, and that on unknown ones is not.
     """
-    if defined.home.module.format == "qasm" and errors_at(defined, sizes, budget, None) == []:
+    if defined.is_qasm and errors_at(defined, sizes, budget, None) == []:
         return Trial()
     return Trial(tuple(_at_samples(defined, sizes, budget) or ()), "it has too many bits to try them all")
 
@@ -198,13 +201,12 @@ def _at_samples(defined: Defined, case: Mapping[str, Value], budget: limits.Budg
 
     OpenQASM has no `requires` to rule values out, so there they count only if every sample has errors.
     """
-    is_qasm = defined.home.module.format == "qasm"
     first_errors = None
     for sample in _SAMPLES:
         errors = errors_at(defined, case, budget, sample)
-        if errors and not is_qasm:
+        if errors and not defined.is_qasm:
             return errors
-        if errors == [] and is_qasm:
+        if errors == [] and defined.is_qasm:
             return None
         first_errors = first_errors or errors
     return first_errors
@@ -214,10 +216,9 @@ def _bit_cases(defined: Defined, sizes: Mapping[str, int]) -> list[dict[str, Val
     """The sizes with each combination of the parameters that are bits; None if those are too many."""
     scope = Scope(defined, limits.Budget())
     scope.bindings = {name: Binding(size) for name, size in sizes.items()}
+    bit_params = [param for param in defined.definition.params if param.element_type == "bit"]
     try:
-        widths = {
-            param.name: size_of(param, scope) for param in defined.definition.params if param.type.startswith("bit")
-        }
+        widths = {param.name: size_of(param, scope) for param in bit_params}
     except QimError:  # a width is wrong, or depends on more than the sizes
         return None
     if sum(1 if width is None else width for width in widths.values()) > _MOST_BITS:

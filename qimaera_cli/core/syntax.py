@@ -138,6 +138,11 @@ class Declaration(NamedTuple):
     default: Expr | None
     span: Span
 
+    @property
+    def element_type(self) -> str:
+        """Its type, or for a list that of each element: `real` for both `real` and `reals(k)`."""
+        return self.type.removesuffix("s")
+
 
 class Definition(NamedTuple):
     """A circuit, or with `effectful` a procedure. A body that is one expression is `unitary`, and has no steps."""

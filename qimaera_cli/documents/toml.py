@@ -42,7 +42,7 @@ def _place_of(message: str, source: Source) -> Span:
     return Span(source, start, start + 1)
 
 
-def spans_of(source: Source, keys: Sequence[str]) -> list[Span]:
+def tokens_from_key(source: Source, keys: Sequence[str]) -> list[Span]:
     """The places, in a valid document, of the key that `keys` lead to and of each token after it.
 
     So the key's value starts at the third, and the items of a flat list are every second one from the fourth.

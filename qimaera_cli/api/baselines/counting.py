@@ -48,7 +48,7 @@ class FileCounter:
         self.declared.update(param.name for param in params)
         given = {param.name: self._settings[param.name] for param in params if param.name in self._settings}
         for param in params:
-            if not (param.name in given or param.default or param.type.startswith("real")):
+            if not (param.name in given or param.default or param.element_type == "real"):
                 return Uncounted(file, "needs-value", f"its parameter {param.name} has no default")
         return stats(load_source(module, given, self._entry).body)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...core.diagnostic import Fault, Findings, QimError, Source, Span, suggest
 from ...documents.source import read_source
-from ...documents.toml import parse_toml, spans_of
+from ...documents.toml import parse_toml, tokens_from_key
 from .folders import absolute
 from .patterns import Pattern, exclusion
 from .settings import OWN_FILE, ProjectSettings
@@ -40,12 +40,12 @@ def read_settings(path: str) -> ProjectSettings | None:
 
 def _settings(source: Source, keys: Sequence[str], table: object) -> ProjectSettings:
     if not isinstance(table, dict):
-        raise _WRONG_TYPE(spans_of(source, keys)[0], key="tool.qim", wanted="a table", example="[tool.qim]")
+        raise _WRONG_TYPE(tokens_from_key(source, keys)[0], key="tool.qim", wanted="a table", example="[tool.qim]")
     findings = Findings()
     settings = ProjectSettings(source.name, os.path.dirname(absolute(source.name)))
     for key, value in table.items():
         try:
-            settings = _with_setting(settings, key, value, spans_of(source, [*keys, key]))
+            settings = _with_setting(settings, key, value, tokens_from_key(source, [*keys, key]))
         except QimError as error:
             findings.record(error)
         if len(findings) > len(_EXAMPLES):  # each costs a pass over the text

@@ -148,7 +148,7 @@ class Attempt:
             }
             run_time = {name for name, argument in given.items() if not argument.timing.is_static}
             if call.callee in self.cycle and self._repeats(call):  # what such a call changes is passed at run time
-                sizes = {param.name for param in call.callee.definition.params if param.type.startswith("nat")}
+                sizes = {param.name for param in call.callee.definition.params if param.element_type == "nat"}
                 same = {name for name in given if len(self.cycle) == 1 and _is_same(given[name], self.parameters[name])}
                 run_time |= given.keys() - sizes - same
             yield Goal(call.callee, frozenset(run_time)), call

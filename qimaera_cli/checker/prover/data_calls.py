@@ -31,7 +31,7 @@ def data_unitary(name: DataCombinator, call: Name | Call, scope: Scope) -> Symbo
         raise Unprovable from None
     analysis = BasisStateAnalysis({})
     mixes, written = analysis.mixing_gate(unitary.parts) is not None, analysis.written(unitary.parts)
-    return SymbolicUnitary(unitary.arity, mixes, lambda wire: any_of(wire == each for each in sorted(written)))
+    return SymbolicUnitary(unitary.arity, mixes, lambda wire: any_of(wire == other for other in sorted(written)))
 
 
 def _at_any_time(given: dict[str, Expr], scope: Scope) -> dict[str, Expr]:

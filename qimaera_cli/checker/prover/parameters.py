@@ -18,9 +18,9 @@ def symbolic_argument(facts: Facts, param: Declaration, size: Formula, is_run_ti
     def element(*index: Formula) -> Number:
         if is_run_time:
             return values.at_run_time("bit", type_of(param, None).kind)
-        if param.type.startswith("real"):
+        if param.element_type == "real":
             return values.inexact(lambda: facts.function(name, "Real", *index), Timing.REALS, least="bit")
-        if param.type.startswith("bit"):
+        if param.element_type == "bit":
             return values.bit(facts.function(name, "Bool", *index))
         symbol = facts.function(name, "Int", *index)
         if index:  # a lemma would speak of this one element only

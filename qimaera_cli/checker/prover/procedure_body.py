@@ -29,6 +29,8 @@ def _size(declaration: Declaration, scope: Scope) -> Formula | None:
 
 
 class ProcedureBody(Body):
+    """A walk through a procedure's steps, which collects their proof obligations."""
+
     operations: Operations
 
     def __init__(self, operations: Operations, scope: Scope) -> None:
@@ -54,11 +56,11 @@ class ProcedureBody(Body):
     def give_back(self, declaration: Declaration, size: Formula | None) -> None:
         """Check one entry of `returns`."""
         name, is_entry = Name(declaration.name), self.scope.defined.name == "main"
-        if declaration.type.startswith("qubit") and not is_entry:
+        if declaration.element_type == "qubit" and not is_entry:
             (selection,) = self.registers.usable([name])
             values.same_length(self.facts, selection.length, size)
             self.registers.set_live(selection, False)
-        elif declaration.type.startswith("qubit"):
+        elif declaration.element_type == "qubit":
             raise Unprovable
         else:
             value = self.scope.evaluate(name)
@@ -171,7 +173,7 @@ class ProcedureBody(Body):
         self.facts.need(taken.count == wanted, "the call has as many qubits as its procedure takes")
         results = []
         for target, returned in zip(targets, definition.returns or (), strict=True):
-            if returned.type.startswith("qubit"):
+            if returned.element_type == "qubit":
                 self.bind_qubits(target, _size(returned, scope), taken)
             else:
                 self.bind_value(target, type_of(returned, None).kind, _size(returned, scope))
@@ -216,9 +218,8 @@ class ProcedureBody(Body):
             left, wanted = self.registers.state.get(name, UNBOUND), end.get(name, UNBOUND)
             self.registers.need_same(name, left, wanted, f"each round leaves the qubits of `{name}` as it should")
             if wanted.defined is not False and left is not wanted:
-                self.facts.need(
-                    negation(wanted.defined) | (left.defined & same_shape(left, wanted)), f"`{name}` keeps its size"
-                )
+                keeps_its_size = negation(wanted.defined) | (left.defined & same_shape(left, wanted))
+                self.facts.need(keeps_its_size, f"`{name}` keeps its size")
 
     def loop_start(self, end: State) -> State:
         """The registers as a loop finds them. One that a round reshapes must have been consumed by then."""

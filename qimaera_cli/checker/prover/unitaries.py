@@ -9,6 +9,7 @@ from ...core.expression import Call, Comprehension, Const, Expr, Name, Op, Var, 
 from ...core.standard_gates import built_in
 from ...core.syntax import Declaration, data_combinator_named
 from ...frontend.elaborate.arguments import has_any_length, is_size, type_of
+from ...frontend.elaborate.conversions import has_leading_zero
 from ...frontend.elaborate.modules import Defined
 from ...frontend.elaborate.references import built_ins_reached
 from ...frontend.elaborate.signatures import Combinator, combinator_named, takes_count, takes_unitary
@@ -42,7 +43,8 @@ class Operations:
         self.call_sites: list[CallSite] = []
         self.looks_inside = False  # rule 6 needs more of a circuit than its signature
         self._call_stack: list[Defined] = []
-        self._roots: list[Formula] | None = None  # where `_has_mixing_power` collects the conditions for each
+        # While `_has_mixing_power` runs: for each power that it meets, the condition that this makes a superposition.
+        self._mixing_powers: list[Formula] | None = None
 
     def callee(self, scope: Scope, expr: Expr) -> Defined | None:
         if not isinstance(expr, Name | Call) or expr.name in scope.unitaries:
@@ -91,7 +93,7 @@ class Operations:
         )
 
     def _chosen(self, scope: Scope, condition: Expr, then: Expr, otherwise: Expr) -> SymbolicUnitary:
-        holds = numbers.truth(self.facts, values.number(scope.static(condition)))
+        holds = self._holds(scope, condition)
         if is_constant(holds):
             return self.unitary(scope, then if holds else otherwise)
         with self.facts.given(holds):
@@ -143,14 +145,13 @@ class Operations:
             self.facts.need(exponent.whole, "this power is an integer")
         wire = self.facts.fresh()
         writes_any = exists([wire], rules.is_within(wire, base.arity) & base.writes(wire))
-        is_root = negation(exponent.whole) & writes_any
-        if self._roots is not None:
-            self._roots.append(all_of([*self.facts.path, is_root]))
-        return base._replace(mixes=base.mixes | is_root)
+        is_mixing = negation(exponent.whole) & writes_any
+        if self._mixing_powers is not None:
+            self._mixing_powers.append(all_of([*self.facts.path, is_mixing]))
+        return base._replace(mixes=base.mixes | is_mixing)
 
     def _controls(self, scope: Scope, expr: Expr) -> Formula:
-        is_bits = isinstance(expr, Const) and len(expr.text) > 1 and expr.text.startswith("0")
-        value = scope.expecting(True, expr) if is_bits else scope.static(expr)
+        value = scope.expecting(True, expr) if has_leading_zero(expr) else scope.static(expr)
         if isinstance(value, SymbolicList) and value.timing.is_static:
             return values.sequence(values.conformed(self.facts, value, "bit", value.length)).length
         return scope.natural(expr)
@@ -203,7 +204,7 @@ class Operations:
         finally:
             self._call_stack.pop()
         for requirement in callee.definition.requires:
-            facts.need(self._meets(scope, requirement.expr), f"the requirement of `{callee.name}` is met")
+            facts.need(self._holds(scope, requirement.expr), f"the requirement of `{callee.name}` is met")
         if not facts.is_muted:
             arguments: dict[str, Argument] = {name: variable.value for name, variable in scope.variables.items()}
             self.call_sites.append(CallSite(callee, arguments | scope.unitaries, all_of(facts.path), facts.span))
@@ -269,20 +270,22 @@ class Operations:
         Its arguments are new symbols, so a proof that the formula is false holds at every depth of a recursion.
         """
         facts = self.facts
-        if self._roots is not None:  # a block within a circuit that is being searched: the search will reach this too
-            return False
-        roots: list[Formula] = []
-        self._roots, failures = roots, facts.failures
+        if self._mixing_powers is not None:
+            return False  # this block is within a circuit that is being searched, so the search will reach it too
+        powers: list[Formula] = []
+        self._mixing_powers, failures = powers, facts.failures
         try:
             scope = self.bound(defined, lambda param, size, _: symbolic_argument(facts, param, size))
-            with facts.given(all_of(self._meets(scope, each.expr) for each in defined.definition.requires)):
+            requirements = (self._holds(scope, requirement.expr) for requirement in defined.definition.requires)
+            with facts.given(all_of(requirements)):
                 self.body(scope)
         finally:
-            self._roots = None
-        return any_of(roots) if failures == facts.failures else True
+            self._mixing_powers = None
+        return any_of(powers) if failures == facts.failures else True
 
-    def _meets(self, scope: Scope, requirement: Expr) -> Formula:
-        return numbers.truth(self.facts, values.number(scope.static(requirement)))
+    def _holds(self, scope: Scope, condition: Expr) -> Formula:
+        """The formula of a condition that must be known before the program runs."""
+        return numbers.truth(self.facts, values.number(scope.static(condition)))
 
 
 def _may_hold_unknowns(scope: Scope, name: str) -> bool:

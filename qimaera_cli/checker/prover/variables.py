@@ -12,6 +12,8 @@ from .values import SymbolicList, Timing, Value, sample
 
 
 class Variables:
+    """The classical variables of one procedure, with the obligations that each keeps its type."""
+
     def __init__(self, scope: Scope, registers: Registers) -> None:
         self.scope, self.variables, self.registers = scope, scope.variables, registers
         self._values_given = values_given(scope.defined.definition)
@@ -68,9 +70,8 @@ class Variables:
             if name in self.variables:
                 if isinstance(step, syntax.For) and name in step.names:
                     raise Unprovable
-                self.variables[name] = self.variables[name]._replace(
-                    value=values.made_run_time(self.variables[name].value)
-                )
+                variable = self.variables[name]
+                self.variables[name] = variable._replace(value=values.made_run_time(variable.value))
 
     def widen(self, start: dict[str, Variable]) -> bool:
         """After a round, widen each variable's kind to hold its value at the start too. True if any grew."""

@@ -12,6 +12,8 @@ MISSING_KEY = Fault("missing-value", "{what} has no {key}", "{remedy}")
 
 
 class FieldReader:
+    """A reader of one mapping's fields, which reports each error and notes that it `has_failed`."""
+
     def __init__(self, given: Mapping[str, Node], findings: Findings) -> None:
         self._given = given
         self._findings = findings

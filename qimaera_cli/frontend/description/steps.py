@@ -15,6 +15,8 @@ from .tokens import IDENTIFIER, SYNTAX
 
 
 class _BlockForm(NamedTuple):
+    """The keys of one kind of block, such as `for`, and an example for its errors."""
+
     required_keys: tuple[str, ...]
     optional_keys: tuple[str, ...]
     example: str

@@ -28,6 +28,8 @@ _QUOTE_THE_SUM = 'a Hamiltonian stands in quotes, as in `evolve("0.5 Z0 Z1 + X0"
 
 
 class Token(NamedTuple):
+    """A token of an expression, with its offsets in the expression's text."""
+
     kind: str
     text: str
     start: int

@@ -50,7 +50,7 @@ class Breakpoint:
             value = binding.value
             if isinstance(value, RunTimeValue):
                 value = value.expr if scope.defined.definition.effectful and isinstance(value.expr, Var) else None
-            written = self._as_written(name) if scope.home.module.format == "qasm" else name
+            written = self._as_written(name) if scope.defined.is_qasm else name
             if written and value is not None:
                 values[written] = value
         return values

@@ -64,9 +64,8 @@ def spliced(operands: Sequence[Operand]) -> Sequence[int]:
 
 def operand_of(operands: Sequence[Operand], index: int) -> int:
     """Which operand gave the wire at `index` of the spliced list."""
-    return bisect_right(
-        list(accumulate(1 if isinstance(operand, int) else len(operand) for operand in operands)), index
-    )
+    ends = accumulate(1 if isinstance(operand, int) else len(operand) for operand in operands)
+    return bisect_right(list(ends), index)
 
 
 def wire_operand(scope: Scope, expr: Expr) -> Operand:

@@ -51,6 +51,11 @@ def common_type(first: Value, second: Value, name: str) -> Type:
     return common
 
 
+def has_leading_zero(expr: Expr) -> bool:
+    """Whether it is written like `01`, and so can only be meant as bits."""
+    return isinstance(expr, Const) and len(expr.text) > 1 and expr.text.startswith("0")
+
+
 def is_bit_literal(expr: Expr) -> bool:
     """Whether it is written with only the digits 0 and 1, and so may be read as bits."""
     return isinstance(expr, Const) and bool(expr.text) and not expr.text.strip("01")

@@ -17,6 +17,8 @@ HamiltonianReader: TypeAlias = Callable[[Source, str | None], Hamiltonian]
 
 
 class _Signature(NamedTuple):
+    """The names of a built-in's parameters, and an example of a call."""
+
     required: tuple[str, ...]  # the first is the data
     optional: tuple[str, ...]
     example: str

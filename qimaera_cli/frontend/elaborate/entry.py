@@ -98,7 +98,7 @@ def elaborate(
     free: list[FreeParameter] = []
 
     def leave_free(param: Declaration, size: int | None) -> Value:
-        if not param.type.startswith("real"):
+        if param.element_type != "real":
             return None
         free.append(FreeParameter(param.name, size, param.span))
         angles = tuple(map(Angle.unknown, free[-1].symbols))

@@ -29,6 +29,10 @@ class Defined(NamedTuple):
     def definition(self) -> Definition:
         return self.home.module.definitions[self.name]
 
+    @property
+    def is_qasm(self) -> bool:
+        return self.home.module.format == "qasm"
+
 
 class Namespace:
     """A file with its imports. It is not `complete` if an import failed, so any name might have been defined.

@@ -46,7 +46,7 @@ class ProcedureBody(Body[Step]):
         self.operations, self.callee_of = operations, callee_of
         scope.qubits = self.qubits = Qubits(scope)
         # OpenQASM has no rule 4, so there a value stays known for as long as the blocks that change it are.
-        self.is_qasm = scope.home.module.format == "qasm"
+        self.is_qasm = scope.defined.is_qasm
         self.variables = Variables(scope, owner, self.emit, lambda: self.depth)
         self.effects = Effects(scope, self.qubits, self.variables, self.emit)
         self.unitary_steps = UnitarySteps(operations, self.effects)
@@ -209,13 +209,11 @@ class ProcedureBody(Body[Step]):
         for key, in_then, in_else in self.differences(after_then):
             source, destination = wire_of(in_then), wire_of(in_else)
             if source is None:
-                self.report_mismatch(
-                    faults.ARMS_DIFFER(span, qubit=key, live="else", dead="then"), key, in_then or in_else
-                )
+                error = faults.ARMS_DIFFER(span, qubit=key, live="else", dead="then")
+                self.report_mismatch(error, key, in_then or in_else)
             elif destination is None:
-                self.report_mismatch(
-                    faults.ARMS_DIFFER(span, qubit=key, live="then", dead="else"), key, in_else or in_then
-                )
+                error = faults.ARMS_DIFFER(span, qubit=key, live="then", dead="else")
+                self.report_mismatch(error, key, in_else or in_then)
             else:
                 sources.append(source)
                 destinations.append(destination)

@@ -159,10 +159,8 @@ class Procedures:
                 cells += run_time.cells(result.value)
             else:
                 gives += result.qubits.values()
-        kinds: list[str] = []
-        for _, declared in wanted:
-            if declared and declared.kind != "qubit":
-                kinds += [declared.kind] * _count(declared.size)
+        classical = [declared for _, declared in wanted if declared and declared.kind != "qubit"]
+        kinds = [declared.kind for declared in classical for _ in range(_count(declared.size))]
         procedure = Procedure(
             defined.name,
             tuple(value.expr if isinstance(value, RunTimeValue) else value for value in values),
@@ -211,14 +209,14 @@ def _captured_variables(values: tuple[Value, ...]) -> list[Var]:
 
 def _declared_type(declaration: Declaration, scope: Scope) -> Type:
     size = arguments.size_of(declaration, scope)
-    return Type("qubit", size) if declaration.type.startswith("qubit") else arguments.type_of(declaration, size)
+    return Type("qubit", size) if declaration.element_type == "qubit" else arguments.type_of(declaration, size)
 
 
 def _qubit_names(declarations: tuple[Declaration, ...], scope: Scope) -> list[object]:
     sizes = [
         (declaration.name, arguments.size_of(declaration, scope))
         for declaration in declarations
-        if declaration.type.startswith("qubit")
+        if declaration.element_type == "qubit"
     ]
     return [(name, element) for name, size in sizes for element in range(_count(size))]
 

@@ -6,17 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias, assert_never
 
 from ...core import syntax
-from ...core.arithmetic import CONSTANTS
-from ...core.diagnostic import Findings, QimError, Span, suggest
-from ...core.expression import Call, Expr, Name, Op, free_names, root_name, walk
+from ...core.diagnostic import QimError, Span
+from ...core.expression import Call, Expr, Name, Op, root_name
 from ...core.syntax import Declaration, Definition, Located
-from . import faults
 from .body import targets
-from .circuit_body import effect_in, not_unitary
-from .functions import check_function
 from .modules import Defined, Namespace
 from .signatures import combinator_named, is_built_in, takes_unitary
-from .unitaries import name_span, unknown_operation
 
 OnOperation: TypeAlias = Callable[[Name | Call, Span], str]  # gives the name to put in its place
 OnValue: TypeAlias = Callable[[Expr, Span], None]
@@ -51,9 +46,8 @@ class Visitor:
         return definition._replace(params=params, unitary=unitary, steps=self.steps(definition.steps))
 
     def parameter(self, param: Declaration) -> Declaration:
-        return param._replace(
-            default=param.default and self.argument(param.default, param.span, param.type == "unitary")
-        )
+        default = param.default and self.argument(param.default, param.span, param.type == "unitary")
+        return param._replace(default=default)
 
     def argument(self, expr: Expr, span: Span, is_unitary: bool) -> Expr:
         if is_unitary:
@@ -207,43 +201,3 @@ def names_bound_by(step: syntax.Step) -> list[str]:
         case _:
             assert_never(step)
     return [name for name in map(root_name, bound) if name]
-
-
-def _names_bound(definition: Definition) -> set[str]:
-    declared = {param.name for param in (*definition.params, *definition.takes)}
-    return declared.union(*map(names_bound_by, syntax.nested(definition.steps)))
-
-
-def check_names(defined: Defined, findings: Findings) -> None:
-    """Report each name that could mean nothing at any size, and each effect in a circuit."""
-    definition = defined.definition
-    known = _names_bound(definition) | set(CONSTANTS)
-
-    def on_operation(expr: Name | Call, span: Span) -> str:
-        try:
-            if not defined.home.find(expr.name, span.within(expr.at)) and not is_built_in(expr.name):
-                raise unknown_operation(expr.name, defined.home, visitor.parameters, name_span(span, expr))
-        except QimError as error:
-            findings.add(error)
-        return expr.name
-
-    def on_value(whole: Expr, span: Span) -> None:
-        free = set(free_names(whole))
-        for expr in walk(whole):
-            try:
-                if isinstance(expr, Call):
-                    check_function(expr)
-                elif isinstance(expr, Name) and expr.name not in known and expr in free:
-                    remedy = suggest(expr.name, (), "declare it, or bind it before this step", [known])
-                    known.add(expr.name)
-                    raise faults.UNKNOWN_VALUE(name=expr.name, remedy=remedy)
-            except QimError as error:
-                findings.add(error.at(span.within(expr.at)))
-                return
-
-    visitor = Visitor(defined, on_operation, on_value)
-    visitor.definition()
-    if not definition.effectful:
-        for step in syntax.nested(definition.steps):
-            if effect_in(step, defined):
-                findings.add(not_unitary(step, defined, "a circuit", faults.USE_A_PROGRAM))

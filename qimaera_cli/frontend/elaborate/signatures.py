@@ -15,6 +15,8 @@ Combinator: TypeAlias = Literal[
 
 
 class Signature(NamedTuple):
+    """What a combinator takes, and an example of a call."""
+
     parameters: str  # a letter for each: `u` a unitary, `n` a number, `w` wires; `u...` is any number of unitaries
     fewest: int  # the fewest arguments that it takes
     example: str
@@ -74,7 +76,7 @@ def _is_constant(expr: Expr | None) -> bool:
 
 def _has_fixed_length(within: Defined, data: Expr) -> bool:
     """Whether a list is written out entry by entry, or else names no size."""
-    sizes = {param.name for param in within.definition.params if param.type.startswith("nat")}
+    sizes = {param.name for param in within.definition.params if param.element_type == "nat"}
     is_written_out = isinstance(data, Op) and data.op == "list"
     return is_written_out or not any(name.name in sizes for name in free_names(data))
 

@@ -19,6 +19,7 @@ from .ancillas import CircuitSteps
 from .arguments import Argument, arguments_of, bind, values_of
 from .call_stack import CallStack, cache_key, cached_call
 from .circuit_body import spliced, wire_operand
+from .conversions import has_leading_zero
 from .modules import CallCache, Defined, Namespace, standard_names
 from .scope import QUBITS_PER_UNIT, Scope
 from .signatures import COMBINATORS, Combinator, combinator_named, is_built_in, takes_count, takes_unitary
@@ -288,10 +289,7 @@ def _exponent(scope: Scope, expr: Expr) -> Angle | Scalar:
 
 def _controls(scope: Scope, expr: Expr) -> int | str:
     """A count of controls, or their values. Digits with a leading 0 can only be values."""
-    if isinstance(expr, Const) and len(expr.text) > 1 and expr.text.startswith("0"):
-        value = scope.expecting(Type("bit", 0), expr)
-    else:
-        value = scope.static(expr, "the controls")
+    value = scope.expecting(Type("bit", 0), expr) if has_leading_zero(expr) else scope.static(expr, "the controls")
     if not arithmetic.is_list(value):
         return scope.natural(expr, "a number of controls")
     return "".join(str(int(bit)) if bit in (0, 1) else "?" for bit in arithmetic.elements(value))

@@ -24,6 +24,8 @@ _MAX_SEARCHED = 500  # characters of a broken declaration, since that pattern ta
 
 
 class TypedName(NamedTuple):
+    """A name with its declared type, as in `bit[2] c`."""
+
     name: str
     type: Type
     span: Span

@@ -22,6 +22,8 @@ from .branches import read_block
 
 
 class _LoopBody(NamedTuple):
+    """The steps of a loop's body, and those that must run once before it."""
+
     before_loop: list[Step]
     steps: list[Step]
     exit_flags: set[Name]  # the flags that end the loop

@@ -20,6 +20,8 @@ _Access: TypeAlias = Literal["mutable", "readonly"] | None
 
 
 class _Parameter(NamedTuple):
+    """A parameter of a subroutine, and how it is passed."""
+
     access: _Access
     declared: TypedName
 

@@ -11,6 +11,8 @@ from .types import COMPLEX, Typed
 
 
 class Complex(NamedTuple):
+    """A complex number, as an expression for each of its two parts."""
+
     real: Expr
     imag: Expr
 

@@ -18,6 +18,8 @@ from .types import COMPLEX, FLOAT, UINT, Typed, mismatch
 
 
 class Function(NamedTuple):
+    """One of OpenQASM's built-in functions, and how many arguments it takes."""
+
     compute: Callable[..., Typed]
     required_arguments: int = 1
     optional_arguments: int = 0
