@@ -104,9 +104,8 @@ def length_of(value: Value) -> Formula | None:
 def made_run_time(value: Value) -> Value:
     """A value as a run-time one. A variable that holds 0 or 1 counts as a bit for as long as it does."""
     element = sample(value)
-    is_bit = (
-        element.timing.is_static and element.whole is True and is_constant(element.value) and element.value in (0, 1)
-    )
+    is_known_integer = element.timing.is_static and element.whole is True and is_constant(element.value)
+    is_bit = is_known_integer and element.value in (0, 1)
     least = "bit" if element.least == "int" and element.timing.is_static else element.least
     return filled(length_of(value), at_run_time(least, "bit" if is_bit else element.most))
 

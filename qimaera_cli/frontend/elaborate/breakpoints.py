@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from ...core import syntax
 from ...core.arithmetic import Value
 from ...core.breakpoints import Site, mark
-from ...core.diagnostic import Fault, Span, plural
+from ...core.diagnostic import Fault, QimError, Span, plural
 from ...core.expression import Call, Name, Var, free_names
 from ...core.standard_gates import built_in
 from ...core.unitary import Subcircuit
@@ -31,7 +31,7 @@ class Breakpoint:
         steps = (step for definition in module.definitions.values() for step in syntax.nested(definition.steps))
         lines = {step.span.line for step in steps if self._is_written(step)}
         if line not in lines:
-            self._refuse(lines)
+            raise self._no_step_error(lines)
 
     def mark_for(self, step: syntax.Step, scope: Scope, qubits: Callable[[], Mapping[int, str]]) -> Subcircuit | None:
         """The mark to put around a step, if it is on the line or may lead there. `qubits` names their wires."""
@@ -74,20 +74,25 @@ class Breakpoint:
             return not names or any(map(self._as_written, names))
         return True
 
-    def _refuse(self, lines: set[int]) -> None:
-        before = max((line for line in lines if line < self.line), default=None)
-        after = min((line for line in lines if line > self.line), default=None)
-        near = [str(line) for line in (before, after) if line]
-        nearest = ["this file has none", "the nearest is on line {}", "the nearest are on lines {} and {}"][len(near)]
-        nearest = nearest.format(*near)
+    def _no_step_error(self, lines: set[int]) -> QimError:
+        nearest = _nearest_steps(self.line, lines)
         count = len(self.source.text.removesuffix("\n").split("\n"))
         if self.line > count:
             problem = f"there is no line {self.line}, as {self.source.name} has {plural(count, 'line')}"
-            raise _NO_STEP(problem=problem, nearest=nearest)
+            return _NO_STEP(problem=problem, nearest=nearest)
         start = sum(len(text) + 1 for text in self.source.lines[: self.line - 1])
         text = self.source.lines[self.line - 1]
         span = Span(self.source, start + len(text) - len(text.lstrip()), start + len(text))
-        raise _NO_STEP(span, problem=f"no step starts on line {self.line}", nearest=nearest)
+        return _NO_STEP(span, problem=f"no step starts on line {self.line}", nearest=nearest)
+
+
+def _nearest_steps(line: int, lines: set[int]) -> str:
+    """A hint that names the nearest of `lines` on each side of `line`."""
+    before = max((other for other in lines if other < line), default=None)
+    after = min((other for other in lines if other > line), default=None)
+    if before and after:
+        return f"the nearest are on lines {before} and {after}"
+    return f"the nearest is on line {before or after}" if before or after else "this file has none"
 
 
 def _may_call(step: syntax.Step, scope: Scope) -> bool:
