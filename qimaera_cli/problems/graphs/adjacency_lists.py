@@ -151,12 +151,13 @@ def read_multiline_adjlist(source: Source) -> Graph:
     """A node and its degree on one row, and then a row for each neighbour."""
     titles, rows = _split_titles(read_table(source).rows)
     neighbourhoods, left_over = _whole_neighbourhoods(rows)
-    if left_over and _degree(left_over[0]) is None:
-        raise SHAPE(
-            span_of(left_over[0]), what="this row", wanted="a node and the number of its neighbours", example="a 2"
-        )
     if left_over:
-        raise count_error(span_of(left_over[0]), int(left_over[0][1].text), len(left_over) - 1, "neighbour")
+        first, *neighbours = left_over
+        degree = _degree(first)
+        if degree is None:
+            wanted = "a node and the number of its neighbours"
+            raise SHAPE(span_of(first), what="this row", wanted=wanted, example="a 2")
+        raise count_error(span_of(first), degree, len(neighbours), "neighbour")
     return with_notes(_graph_of(neighbourhoods, "multiline-adjlist"), *titles_note(spans_of(titles)))
 
 

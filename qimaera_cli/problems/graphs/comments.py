@@ -39,9 +39,8 @@ def table_of(source: Source) -> Table:
             edges.append(comment)
         elif _is_among_rows(comment, table) or _starts_with_marked_name(comment):
             left_out.append(comment)
-    rows = sorted([*edges, *table.rows], key=start_of)
-    if header:
-        rows = sorted([header, *rows], key=start_of)
+    headers = [header] if header else []
+    rows = sorted([*headers, *edges, *table.rows], key=start_of)
     notes = lines_note(spans_of(left_out), "left out as a comment") + lines_note(spans_of(edges), "read as an edge")
     return table._replace(rows=rows, notes=table.notes + notes + _snap_count_note(table))
 
