@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from heapq import nlargest
 from itertools import groupby, product
@@ -33,16 +34,17 @@ class Register(NamedTuple):
 def registers_of(bits: Sequence[str]) -> list[Register]:
     """Group the names of some bits or qubits: elements of one register in a row, and names that count up from 0."""
     registers: list[Register] = []
+    sizes = Counter(bit.partition("[")[0] for bit in bits)
     start = 0
     while start < len(bits):
-        name, length = _first_register(bits, start)
+        name, length = _register_at(bits, start, sizes)
         registers.append(Register(name, slice(start, start + length)))
         start += length
     return registers
 
 
-def _first_register(bits: Sequence[str], start: int) -> tuple[str, int]:
-    """The name and the length of the register that starts at a position."""
+def _register_at(bits: Sequence[str], start: int, sizes: Mapping[str, int]) -> tuple[str, int]:
+    """The name and the length of the register that starts at a position. `sizes` counts the bits of each."""
     match = re.fullmatch(r"(.*?)(\d+)(\]?)", bits[start])
     if not match or not (match[3] or match[2] == "0"):
         return bits[start], 1
@@ -52,9 +54,9 @@ def _first_register(bits: Sequence[str], start: int) -> tuple[str, int]:
         length += 1
     if not bracket:
         return bits[start] + (f"..{bits[start + length - 1]}" if length > 1 else ""), length
-    is_whole = first == 0 and sum(bit.startswith(stem) for bit in bits) == length
-    if is_whole:
-        return stem.removesuffix("["), length
+    name = stem.removesuffix("[")
+    if first == 0 and sizes[name] == length:
+        return name, length
     return (f"{stem}{first}:{first + length}]" if length > 1 else bits[start]), length
 
 

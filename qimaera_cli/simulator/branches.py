@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from ..core.arithmetic import Value, is_list
+from ..core.diagnostic import Fault
 from ..core.expression import Var
 from ..core.nonlinear import is_symbolic
 from ..core.program import Program
@@ -14,6 +15,7 @@ from ..transform.breakpoints import STOP, VIEW, View, saved
 from .arrays import Array
 from .backend import Backend, Options
 from .bytecode import compiled
+from .engines.density.allowance import error_sets
 from .engines.lazy import LazyQubits
 from .engines.selection import FOR_AMPLITUDES, on_an_engine
 from .interpreter import NEGLIGIBLE
@@ -27,6 +29,12 @@ T = TypeVar("T")
 Shown: TypeAlias = int | float | str | list["Shown"]
 
 _EQUAL_DIGITS = 9  # states whose amplitudes agree to this many places are one branch
+_MOST_ERROR_SETS = 2**20  # that are followed one by one
+_TOO_NOISY = Fault(
+    "limit",
+    "the noise before this line can make too many branches to follow them all",
+    "follow those that some shots take, as with `--shots 1000`",
+)
 _LONGEST_LIST = 2**16  # a longer one is data, and is not shown
 
 
@@ -79,6 +87,8 @@ def branches(
     require_amplitudes(options)
     stops = frozenset(number for number, procedure in enumerate(program.procedures) if procedure.name == STOP)
     code = compiled(program)._replace(stops=stops)
+    if not shots and error_sets(code) > _MOST_ERROR_SETS:
+        raise _TOO_NOISY()
     first_state = basis_state(start, len(code.entry.takes))
     has_phase = not code.mid_circuit_measurements
 

@@ -248,6 +248,11 @@ def test_noise_divides_the_branches_and_shots_sample_them(tmp_path):
     )
 
 
+def test_too_much_noise_to_follow_is_refused_with_the_advice_to_sample():
+    result = qim("simulate", CIRCUITS / "steane.yaml", "--at", 48, "--noise", CIRCUITS / "noise.yaml")
+    assert result.code == 3 and "`--shots 1000`" in result.err
+
+
 def test_lines_that_hold_no_step_or_are_never_reached():
     text = "qubits: 1\ngates:\n  - H 0\n  # nothing\n  - if: 1 > 2\n    then:\n      - X 0\n"
     assert "the nearest are on lines 3 and 5" in qim("simulate", "-", "--at", 4, stdin=text).err

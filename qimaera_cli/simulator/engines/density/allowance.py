@@ -20,15 +20,13 @@ _FEW_ERROR_SETS = 16  # with no more, a measurement's branches are cheaper in a 
 def allowance(code: Bytecode, shots: int | None) -> int | None:
     """The most numbers that a density matrix should hold. It is 0 for none, and None if nothing else will do."""
     instructions = [instruction for routine in code.routines for instruction in routine.instructions]
-    blocks = [instruction for instruction in instructions if isinstance(instruction, NoisyGates)]
-    channels = [part for block in blocks for part in block.parts if isinstance(part, Noise)]
+    channels = _channels(code)
     has_branches = any(isinstance(instruction, Measure) and instruction.into for instruction in instructions)
     if not channels or (shots and has_branches):
         return 0
-    actions = [(noise.channel.action, len(noise.wires)) for noise in channels]
-    states = math.inf if _may_repeat(code) else math.prod(float(_operator_count(*action)) for action in actions)
+    states = math.inf if _may_repeat(code) else error_sets(code)
     if shots:
-        no_error = math.prod(1 - _error_rate(action) for action, _ in actions)
+        no_error = math.prod(1 - _error_rate(noise.channel.action) for noise in channels)
         states = min(states, 1 + shots * (1 - no_error))
     elif states > _MOST_ERROR_SETS:
         return None
@@ -36,6 +34,17 @@ def allowance(code: Bytecode, shots: int | None) -> int | None:
         return 0
     wires = sum(len(routine.procedure.wires) for routine in code.routines)
     return min(_MOST_NUMBERS, int(_NUMBERS_PER_AMPLITUDE * states) << wires)
+
+
+def error_sets(code: Bytecode) -> float:
+    """How many sets of errors there may be, if each channel runs once."""
+    return math.prod(float(_operator_count(noise.channel.action, len(noise.wires))) for noise in _channels(code))
+
+
+def _channels(code: Bytecode) -> list[Noise]:
+    instructions = (instruction for routine in code.routines for instruction in routine.instructions)
+    blocks = (instruction for instruction in instructions if isinstance(instruction, NoisyGates))
+    return [part for block in blocks for part in block.parts if isinstance(part, Noise)]
 
 
 def _may_repeat(code: Bytecode) -> bool:
