@@ -117,7 +117,7 @@ def test_a_cutoff_reports_what_it_dropped(tmp_path):
     [
         ({"backend": "pauli"}, "only for an `--observable`"),
         ({"cutoff": 0.1, "exact": True}, "only for an `--observable`"),
-        ({"cutoff": -1, "observable": {"Z0": 1}}, "negative"),
+        ({"cutoff": -1, "observable": {"Z0": 1}}, "0 or more"),
         ({"cutoff": math.nan, "observable": {"Z0": 1}}, "finite"),
         ({"cutoff": 0.1, "backend": "dense", "observable": {"Z0": 1}}, "is for `--backend pauli`"),
         ({"max_bond": 2, "backend": "pauli", "observable": {"Z0": 1}}, "is for `--backend mps`"),
