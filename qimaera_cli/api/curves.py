@@ -14,7 +14,10 @@ _ROUNDING = 1e-12
 
 
 class Curve(NamedTuple):
-    """A value at each point, with its standard error if it was sampled."""
+    """A value at each point, with its standard error if it was sampled.
+
+    An outcome's is NaN at a point whose outcomes have another length.
+    """
 
     name: str
     values: list[float]
@@ -42,7 +45,13 @@ def curves_of(runs: Sequence[Run]) -> Curves | None:
         peaks |= Counter({outcome: round(share, 12) or share for outcome, share in point.items()})
     leading = sorted((outcome for outcome, _ in peaks.most_common(_MOST_OUTCOMES)), key=lambda bits: (len(bits), bits))
     shots = measured[0].shots if isinstance(measured[0], Counts) else None
-    curves = [_of_outcome(outcome, [point.get(outcome, 0.0) for point in shares], shots) for outcome in leading]
+    points = list(zip(shares, measured, strict=True))
+    curves = [
+        _of_outcome(
+            bits, [own.get(bits, 0.0) if len(bits) == len(run.bits) else math.nan for own, run in points], shots
+        )
+        for bits in leading
+    ]
     return Curves("share of shots" if shots else "probability", curves, len(peaks) - len(leading))
 
 

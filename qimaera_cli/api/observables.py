@@ -1,5 +1,6 @@
 """The keyword `observable`: one operator or several, and their expectations, exact or from shots."""
 
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,8 +36,11 @@ def load_observables(value: object, format: str | None) -> list[Observable]:
 
 
 def load_operator(value: object, name: str, format: str | None) -> Hamiltonian:
-    """The argument called `name`: a Hamiltonian in any form, or a sum that is written in place."""
-    if not isinstance(value, str) or value == STANDARD_INPUT or not is_inline(value):
+    """The argument called `name`: a Hamiltonian in any form, or a sum that is written in place.
+
+    A file comes first, as one may well be called `XXZ`.
+    """
+    if not isinstance(value, str) or value == STANDARD_INPUT or os.path.isfile(value) or not is_inline(value):
         return load_hamiltonian(value, name, format)
     operator = read_file_or_inline(Source("--observable", value), optional_text(format, "format"))
     note(*operator.notes)

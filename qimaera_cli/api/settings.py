@@ -14,12 +14,22 @@ def checked_settings(settings: object) -> dict[str, object]:
     """For each parameter: a number, a list of numbers, a `Unitary`, or an expression as text."""
     if settings is None:
         return {}
-    if not isinstance(settings, Mapping) or not all(isinstance(name, str) for name in settings):
+    named = by_name(settings)
+    if named is None:
         raise bad_argument("set", "a mapping from names to values", settings, 'write it like `set={"n": 5}`')
     return {
         name: value if isinstance(value, Unitary) else _checked_setting(value, f"set[{name!r}]")
-        for name, value in settings.items()
+        for name, value in named
     }
+
+
+def by_name(mapping: object) -> list[tuple[str, object]] | None:
+    """The items of a mapping whose keys are names, or have them as Qiskit's parameters do. Otherwise it is None."""
+    if not isinstance(mapping, Mapping):
+        return None
+    items = [(key if isinstance(key, str) else getattr(key, "name", None), value) for key, value in mapping.items()]
+    named = [(name, value) for name, value in items if isinstance(name, str)]
+    return named if len(named) == len(items) else None
 
 
 def _checked_setting(value: object, name: str) -> object:

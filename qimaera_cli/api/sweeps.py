@@ -1,6 +1,7 @@
 """The keyword `sweep`: the values that some parameters take in turn."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -14,10 +15,12 @@ from ..core.expression import Const
 from ..core.notation import EXACT
 from ..problems.numbers import constant
 from .arguments import USAGE, bad_argument, real, without_numpy
+from .settings import by_name
 
 MOST_POINTS = 100_000
 
-_EXAMPLE = "write it like `--sweep theta=0:pi:21`, or for each whole number, `--sweep n=2:6`"
+_EXAMPLE = "write `--sweep theta=0:pi:21` for 21 values, `n=2:6` for each whole number, or `p=0.01,0.1` for a list"
+_OUTER_COMMA = r",(?![^()]*\))"  # not one between a function's arguments
 _WHOLE_TYPES = ("nat", "int", "bit")
 
 
@@ -43,10 +46,8 @@ def ranges_of(sweep: object) -> dict[str, list[Value]]:
     texts = [sweep] if isinstance(sweep, str) else sweep
     if isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts):
         pairs = list(map(_name_and_range, texts))
-    elif isinstance(sweep, Mapping) and all(isinstance(name, str) for name in sweep):
-        pairs = list(sweep.items())
     else:
-        pairs = []
+        pairs = by_name(sweep) or []
     if not pairs:
         remedy = 'write it like `sweep="theta=0:pi:21"` or `sweep={"theta": [0, 0.5, 1]}`'
         raise bad_argument("sweep", "a range, or a mapping from names to values", sweep, remedy)
@@ -54,21 +55,30 @@ def ranges_of(sweep: object) -> dict[str, list[Value]]:
     for name, given in pairs:
         if name in ranges:
             raise USAGE(problem=f"`{name}` is swept twice", remedy="give it one range")
-        ranges[name] = _range(name, given) if isinstance(given, str) else _listed(name, given)
+        ranges[name] = _written(name, given) if isinstance(given, str) else _listed(name, given)
     _check_count(math.prod(map(len, ranges.values())))
     return ranges
 
 
-def _name_and_range(text: str) -> tuple[str, str]:
+def _name_and_range(text: str) -> tuple[str, object]:
     name, equals, given = text.partition("=")
     if not equals or not name.strip():
         raise USAGE(problem=f"`--sweep {text}` is not NAME=START:STOP:COUNT", remedy=_EXAMPLE)
     return name.strip(), given
 
 
-def _range(name: str, text: str) -> list[Value]:
-    """Evenly spaced values, with both ends. They are exact where the ends are, so that pi/2 is a Clifford angle."""
+def _written(name: str, text: str) -> list[Value]:
+    """The values of a range, or of a list, which may be in brackets."""
     flag = f"`--sweep {name}={text}`"
+    bracketed = re.fullmatch(r"\s*\[(.*)]\s*", text)
+    parts = re.split(_OUTER_COMMA, bracketed[1] if bracketed else text)
+    if ":" in text or (len(parts) == 1 and not bracketed):
+        return _range(text, flag)
+    return [_number(part, flag) for part in parts]
+
+
+def _range(text: str, flag: str) -> list[Value]:
+    """Evenly spaced values, with both ends. They are exact where the ends are, so that pi/2 is a Clifford angle."""
     parts = text.split(":")
     if len(parts) not in (2, 3):
         raise USAGE(problem=f"{flag} is not NAME=START:STOP:COUNT", remedy=_EXAMPLE)
@@ -89,8 +99,10 @@ def _number(text: str, flag: str) -> Value:
     try:
         value = constant(syntax.Scalar(text, Span(Source("--sweep", text), 0, len(text))), "a part of a range")
         real(arithmetic.scalar(value), "sweep")
-    except QimError:
-        raise USAGE(problem=f"in {flag}, `{text}` is not a real number", remedy=_EXAMPLE) from None
+    except QimError as error:
+        cause = error.diagnostics[0]
+        remedy = cause.help if cause.code == "syntax" and text.strip() else _EXAMPLE
+        raise USAGE(problem=f"in {flag}, `{text}` is not a real number", remedy=remedy) from None
     return _whole_if_possible(value)
 
 
@@ -99,8 +111,14 @@ def _listed(name: str, given: object) -> list[Value]:
     if not isinstance(given, list | tuple | range) or not given:
         raise bad_argument(f"sweep[{name!r}]", 'a list of numbers, or a range such as "0:pi:21"', given)
     _check_count(len(given[: MOST_POINTS + 1]))
-    numbers = map(without_numpy, given)
-    return [value if type(value) is int else real(value, f"sweep[{name!r}]") for value in numbers]
+    return [_element(without_numpy(value), f"sweep[{name!r}]") for value in given]
+
+
+def _element(value: object, keyword: str) -> Value:
+    """A number, or an expression as text, as `set` takes them."""
+    if isinstance(value, str):
+        return _number(value, f"`{keyword}`")
+    return value if type(value) is int else real(value, keyword)
 
 
 def _whole_if_possible(value: Value) -> Value:

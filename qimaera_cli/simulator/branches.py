@@ -28,7 +28,7 @@ from .states import Splitter
 T = TypeVar("T")
 Shown: TypeAlias = int | float | str | list["Shown"]
 
-_EQUAL_DIGITS = 9  # states whose amplitudes agree to this many places are one branch
+_EQUAL_DIGITS = {"double": 9, "single": 5}  # states whose amplitudes agree to this many places are one branch
 _MOST_ERROR_SETS = 2**20  # that are followed one by one
 _TOO_NOISY = Fault(
     "limit",
@@ -98,7 +98,7 @@ def branches(
 
     outcomes, report = on_an_engine(options, job, order=FOR_AMPLITUDES)
     named = (_named(snapshot, views, shots or 1, has_phase) for snapshot in outcomes.snapshots)
-    return Branches(_merged(named), outcomes.unresolved / (shots or 1), report.engine)
+    return Branches(_merged(named, _EQUAL_DIGITS[options.precision]), outcomes.unresolved / (shots or 1), report.engine)
 
 
 def _named(snapshot: Snapshot, views: Sequence[View], total: float, has_phase: bool) -> Branch:
@@ -174,13 +174,13 @@ def _by_basis_state(bits: Sequence[Array], amplitudes: Array, has_phase: bool) -
     return dict(zip([labels[index] for index in order], phased[order].tolist(), strict=True))
 
 
-def _merged(branches: Iterable[Branch]) -> tuple[Branch, ...]:
+def _merged(branches: Iterable[Branch], digits: int) -> tuple[Branch, ...]:
     """The branches with those that look the same as one, the likeliest first."""
     by_look: dict[tuple[str, bytes], Branch] = {}
     for branch in branches:
-        rounded = np.round(list(branch.amplitudes.values()), _EQUAL_DIGITS) + 0.0  # which turns -0.0 into 0.0
+        rounded = np.round(list(branch.amplitudes.values()), digits) + 0.0  # which turns -0.0 into 0.0
         look = repr((branch.values, branch.calls, branch.qubits, list(branch.amplitudes))), rounded.tobytes()
         earlier = by_look[look].probability if look in by_look else 0.0
         by_look[look] = branch._replace(probability=min(1.0, earlier + branch.probability))
     in_order = (by_look[look] for look in sorted(by_look) if by_look[look].probability >= NEGLIGIBLE)
-    return tuple(sorted(in_order, key=lambda branch: -float(f"{branch.probability:.{_EQUAL_DIGITS}g}")))
+    return tuple(sorted(in_order, key=lambda branch: -float(f"{branch.probability:.{digits}g}")))

@@ -22,7 +22,11 @@ from .results import basis_state, metered_gates, require_values
 from .scheduler import run
 from .states import Splitter
 
-_TOO_WIDE = Fault("arity-mismatch", "the observable is on {wanted}, but the circuit has {found}", "make the two agree")
+_TOO_WIDE = Fault(
+    "arity-mismatch",
+    "the observable is on {wanted}, but the circuit has {found}",
+    "make the two agree; wires are counted from 0, so `Z0` is on the first",
+)
 _NOT_MIXED = Fault(
     "usage",
     "with noise, resets or feedback, an observable needs `--backend density` or `pauli`",

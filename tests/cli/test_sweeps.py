@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from qiskit.circuit import Parameter, ParameterVector, QuantumCircuit
 
 import qimaera_cli
 from qimaera_cli.api import sweep_plot
+from qimaera_cli.api.curves import curves_of
 from qimaera_cli.cli.charts import registers_of
 
 from ..helpers.support import CIRCUITS, assert_sampled_from, qim, report
@@ -30,9 +32,12 @@ def swept(*flags, text=ROTATION):
         ("0:pi:21", np.linspace(0, np.pi, 21)),
         ("1:-0.5:4", [1, 0.5, 0, -0.5]),
         ("-pi/3:sqrt(2):2", [-np.pi / 3, 2**0.5]),
+        ("0.1,-pi/2,max(1, 2)", [0.1, -np.pi / 2, 2]),
+        ("[0, 1e-3]", [0, 0.001]),
+        ("[3]", [3]),
     ],
 )
-def test_both_ends_are_included(given, values):
+def test_ranges_with_both_ends_and_lists(given, values):
     points = swept(f"theta={given}", "--observable", "X0")
     assert [point["set"]["theta"] for point in points] == pytest.approx(values)
     assert [point["expectation"] for point in points] == pytest.approx(np.sin(values))
@@ -81,6 +86,10 @@ def test_python_with_noise_and_a_circuit_in_memory():
     [
         ("theta", "is not NAME=START:STOP:COUNT"),
         ("theta=0:1:2:3", "is not NAME=START:STOP:COUNT"),
+        ("theta=21", "is not NAME=START:STOP:COUNT"),
+        ("theta=0,,1", "is not a real number"),
+        ("theta=[]", "is not a real number"),
+        ("theta=0:2pi:5", "write `2*pi`"),
         ("theta=0:pi", "how many values"),
         ("theta=0:1:0.1", "not a step"),
         ("theta=0:1:1", "2 or more"),
@@ -104,6 +113,21 @@ def test_python_with_noise_and_a_circuit_in_memory():
 def test_refusals(flags, message):
     result = qim("simulate", "-", "--sweep", *flags.split(), stdin=ROTATION)
     assert result.code in (1, 2) and message in result.err
+
+
+def test_qiskits_parameters_as_keys_and_expressions_as_values():
+    theta, pair = Parameter("θ"), ParameterVector("pair", 2)
+    circuit = QuantumCircuit(1)
+    circuit.ry(theta + pair[0] - pair[1], 0)
+    found = qimaera_cli.simulate(circuit, sweep={theta: [0.5, "pi/2"]}, set={pair: [0.3, 0.1]}, observable="Z0")
+    assert [point.expectation for point in found.sweep] == pytest.approx(np.cos([0.7, np.pi / 2 + 0.2]))
+
+
+def test_an_outcome_is_not_plotted_at_a_size_that_cannot_give_it():
+    found = qimaera_cli.simulate(qimaera_cli.parse("qubits: 1\ngates: [X 0]"), exact=True)
+    wider = qimaera_cli.simulate(qimaera_cli.parse("qubits: 2\ngates: [X 0]"), exact=True)
+    values = [curve.values for curve in curves_of([found, wider]).curves]
+    np.testing.assert_allclose(values, [[1, np.nan], [np.nan, 1]])
 
 
 def test_the_table_of_outcomes():

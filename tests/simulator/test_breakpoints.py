@@ -269,3 +269,21 @@ def test_it_shows_where_a_steane_code_goes_wrong():
     for text, syndrome, position in ((right, "110", 6), (wrong, "011", 3)):
         first = at(text, "X data[position - 1]", "--set", "hit=5")["branches"][0]
         assert (first["values"]["syndrome"], first["values"]["position"]) == (syndrome, position)
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_branches_that_differ_only_by_rounding_are_one(precision):
+    text = """
+        OPENQASM 3;
+        include "stdgates.inc";
+        qubit[2] q;
+        rx(1.3) q[1];
+        ry(0.4) q[1];
+        ry(0.9) q[0];
+        reset q[0];
+        rx(0.3) q[0];
+        reset q[0];
+        h q[1];
+        """
+    (branch,) = at(text, "h q[1]", "--precision", precision)["branches"]
+    assert branch["probability"] == pytest.approx(1, abs=1e-5)

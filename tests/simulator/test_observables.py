@@ -95,3 +95,15 @@ def test_refusals(flags, message):
     text = "program: [new a b, H b, observe b -> x, {if: x, then: [discard a], else: [discard a]}, discard b]"
     result = qim("simulate", "-", "--observable", *flags, stdin=text)
     assert result.code in (1, 2) and message in result.err
+
+
+def test_a_file_whose_name_reads_as_a_sum_is_still_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    flags = ("simulate", CIRCUITS / "bell.yaml", "--observable", "XX")
+    assert report(*flags)["expectation"] == pytest.approx(1)
+    (tmp_path / "XX").write_text("qubits: 2\nterms: {X0 X1: 3, Y0 Y1: 1}")
+    assert report(*flags)["expectation"] == pytest.approx(2)
+
+
+def test_an_empty_observable_flag_is_left_out():
+    assert report("simulate", CIRCUITS / "bell.yaml", "--observable", "")["shots"] == 1024

@@ -85,7 +85,7 @@ def run(
         exact=exact,
         state=state,
         matrix=matrix,
-        observable=observable or None,
+        observable=[text for text in observable or () if text] or None,  # a script's variable may be empty
         at=at,
         sweep=sweep or None,
         plot=plot,
