@@ -29,7 +29,7 @@ def run(
     ] = None,
     sweep: Annotated[
         list[str] | None,
-        Flag("--sweep", "Run at evenly spaced values of a parameter, as in theta=0:pi:21 or n=2:6.", "NAME=RANGE"),
+        Flag("--sweep", "Run at many values of a parameter, as in theta=0:pi:21, n=2:6 or p=0.01,0.1.", "NAME=RANGE"),
     ] = None,
     plot: Annotated[str | None, Flag("--plot", "Draw the sweep in this .png, .svg or .pdf file.", "PATH")] = None,
     noise: NoiseFile = None,
