@@ -1,4 +1,4 @@
-"""The mistakes in a test that show without running it. `qim check` and `qim test` both report them."""
+"""The mistakes in a test that show without running it. They fail it in `qim test`, and are warnings in `qim check`."""
 
 from collections.abc import Collection, Iterator, Sequence
 
@@ -14,6 +14,7 @@ from ..frontend.elaborate.faults import UNKNOWN_VALUE
 from ..frontend.elaborate.modules import Defined, Namespace
 
 _WITH_NOISE = ("outcome", "probabilities", "observable")
+_WITH_AN_INPUT = (*_WITH_NOISE, "amplitudes")
 _WITH_A_PHASE = ("equivalent", "amplitudes")
 
 _NO_CLAIM = Fault("missing-value", "this test asserts nothing", "add " + ", ".join(f"`{key}`" for key in CLAIMS))
@@ -35,13 +36,15 @@ def check_tests(home: Namespace, findings: Findings) -> None:
         is_known = defined and not defined.definition.broken and "file" not in test.given
         declared = defined.definition.params if defined and is_known else None
         for mistake in mistakes(test, declared):
-            findings.add(mistake)
+            findings.warn(mistake)
 
 
-def mistakes(test: Test, declared: Sequence[Declaration] | None) -> list[QimError]:
-    """What is wrong with a test, given the parameters of what it tests, if those are known."""
+def mistakes(
+    test: Test, declared: Sequence[Declaration] | None, of_reference: Sequence[Declaration] | None = None
+) -> list[QimError]:
+    """What is wrong with a test, given the parameters of its subject and of its `equivalent` file, where known."""
     try:
-        return list(_in_keys(test)) or list(_in_names(test, declared))
+        return list(_in_keys(test)) or list(_in_names(test, declared, of_reference))
     except QimError as error:
         return [error]
 
@@ -72,7 +75,9 @@ def _in_keys(test: Test) -> Iterator[QimError]:
             yield ONLY_WILDCARDS(bits.span, bits=bits.text)
 
 
-def _in_names(test: Test, declared: Sequence[Declaration] | None) -> Iterator[QimError]:
+def _in_names(
+    test: Test, declared: Sequence[Declaration] | None, of_reference: Sequence[Declaration] | None
+) -> Iterator[QimError]:
     ranged = [name.text for name, _ in test.ranges]
     yield from (_SET_TWICE(name.span, name=name.text) for name, _ in test.settings if name.text in ranged)
     equivalent = test.scalar("equivalent")
@@ -80,6 +85,7 @@ def _in_names(test: Test, declared: Sequence[Declaration] | None) -> Iterator[Qi
     with_gates = [located(value, "a value of `set`") for _, value in test.settings]
     if equivalent and not compares_with_a_file:
         with_gates.append(located(equivalent, "`equivalent`"))
+    numbers_and_bits = list(_values(test))
     if declared is None:
         return
     parameters = [parameter.name for parameter in declared]
@@ -87,14 +93,23 @@ def _in_names(test: Test, declared: Sequence[Declaration] | None) -> Iterator[Qi
     for position, (name, values) in enumerate(test.ranges):
         if name.text not in unitaries:
             yield from _unknown_names(values, [*ranged[:position], *parameters])
-    for value in _values(test):
+    for value in numbers_and_bits:
         yield from _unknown_names(value, [*ranged, *parameters])
-    expressions = [*_values(test), *with_gates, *(values for _, values in test.ranges)]
+    if compares_with_a_file and of_reference is None:
+        return
+    settable = [*parameters, *(parameter.name for parameter in of_reference or ())]
+    expressions = [*numbers_and_bits, *with_gates, *(values for _, values in test.ranges)]
     used = {name.name for expression in expressions for name in free_names(expression.expr)}
+    remedy = "use it in `input` or in what is expected, or remove it"
+    if test.input and not _reads_its_input(test):
+        remedy = "`equivalent`, `at_most` and `fits` take no `input`; to try each input, give an `outcome`"
     for name, _ in test.ranges:
-        if name.text not in used and name.text not in parameters and not compares_with_a_file:
-            remedy = suggest(name.text, parameters, "use it in `input` or in what is expected, or remove it")
-            yield _UNUSED(name.span, name=name.text, remedy=remedy)
+        if name.text not in used and name.text not in settable:
+            yield _UNUSED(name.span, name=name.text, remedy=suggest(name.text, settable, remedy))
+
+
+def _reads_its_input(test: Test) -> bool:
+    return not test.given.keys().isdisjoint(_WITH_AN_INPUT)
 
 
 def _unknown_names(value: Located, known: Collection[str]) -> Iterator[QimError]:
@@ -107,7 +122,8 @@ def _unknown_names(value: Located, known: Collection[str]) -> Iterator[QimError]
 def _values(test: Test) -> Iterator[Located]:
     """The expressions of a test that give numbers or bits, apart from its ranges."""
     listed = (*test.probabilities, *test.amplitudes)
-    strings: list[BitString | None] = [test.input, test.outcome, *(bits for bits, _ in listed)]
+    start = test.input if _reads_its_input(test) else None
+    strings: list[BitString | None] = [start, test.outcome, *(bits for bits, _ in listed)]
     yield from (Located(bits.readings[0], bits.span) for bits in strings if bits and bits.readings)
     yield from (value for _, value in listed)
     yield from (bound.most for bound in test.at_most)

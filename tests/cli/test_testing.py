@@ -13,7 +13,7 @@ from qimaera_cli.documents.source import before_reading
 from qimaera_cli.simulator import many_inputs
 from qimaera_cli.verify.verdict import UNKNOWN
 
-from ..helpers.support import CIRCUITS, assert_snapshot, errors, qim, report, written
+from ..helpers.support import CIRCUITS, assert_snapshot, qim, report, written
 
 QASM = 'OPENQASM 3; include "stdgates.inc"; '
 GHZ = "import: [std]\nparams: [nat n = 2]\nrequires: n >= 1\nunitary: ghz(n)\ntests:\n"
@@ -130,6 +130,8 @@ def test_a_wrong_answer(test, words):
         ("{for: {}, at_most: {t: 0}}", "missing-value", True),
         ("{for: {n: range(0)}, at_most: {t: 0}}", "missing-value", False),
         ("{for: {m: [1, 2]}, at_most: {t: 0}}", "unknown-name", True),
+        ("{for: {m: [2, 3]}, equivalent: a.yaml}", "unknown-name", False),
+        ("{for: {a: range(4)}, input: 'bits(a, 2)', equivalent: ghz(2)}", "unknown-name", True),
         ("{for: {a: range(b), b: [1]}, at_most: {t: a}}", "unknown-name", True),
         ("{for: {n: [1]}, set: {n: 2}, at_most: {t: 0}}", "duplicate-key", True),
         ("{for: {n: range(1, 6)}, at_most: {t: 0}}", "syntax", True),
@@ -163,7 +165,38 @@ def test_a_mistake_in_a_test(test, code, is_seen_by_check):
     results = run(f"{GHZ}  - {test}")
     assert (results.passed, [(each.line, each.code) for each in results.diagnostics]) == (0, [(6, code)])
     assert qim("test", "a.yaml").code == (3 if code == "limit" else 1)
-    assert errors("check", "a.yaml") == ([(6, code)] if is_seen_by_check else [])
+    checked = qimaera_cli.check("a.yaml")
+    assert [(each.line, each.code) for each in checked.diagnostics] == ([(6, code)] if is_seen_by_check else [])
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        "{name: to do}",
+        "{at_most: {}}",
+        "{at_most: {cnot: m}}",
+        "{equivalent: 'compose(H,'}",
+        "{input: '|00>', probabilities: {00: 1/2}}",
+        "{probabilities: {0b11: 1/2}}",
+        "{file: h.qasm, outcome: '+'}",
+    ],
+)
+def test_a_slip_fails_only_its_own_test(test):
+    results = run(f"{GHZ}  - {test}\n  - at_most: {{t: 0}}")
+    assert [each.ok for each in results.tests] == [False, True]
+    assert [qim(command, "a.yaml").code for command in ("draw", "simulate", "stats")] == [0, 0, 0]
+    checked = qimaera_cli.check("a.yaml", strict=True)
+    assert (checked.ok, [(each.line, each.severity) for each in checked.diagnostics]) == (True, [(6, "warning")])
+
+
+@pytest.mark.parametrize("start", ["zz", "'|00>'"])
+def test_an_input_that_no_claim_takes_is_not_read(start):
+    assert run(f"{GHZ}  - {{input: {start}, at_most: {{t: 0}}}}").ok
+
+
+def test_a_name_under_for_may_be_a_parameter_of_the_equivalent_file_alone():
+    results = run("tests: [{file: twice.yaml, set: {u: RY(1)}, for: {t: [2, 3]}, equivalent: turn.yaml}]")
+    assert [each.ok for each in results.tests] == [True, False]
 
 
 def test_an_error_in_the_other_file_is_shown_once_and_leads_back():
@@ -269,7 +302,6 @@ def test_an_error_at_run_time_fails_only_its_own_input():
         ("tests: [{file: ../turn.yaml, set: {t: pi}, outcome: 1}]", 0),
         ("import: [std]\ntests: [{entry: ghz, set: {n: 1}, amplitudes: {0: sqrt(0.5)}}]", 0),
         ("tests: [{file: ../h.qasm, outcom: 1}]", 1),
-        ("tests: [{file: ../h.qasm}]", 1),
         ('tests:\n  - file: ../h.qasm\n    outcome: "0" + x', 1),
         ("tests: [{name: login, outcome: passed}]", 2),
         ("tests: [{file: login.py, outcome: passed}]", 2),
@@ -279,3 +311,9 @@ def test_a_search_finds_a_file_of_tests_alone(text, code, tmp_path):
     (tmp_path / "tests").mkdir()
     (tmp_path / "tests" / "a.yaml").write_text(text)
     assert [qim(command, "tests").code for command in ("check", "test")] == [code, code]
+
+
+def test_a_search_finds_a_file_whose_only_test_has_no_claim(tmp_path):
+    (tmp_path / "tests").mkdir()
+    (tmp_path / "tests" / "a.yaml").write_text("tests: [{file: ../h.qasm}]")
+    assert [qim(command, "tests").code for command in ("check", "test")] == [0, 1]

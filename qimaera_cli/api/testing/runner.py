@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 
 from ...checker.recognise import mentions
-from ...checker.tests import mistakes
+from ...checker.tests import is_path, mistakes
 from ...core import limits
 from ...core.diagnostic import Diagnostic, Fault, Findings, QimError, Source
 from ...documents.tree import parse_tree
@@ -76,7 +76,9 @@ def _outcomes(test: Test, title: str, files: Files, picks: Picker) -> list[Outco
 def _cases(test: Test, files: Files) -> list[Case]:
     _raise_any(mistakes(test, None))
     declared = files.parameters(test.scalar("file"), test.text("entry"))
-    _raise_any(mistakes(test, declared))
+    reference = test.scalar("equivalent")
+    of_reference = files.parameters(reference, None) if test.ranges and reference and is_path(reference) else None
+    _raise_any(mistakes(test, declared, of_reference))
     return cases_of(test, files, declared)
 
 

@@ -1,6 +1,7 @@
 """The `tests` of a description, as syntax. Only an error in their form keeps the rest of the file from running."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,20 +17,35 @@ from .tokens import SYNTAX
 WILDCARD = "?"
 _TEXT_KEYS = ("name", "file", "entry", "noise", "equivalent", "observable", "fits")
 _LITERAL_CHARACTERS = "0123456789 " + WILDCARD  # no expression of bits has only these, so a slip is reported as one
+_BITS_REMEDY = 'write bits like `"011"`, or as an expression like `bits(a, 3) + "0"`'
 _SWITCH = {"true": True, "false": False}
 
 _UNKNOWN_BOUND = Fault("unknown-key", "`{key}` is not a key of `at_most`", "{remedy}")
 
 
-class BitString(NamedTuple):
+class BitString:
     """Bits as they were typed, such as `01?`, or else an expression.
 
-    An expression has two `readings`: with each `?` as 0, and as 1. The bits in which they differ are the wildcards.
+    An expression is parsed only when it is needed, so that a slip such as `|01>` fails only its own test.
     """
 
-    text: str
-    span: Span
-    readings: tuple[Expr, ...] = ()
+    def __init__(self, node: Node, what: str) -> None:
+        self._node, self._what = node, what
+        self.span = node.span
+        self.text = node.text if isinstance(node, Scalar) else ""
+
+    @cached_property
+    def readings(self) -> tuple[Expr, ...]:
+        """The expression with each `?` as 0, and as 1. The bits in which they differ are the wildcards."""
+        if not isinstance(self._node, Scalar):
+            return (located(self._node, self._what).expr,)
+        if not self.text.strip(_LITERAL_CHARACTERS):
+            return ()
+        texts = dict.fromkeys(self.text.replace(WILDCARD, bit) for bit in "01")
+        try:
+            return tuple(parse_expression(text, self.span) for text in texts)
+        except QimError as error:
+            raise QimError(*(diagnostic._replace(help=_BITS_REMEDY) for diagnostic in error.diagnostics)) from None
 
 
 class Bound(NamedTuple):
@@ -96,7 +112,7 @@ def _read_test(node: Node, findings: Findings) -> Test:
 
     def by_bits(key: str) -> tuple[tuple[BitString, Located], ...]:
         listed = pairs(key, '"01": 1')
-        return tuple((_bit_string(bits, "a key"), located(value, f"a value of `{key}`")) for bits, value in listed)
+        return tuple((BitString(bits, "a key"), located(value, f"a value of `{key}`")) for bits, value in listed)
 
     settings = pairs("set", "n: 3")
     for _, value in settings:
@@ -106,8 +122,8 @@ def _read_test(node: Node, findings: Findings) -> Test:
         given=given,
         ranges=tuple(_range(name, values) for name, values in pairs("for", "a: range(4)")),
         settings=settings,
-        input=_bit_string(given["input"], "`input`") if "input" in given else None,
-        outcome=_bit_string(given["outcome"], "`outcome`") if "outcome" in given else None,
+        input=BitString(given["input"], "`input`") if "input" in given else None,
+        outcome=BitString(given["outcome"], "`outcome`") if "outcome" in given else None,
         probabilities=by_bits("probabilities"),
         amplitudes=by_bits("amplitudes"),
         at_most=tuple(_bound(name, most) for name, most in pairs("at_most", "cnot: 10")),
@@ -125,15 +141,6 @@ def _refuse_cut_values(node: Node) -> None:
         if is_open and value.span.source.text[value.span.end : next_key.span.start].strip() == ",":
             remedy = 'put the whole value in quotes, as in `{n: "range(1, 6)"}`, or write one key a line'
             raise SYNTAX(value.span, problem="within `{...}`, YAML ends this value at its comma", remedy=remedy)
-
-
-def _bit_string(node: Node, what: str) -> BitString:
-    if not isinstance(node, Scalar):
-        return BitString("", node.span, (located(node, what).expr,))
-    if not node.text.strip(_LITERAL_CHARACTERS):
-        return BitString(node.text, node.span)
-    texts = dict.fromkeys(node.text.replace(WILDCARD, bit) for bit in "01")
-    return BitString(node.text, node.span, tuple(parse_expression(text, node.span) for text in texts))
 
 
 def _range(name: Scalar, values: Node) -> tuple[Scalar, Located]:
