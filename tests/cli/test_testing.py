@@ -317,3 +317,30 @@ def test_a_search_finds_a_file_whose_only_test_has_no_claim(tmp_path):
     (tmp_path / "tests").mkdir()
     (tmp_path / "tests" / "a.yaml").write_text("tests: [{file: ../h.qasm}]")
     assert [qim(command, "tests").code for command in ("check", "test")] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("test", "hint"),
+    [
+        ("{input: 100, outcome: 10}", None),
+        ("{input: 010, outcome: 01}", "it fits in reverse"),
+        ("{input: 010, outcome: 'bits(1, 2)'}", "bits(x, 3)[::-1]"),
+        ("{input: 010, outcome: 'bits(2, 2)[::-1]'}", None),
+    ],
+)
+def test_a_wrong_outcome_hints_at_the_order_of_bits(test, hint):
+    (failure,) = run(f"tests: [{{file: toffoli.qasm, {test[1:]}]").diagnostics
+    assert hint in failure.help if hint else "Qiskit" not in failure.help
+
+
+@pytest.mark.parametrize(
+    ("test", "wanted"),
+    [
+        ("{file: '*.qasm', outcome: 0}", "one circuit"),
+        ("{fits: line}", "`line:3`"),
+        ("{noise: depolarise(0.1), outcome: 00}", "a noise model's file"),
+    ],
+)
+def test_a_missing_file_says_what_its_key_takes(test, wanted):
+    (error,) = run(f"{GHZ}  - {test}").diagnostics
+    assert wanted in error.help

@@ -24,6 +24,12 @@ if TYPE_CHECKING:  # the readers of these are imported by the tests that need th
 T = TypeVar("T")
 
 _MOST_KEPT = 64  # a test over sizes loads as many circuits as it has sizes
+_WANTED = {
+    "module": "the file of one circuit or program",
+    "noise": "a noise model's file",
+    "device": "a device's file, or a shape such as `line:3`",
+    "observable": "a Hamiltonian's file, or a sum such as `Z0 Z1`",
+}
 
 
 class Memo:
@@ -130,7 +136,13 @@ class Files:
             raise QimError(*(diagnostic._replace(span=name.span) for diagnostic in error.diagnostics)) from None
 
     def _once(self, kind: str, path: Scalar, read: Callable[[Source], T]) -> T:
-        full_path = beside(path, self.home.span.source)
+        try:
+            full_path = beside(path, self.home.span.source)
+        except QimError as error:
+            if self.home.span.source.path is None:
+                raise
+            remedy = f"give {_WANTED[kind]}; a path starts beside the tests"
+            raise QimError(*(diagnostic._replace(help=remedy) for diagnostic in error.diagnostics)) from None
         name = os.path.normpath(full_path)
         return self._read.get((kind, name), lambda: read(Source(name, read_source(full_path).text, full_path)))
 

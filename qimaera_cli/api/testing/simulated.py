@@ -12,6 +12,7 @@ from ...core.diagnostic import Fault, QimError, Span, first_few, plural
 from ...core.program import Program
 from ...core.unitary import Unitary
 from ...frontend.description.tests import WILDCARD, BitString
+from ...frontend.formats import is_qasm
 from ...simulator import results
 from ...simulator.arrays import outcome_of
 from ...simulator.many_inputs import Distributions
@@ -63,7 +64,7 @@ def check_outcome(case: Case, simulation: Simulation) -> Iterator[QimError]:
     others = {bits: chance for bits, chance in distribution.probabilities.items() if not _fits(bits, wanted)}
     found = next(iter(_likeliest_first(others)), None)
     if found is not None and others[found] >= 1 - _ROUNDING:
-        shown, remedy = found, _wrong_bits(wanted, found, distribution.bits)
+        shown, remedy = found, _wrong_bits(wanted, found, distribution.bits) + _order_hint(case, wanted, found)
     else:
         shown = f"it with probability {probability:.12g}" + (f", and {found} with {others[found]:.6g}" if found else "")
         remedy = f"an `outcome` must be certain, within a `tolerance` of {case.tolerance:g}; else give `probabilities`"
@@ -75,6 +76,18 @@ def check_outcome(case: Case, simulation: Simulation) -> Iterator[QimError]:
 def _wrong_bits(wanted: str, found: str, names: Sequence[str]) -> str:
     wrong = [name for name, bit, other in zip(names, wanted, found, strict=True) if bit not in (other, WILDCARD)]
     return f"the outcome differs in {first_few(wrong, _OUTCOMES_IN_HINT)}"
+
+
+def _order_hint(case: Case, wanted: str, found: str) -> str:
+    """A hint for a test that may have its bits in Qiskit's order."""
+    assert case.test.outcome
+    text = case.test.outcome.text
+    if not case.test.outcome.readings:
+        return "; it fits in reverse: qim writes bit 0 first, and Qiskit last" if _fits(found[::-1], wanted) else ""
+    has_highest_bit_first = "bits(" in text and "::-1" not in text and "reversed" not in text
+    if has_highest_bit_first and is_qasm(case.subject.module.span.source):
+        return "; if element 0 of a register is its lowest bit, as in Qiskit, write `bits(x, 3)[::-1]`"
+    return ""
 
 
 def check_probabilities(case: Case, simulation: Simulation) -> Iterator[QimError]:
