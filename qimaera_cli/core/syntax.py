@@ -159,6 +159,7 @@ class Definition(NamedTuple):
     returns: tuple[Declaration, ...] | None = None
     description: str = ""
     broken: bool = False  # its heading could not be read, so its uses are not checked
+    written_names: tuple[tuple[str, str], ...] = ()  # in OpenQASM, each variable of the tree with its name in the file
 
 
 class Module(NamedTuple):

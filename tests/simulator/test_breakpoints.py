@@ -287,3 +287,25 @@ def test_branches_that_differ_only_by_rounding_are_one(precision):
         """
     (branch,) = at(text, "h q[1]", "--precision", precision)["branches"]
     assert branch["probability"] == pytest.approx(1, abs=1e-5)
+
+
+def test_openqasms_variables_are_never_mistaken_for_the_readers_own():
+    text = """
+        OPENQASM 3;
+        include "stdgates.inc";
+        def read(qubit r) -> bit {  // gives a result, and no break_taken
+          return measure r;
+        }
+        qubit[2] q;
+        bit c;
+        int level_2 = 7;
+        x q[0];
+        for int i in [0:0] {
+          int result = 5;
+          if (c) { break; }
+        }
+        c = read(q[0]) ^ read(q[1]);
+        h q[1];
+        """
+    (branch,) = at(text, "h q[1]")["branches"]
+    assert branch["values"] == {"c": 1, "level_2": 7}

@@ -27,16 +27,19 @@ class Breakpoint:
     def __init__(self, module: syntax.Module, line: int) -> None:
         self.source, self.line = module.span.source, line
         self._is_qasm = module.format == "qasm"
-        self._words = frozenset(re.findall(r"\w+", self.source.text) if self._is_qasm else ())
-        steps = (step for definition in module.definitions.values() for step in syntax.nested(definition.steps))
-        lines = {step.span.line for step in steps if self._is_written(step)}
+        lines = {
+            step.span.line
+            for definition in module.definitions.values()
+            for step in syntax.nested(definition.steps)
+            if self._is_written(step, definition)
+        }
         if line not in lines:
             raise self._no_step_error(lines)
 
     def mark_for(self, step: syntax.Step, scope: Scope, qubits: Callable[[], Mapping[int, str]]) -> Subcircuit | None:
         """The mark to put around a step, if it is on the line or may lead there. `qubits` names their wires."""
         line = step.span.line if step.span.source is self.source else None
-        is_breakpoint = line == self.line and self._is_written(step)
+        is_breakpoint = line == self.line and self._is_written(step, scope.defined.definition)
         if not is_breakpoint and not _may_call(step, scope):
             return None
         names = qubits()
@@ -45,21 +48,19 @@ class Breakpoint:
 
     def _values(self, scope: Scope) -> dict[str, Value | Var]:
         """The variables in force. A circuit's run-time arguments are left out, as they belong to its caller."""
+        definition = scope.defined.definition
+        written_names = dict(definition.written_names)
         values: dict[str, Value | Var] = {}
         for name, binding in scope.bindings.items():
             value = binding.value
             if isinstance(value, RunTimeValue):
-                value = value.expr if scope.defined.definition.effectful and isinstance(value.expr, Var) else None
-            written = self._as_written(name) if scope.defined.is_qasm else name
+                value = value.expr if definition.effectful and isinstance(value.expr, Var) else None
+            written = written_names.get(name) if scope.defined.is_qasm else name
             if written and value is not None:
                 values[written] = value
         return values
 
-    def _as_written(self, name: str) -> str | None:
-        """What an OpenQASM file calls a variable of the tree, in which one that hides another has a suffix."""
-        return next((word for word in (name, re.sub(r"_\d+$", "", name)) if word in self._words), None)
-
-    def _is_written(self, step: syntax.Step) -> bool:
+    def _is_written(self, step: syntax.Step, definition: syntax.Definition) -> bool:
         """Whether a step stands where the file has it. Qubits and top-level bits are all made at the start."""
         if step.span.source is not self.source:
             return False
@@ -70,8 +71,8 @@ class Breakpoint:
         if isinstance(step, syntax.Let):  # the reader's own stand at a bare name
             return step.span.text in _JUMPS or not re.fullmatch(r"\w*", step.span.text)
         if isinstance(step, syntax.If):  # the reader's own test the flags of jumps
-            names = [name.name for name in free_names(step.condition)]
-            return not names or any(map(self._as_written, names))
+            names = {name.name for name in free_names(step.condition)}
+            return not names or any(name in names for name, _ in definition.written_names)
         return True
 
     def _no_step_error(self, lines: set[int]) -> QimError:

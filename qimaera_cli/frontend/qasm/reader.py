@@ -35,6 +35,7 @@ def read_qasm(source: Source, findings: Findings) -> Module:
         main = entry.as_program(steps, first_token, context.symbols.used)
     else:
         main = entry.as_circuit(steps, first_token, context.symbols.used)
+    main = main._replace(written_names=context.symbols.written_names)
     return Module(Span(source, 0, 0), context.callees.definitions | {"main": main}, format="qasm")
 
 

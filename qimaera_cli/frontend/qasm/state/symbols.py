@@ -35,6 +35,7 @@ class SymbolTable:
         self.durations_were_compared = False  # after which no variable may change its unit
         self._on_change = on_change
         self._names_in_tree: set[str] = set()
+        self._written_names: dict[str, str] = {}
         self._suffixes = count(2)
 
     @property
@@ -56,12 +57,22 @@ class SymbolTable:
     def visible_values(self) -> list[Typed]:
         return [symbol.value for scope in self.scopes for symbol in scope.values() if symbol.value]
 
-    def fresh_name(self, stem: str) -> Name:
-        """A name that nothing else has in the syntax tree: the stem itself, if that is free."""
+    @property
+    def written_names(self) -> tuple[tuple[str, str], ...]:
+        """Each variable of this definition's tree that the file declares, with what the file calls it."""
+        return tuple(self._written_names.items())
+
+    def fresh_name(self, stem: str, written: str | None = None) -> Name:
+        """A name that nothing else has in the syntax tree: the stem itself, if that is free.
+
+        It holds the variable that the file calls `written`, or with None one of the reader's own.
+        """
         name = stem
-        while name in self._names_in_tree:
+        while name in self._names_in_tree or self._written_names.get(name, written) != written:
             name = f"{stem}_{next(self._suffixes)}"
         self._names_in_tree.add(name)
+        if written:
+            self._written_names[name] = written
         return Name(name)
 
     def declare(self, name: str, symbol: Symbol) -> None:
@@ -72,7 +83,7 @@ class SymbolTable:
 
     def declare_variable(self, name: str, variable_type: Type, span: Span, is_constant: bool = False) -> Name:
         """Gives the variable's name in the syntax tree."""
-        variable = self.fresh_name(name)
+        variable = self.fresh_name(name, written=name)
         self.declare(name, Symbol(Typed(variable, variable_type), span, is_constant))
         return variable
 
@@ -107,13 +118,13 @@ class SymbolTable:
     @contextmanager
     def definition(self, keyword: DefinitionKeyword) -> Iterator[None]:
         """Enter the scope of a gate or a subroutine, from which only the file's constants are visible."""
-        outer = self.scopes, self.enclosing, self._names_in_tree
+        outer = self.scopes, self.enclosing, self._names_in_tree, self._written_names
         self.scopes = [{name: symbol for name, symbol in self.scopes[0].items() if symbol.is_constant}]
         self.enclosing = keyword
-        self._names_in_tree = set()
+        self._names_in_tree, self._written_names = set(), {}
         self._on_change()
         try:
             yield
         finally:
-            self.scopes, self.enclosing, self._names_in_tree = outer
+            self.scopes, self.enclosing, self._names_in_tree, self._written_names = outer
             self._on_change()

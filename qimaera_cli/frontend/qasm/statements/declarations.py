@@ -135,7 +135,7 @@ def declare_parameter(context: Context, declared: TypedName, is_constant: bool =
     variable = context.symbols.declare_variable(*declared, is_constant)
     value = received(variable, declared.type, context.budget)
     if value.expr != variable:
-        copy = context.symbols.fresh_name(declared.name)
+        copy = context.symbols.fresh_name(declared.name, written=declared.name)
         context.emitter.emit(Let(copy, value.expr, declared.span))
         context.symbols.rebind(declared.name, Typed(copy, declared.type))
     return declaration_for(variable.name, declared.type, declared.span)

@@ -32,11 +32,13 @@ def read_gate_definition(context: Context, read_to_closing_brace: StatementReade
             tokens.expect("{")
             resets = _read_leading_resets(context) if is_qiskit_instruction(name, "initialize") else ()
             read_to_closing_brace(context)
+            written_names = context.symbols.written_names
     except QimError:
         callees.declared[name] = None
         raise
+    width = Located(Const(qubits), span)
     callees.definitions[name_in_tree] = Definition(
-        name_in_tree, span, tuple(angles), qubits=Located(Const(qubits), span), steps=tuple(steps)
+        name_in_tree, span, tuple(angles), qubits=width, steps=tuple(steps), written_names=written_names
     )
     ignores_angles = bool(angles) and not _mentions_any(tokens.since(body_start), angles)
     gate = DefinedGate(name_in_tree, span, len(angles), qubits, ignores_angles, resets)

@@ -103,6 +103,7 @@ class _Specialiser:
             context.tokens.expect("{")
             self._read_to_closing_brace(context)
             body = (*context.jumps.close(return_flag, self._span), *steps)
+            written_names = context.symbols.written_names
         return Definition(
             specialisation.name_in_tree,
             self._span,
@@ -111,6 +112,7 @@ class _Specialiser:
             effectful=True,
             takes=tuple(qubits),
             returns=tuple(returns),
+            written_names=written_names,
         )
 
     def _declare_parameters(
