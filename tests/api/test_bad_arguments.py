@@ -1,6 +1,7 @@
 """Every bad argument to an exported function raises `QimError`, with a message that says what is wrong."""
 
 import inspect
+import io
 import math
 
 import numpy as np
@@ -240,7 +241,7 @@ schema(output=BELL) | would overwrite
 GOOD_ARGUMENTS = {
     "adjoint check controlled convert draw dumps matrix optimise optimize probabilities simulate stats to_qiskit": "X,",
     "load test": "BELL,",
-    "explain schema tensor": "",
+    "explain lsp schema tensor": "",
     "compose equiv": "X, X",
     "compile": "X, 'line:1'",
     "apply": "X, X, [0]",
@@ -272,8 +273,9 @@ def test_a_bad_call_raises_and_says_why(call, words, capfd):
 
 @pytest.mark.usefixtures("scratch_folder")
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_no_parameter_takes_a_value_of_a_foreign_type(name):
+def test_no_parameter_takes_a_value_of_a_foreign_type(name, monkeypatch):
     """Each parameter in turn, so a keyword that is added without a check fails here."""
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO()))  # an editor that leaves `lsp` at once
     function = getattr(qim, name)
     signature = inspect.signature(function)
     good = eval(f"({GOOD[name]})", dict(NAMES))

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from io import BufferedIOBase, RawIOBase
 from typing import BinaryIO
 
 from ... import __version__
 from ...core.diagnostic import Diagnostic, Source
 from ...core.extras import requiring
 from ...transform.stats import Stats, stats
-from ..arguments import switches
+from ..arguments import bad_argument, switches
 from ..loading import load_source
 from ..project.exclusions import Exclusions
 from ..project.finder import SettingsFinder
@@ -25,6 +26,8 @@ def lsp(*, stdio: bool = False, streams: tuple[BinaryIO, BinaryIO] | None = None
     0
     """
     switches(stdio=stdio)
+    if streams is not None and not _are_two_streams(streams):
+        raise bad_argument("streams", "a binary stream to read and one to write", streams)
     with requiring("pygls", "`qim lsp`"):
         import pygls  # noqa: F401
 
@@ -32,6 +35,14 @@ def lsp(*, stdio: bool = False, streams: tuple[BinaryIO, BinaryIO] | None = None
 
     requests, replies = streams or (sys.stdin.buffer, sys.stdout.buffer)
     return serve(requests, replies, _check, _count, __version__)
+
+
+def _are_two_streams(streams: object) -> bool:
+    return (
+        isinstance(streams, tuple | list)
+        and len(streams) == 2
+        and all(isinstance(stream, BufferedIOBase | RawIOBase) for stream in streams)
+    )
 
 
 def _check(source: Source, prove: bool) -> Sequence[Diagnostic]:
