@@ -77,6 +77,15 @@ def load_two(circuits: Mapping[str, Circuit], settings: Settings | None, entry: 
     return [new if isinstance(old, Source) else _like(old, new) for old, new in zip(given, pair, strict=True)]
 
 
+def as_transpiled(circuit: Circuit) -> Circuit:
+    """A circuit whose qubits are expected to have moved, so that Qiskit's `layout` of it needs no note."""
+    if is_path(circuit) or isinstance(circuit, Unitary | Program):
+        return circuit
+    from ..frontend.qiskit import from_qiskit, is_qiskit_circuit
+
+    return from_qiskit(circuit) if is_qiskit_circuit(circuit) else circuit
+
+
 def unitary_of(loaded: Loaded, what: str) -> Unitary:
     """The circuit for an operation called `what`, with a note if measurements had to be set aside."""
     unitary = loaded.as_circuit(what)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..core import arithmetic, syntax
 from ..core.arithmetic import Value, compute
-from ..core.diagnostic import QimError, Source, Span, suggest
+from ..core.diagnostic import Diagnostic, QimError, Source, Span, suggest
 from ..core.expression import Const
 from ..core.notation import EXACT
 from ..problems.numbers import constant
@@ -38,7 +38,12 @@ class Point(NamedTuple):
         except QimError as error:
             values = ", ".join(f"{name} = {text}" for name, text in self.settings.items())
             named = (found._replace(message=f"{found.message} (at {values})") for found in error.diagnostics)
-            raise QimError(*named) from None
+            raise QimError(*map(self._without_own_setting, named)) from None
+
+    def _without_own_setting(self, found: Diagnostic) -> Diagnostic:
+        """An error that points at no swept value, which reached the file as a `--set` that nobody typed."""
+        is_swept = found.span and found.file == "--set" and found.span.source.text.partition("=")[0] in self.settings
+        return found._replace(span=None) if is_swept else found
 
 
 def ranges_of(sweep: object) -> dict[str, list[Value]]:

@@ -60,7 +60,7 @@ class Work:
         """Charge for a batch that has come of a channel. Only under `--exact` can their number grow with no bound."""
         if self.budget:
             units = _BRANCH_COST + batch.states.size // _AMPLITUDES_PER_UNIT
-            what = "following every error of this program, which `--backend density` avoids,"
+            what = "following every error of this program, which `--shots` or `--backend density` avoids,"
             self.budget.charge(_BATCH_COST + units * len(batch), what)
 
     def call_path(self, batch: Batch) -> int:

@@ -60,5 +60,13 @@ def test_a_transpilers_layout_is_noted():
     assert not qim.equiv(circuit, circuit).notes
 
 
+def test_a_transpilers_layout_needs_no_note_where_it_is_found():
+    circuit = rotations([1, 2])
+    circuit.measure_all()
+    moved = transpile(circuit, coupling_map=[[0, 1]], initial_layout=[1, 0], optimization_level=0)
+    report = qim.equiv(circuit, moved, as_measured=True)
+    assert (report.verdict, report.initial_layout, list(report.notes)) == ("equivalent", [1, 0], [])
+
+
 def test_the_expectation_of_no_terms_is_a_float():
     assert repr(qim.expectation(rotations([1]), {})) == "0.0"

@@ -166,3 +166,8 @@ def test_the_plot_has_the_reports_values_and_errors(tmp_path, monkeypatch):
 )
 def test_registers(bits, names):
     assert [register.name for register in registers_of(bits.split())] == names.split()
+
+
+def test_a_bad_swept_value_is_not_blamed_on_a_set_that_nobody_typed():
+    assert "--set" not in qim("simulate", "-", "--sweep", "n=-1:1", "--set", "theta=0", stdin=ROTATION).err
+    assert "--set" in qim("simulate", "-", "--sweep", "theta=0:1:2", "--set", "n=-1", stdin=ROTATION).err

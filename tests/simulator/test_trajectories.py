@@ -130,7 +130,7 @@ def test_damping_does_not_make_an_unlikely_branch_underflow():
 def test_following_errors_one_by_one_soon_meets_the_limit_on_work(monkeypatch):
     program = program_of("new q", *["RY(1) q", "bit_flip(0.1) q"] * 8, "measure q -> c")
     monkeypatch.setenv("QIM_MAX_WORK", "10000")
-    with pytest.raises(QimError, match="which `--backend density` avoids"):
+    with pytest.raises(QimError, match="which `--shots` or `--backend density` avoids"):
         distribution(program, None, Options("mps"))
 
 

@@ -9,7 +9,7 @@ from ...verify.placed import compared_as_placed
 from ...verify.programs import Comparison, Side, compared, parameter_renaming
 from ...verify.verdict import DIAMETER, Equivalence
 from ..arguments import USAGE, bad_argument, real, switches
-from ..circuits import Circuit, load_two
+from ..circuits import Circuit, as_transpiled, load_two
 from ..layouts import LayoutReport, load_placing
 from ..loading import Loaded
 from ..reports import Report
@@ -81,7 +81,7 @@ def equiv(
         raise bad_argument("tolerance", f"a number from 0 up to {DIAMETER:g}", tolerance, "give one such as 1e-6")
     if sum(isinstance(file, str) and file == STANDARD_INPUT for file in (first, second, layout)) > 1:
         raise NOT_TWO_FILES()
-    pair = load_two({"first": first, "second": second}, set, entry)
+    pair = load_two({"first": first, "second": as_transpiled(second) if as_measured else second}, set, entry)
     if as_measured:
         return _as_measured(pair, tolerance)
     circuits = [as_measured_circuit(loaded.body) for loaded in pair]

@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -74,7 +75,8 @@ def _pattern(line: str, folder: str, written: str | None = None) -> Pattern:
     if _ends_in_an_escape(glob):
         raise refused("nothing follows its `\\`")
     try:
-        regex = GitIgnoreSpecPattern(_for_pathspec(glob)).regex
+        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # `re` warns of `[[]` and `[a--b]`
+            regex = GitIgnoreSpecPattern(_for_pathspec(glob)).regex
     except (ValueError, re.error):
         regex = None
     if regex is None:
@@ -94,7 +96,6 @@ def _ends_in_an_escape(text: str) -> bool:
 def _for_pathspec(glob: str) -> str:
     """A glob that matches a whole name from its start, without what pathspec lacks or would be slow on."""
     glob = re.sub(r"\[:(\w+):\]", lambda named: _CLASSES.get(named[1], named[0]), glob)
-    glob = glob.replace("[[]", "\\[")  # of which `re` would print a warning
     glob = re.sub(r"(?<!\\)\*{3,}", "**", glob)
     glob = re.sub(r"(?<!\\)\\/", "/", glob)
     if glob.endswith("/**"):
