@@ -23,7 +23,7 @@ test: $(VENV)/.has-test
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers auto
 
 # ONLY=startup runs one file of tests/benchmarks. The sources are compiled first, as an installed package's are.
 bench: $(VENV)/.has-bench
