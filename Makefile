@@ -14,6 +14,8 @@ demo: $(VENV)/.has-qim
 	$(QIM) draw circuits/qft.yaml
 	$(QIM) draw circuits/teleport.yaml
 	$(QIM) simulate circuits/repeat_until_success.yaml --shots 100000
+	$(QIM) compile circuits/adder.qasm --device circuits/five_qubits.device.yaml --to qasm3 | \
+		$(QIM) simulate - --noise circuits/noise.yaml --exact
 	$(QIM) qaoa --graph circuits/petersen.yaml -p 2
 	$(QIM) vqe --hamiltonian circuits/h2.yaml
 

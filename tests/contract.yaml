@@ -164,7 +164,7 @@ runs:
       noisy circuit_energy history total_shots
       stopped settled accurate tolerance spin_squared cnots reference_origin energies exact_energies states states.energy
       states.standard_error states.circuit_energy states.spin_squared states.stopped states.ansatz states.reference
-      states.reference_origin states.operators states.parameters states.cnots states.settled
+      states.reference_origin states.operators states.parameters states.cnots states.settled pure
       meets_constraints electrons multiplicity
   - qim: test circuits/bell.yaml
     keys: ok passed failed tests tests.file tests.name tests.line tests.ok tests.message diagnostics skipped skipped_files

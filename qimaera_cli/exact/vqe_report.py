@@ -52,6 +52,7 @@ class VqeReport(NamedTuple):
     accurate: bool | None
     converged: bool
     meets_constraints: bool  # the states have the spin that was asked for, and are orthogonal
+    pure: bool  # another name for `meets_constraints`
     electrons: int | None  # this and the multiplicity are as the user gave them
     multiplicity: int | None
     energies: list[float]
@@ -99,6 +100,7 @@ def vqe_report(
         accurate=accurate,
         converged=converged,
         meets_constraints=found.meets_constraints,
+        pure=found.meets_constraints,
         electrons=request.electrons,
         multiplicity=request.multiplicity,
         energies=[state.energy for state in states],

@@ -113,7 +113,7 @@ def test_a_state_of_another_spin_has_not_converged(tmp_path):
     dump = tmp_path / "exchange.fcidump"
     dump.write_text(two_sites(1))
     run = api.vqe(dump, ansatz=ansatz, multiplicity=1, no_exact=True, seed=1)
-    assert (run.settled, run.meets_constraints, run.converged) == (True, False, False)
+    assert (run.settled, run.meets_constraints, run.pure, run.converged) == (True, False, False, False)
 
 
 def test_penalties_outweigh_the_gaps_in_any_unit(tmp_path):
