@@ -2,6 +2,7 @@
 
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 from qimaera_cli import load
@@ -15,6 +16,7 @@ from .families import as_yaml, family
 from .harness import CIRCUITS, QIM, Figure, cost, report
 
 FAMILIES = ("brickwork", "scattered", "qft")
+RESTARTS = 64  # enough that starting the workers is a small part of the time
 
 
 def saved(folder, name, width):
@@ -23,9 +25,20 @@ def saved(folder, name, width):
 
 
 def restarts():
-    words = ["vqe", "--hamiltonian", CIRCUITS / "h4.fcidump", "--ansatz", "layered", "--restarts", 16, "--seed", 1]
-    one, two = (cost(QIM, *words, "--scheduler", f"local:{count}", OMP_NUM_THREADS="1").seconds for count in (1, 2))
-    return Figure("restarts, two workers against one", one / two, f"{two:.1f} s against {one:.1f} s", 1.6)
+    """Each is judged by its best round. Two processes that share nothing show what the machine's second core is worth."""
+
+    def seconds(count, *flags):
+        words = ["vqe", "--hamiltonian", CIRCUITS / "h4.fcidump", "--ansatz", "layered", "--seed", 1]
+        return cost(QIM, *words, "--restarts", count, *flags, OMP_NUM_THREADS="1").seconds
+
+    def one_round():
+        on_workers = [seconds(RESTARTS, "--scheduler", f"local:{workers}") for workers in (1, 2)]
+        with ThreadPoolExecutor(2) as threads:
+            return *on_workers, max(threads.map(seconds, [RESTARTS // 2] * 2))
+
+    one, two, apart = map(min, zip(*(one_round() for _ in range(3)), strict=True))
+    detail = f"{two:.1f} s against {one:.1f} s; two separate processes, each with half, take {apart:.1f} s"
+    return Figure("restarts, two workers against one", one / two, detail, 1.6)
 
 
 def sharded(path, **environment):
