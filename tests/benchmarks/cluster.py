@@ -25,7 +25,7 @@ def saved(folder, name, width):
 
 
 def restarts():
-    """Each is judged by its best round. Two processes that share nothing show what the machine's second core is worth."""
+    """Each is judged by its best round. Two separate processes show what the machine's second core is worth."""
 
     def seconds(count, *flags):
         words = ["vqe", "--hamiltonian", CIRCUITS / "h4.fcidump", "--ansatz", "layered", "--seed", 1]
