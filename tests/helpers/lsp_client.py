@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 from itertools import count
@@ -25,6 +26,7 @@ class Client:
             stderr=subprocess.PIPE,
             cwd=folder,
             env=os.environ | {"PYTHONPATH": str(ROOT)},
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a job in the background ignores Ctrl-C
         )
         self.ids, self.versions = count(1), {}
         self.inbox, self.replies, self.published = Queue(), {}, []
