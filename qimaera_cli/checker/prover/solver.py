@@ -67,10 +67,12 @@ class Solver:
     def _interruptibly(self, ask: Callable[[], T]) -> T:
         """Ask in a thread, since Python acts on Ctrl-C only between calls of z3, and loses it in z3's destructors."""
         answer: Future[T] = Future()
+        thread = Thread(target=_fulfil, args=(answer, ask))
         try:  # Ctrl-C may come while the thread starts, so the future is made first
-            Thread(target=_fulfil, args=(answer, ask)).start()
+            thread.start()
             while not answer.done():  # a wait with no timeout misses a signal that comes just before it
                 wait([answer], timeout=_POLL_SECONDS)
+            thread.join()  # or it could outlive the call that it answers
             return answer.result()
         finally:
             answer.cancel()
