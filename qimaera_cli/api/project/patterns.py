@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...core.diagnostic import Fault, QimError
+from ...core.shared_setting import SharedSetting
 from ...documents.source import read_bytes
 from .folders import absolute, name_within, portable
 
@@ -16,6 +17,8 @@ from .folders import absolute, name_within, portable
 # No name holds this character, so a pattern and a path that both end in it must match to their ends.
 _END = "\0"
 _CLASSES = {"alnum": "a-zA-Z0-9", "alpha": "a-zA-Z", "digit": "0-9", "lower": "a-z", "upper": "A-Z", "space": " \t"}
+# `re` warns that sets such as `[[]` and `[a--b]` may change their meaning.
+_NO_FUTURE_WARNINGS = SharedSetting(lambda: warnings.catch_warnings(action="ignore", category=FutureWarning))
 
 _BAD_PATTERN = Fault("bad-value", "`{text}` is no pattern: {problem}", "write it like `drafts/` or `*.old.yaml`")
 
@@ -75,7 +78,7 @@ def _pattern(line: str, folder: str, written: str | None = None) -> Pattern:
     if _ends_in_an_escape(glob):
         raise refused("nothing follows its `\\`")
     try:
-        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # `re` warns of `[[]` and `[a--b]`
+        with _NO_FUTURE_WARNINGS.held():
             regex = GitIgnoreSpecPattern(_for_pathspec(glob)).regex
     except (ValueError, re.error):
         regex = None
