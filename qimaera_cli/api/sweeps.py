@@ -41,7 +41,7 @@ class Point(NamedTuple):
             raise QimError(*map(self._without_own_setting, named)) from None
 
     def _without_own_setting(self, found: Diagnostic) -> Diagnostic:
-        """An error that points at no swept value, which reached the file as a `--set` that nobody typed."""
+        """The error, with no place if that is a swept value, which would be shown as a `--set` that nobody typed."""
         is_swept = found.span and found.file == "--set" and found.span.source.text.partition("=")[0] in self.settings
         return found._replace(span=None) if is_swept else found
 

@@ -25,7 +25,7 @@ def saved(folder, name, width):
 
 
 def restarts():
-    """Each is judged by its best round. Two separate processes show what the machine's second core is worth."""
+    """The speed-up of two workers, by the best of three rounds. Two separate processes are the control."""
 
     def seconds(count, *flags):
         words = ["vqe", "--hamiltonian", CIRCUITS / "h4.fcidump", "--ansatz", "layered", "--seed", 1]
